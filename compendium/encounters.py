@@ -100,7 +100,7 @@ def find_encounters(
     check_number("min_movement", min_movement)
     check_integer("n_agents", n_agents, 2, MOST_AGENTS)
     encounters = []
-    for name, table in _checked(tracks).groupby("scene", sort=True, observed=True):
+    for name, table in check_tracks(tracks).groupby("scene", sort=True, observed=True):
         if (scene := _on_clock(str(name), table)) is None:
             continue
         steps = max(1, math.ceil(min_duration / scene.step - 1e-3))
@@ -113,7 +113,8 @@ def find_encounters(
     return encounters
 
 
-def _checked(tracks: pd.DataFrame) -> pd.DataFrame:
+def check_tracks(tracks: pd.DataFrame) -> pd.DataFrame:
+    """Refuse a table that is no table of tracks, and give one with no scenes a single scene."""
     if not isinstance(tracks, pd.DataFrame):
         raise InputError(f"tracks must be a table from read_tracks, not {type(tracks).__name__}.")
     if missing := [name for name in ("track", "t", "x", "y") if name not in tracks]:
