@@ -62,6 +62,13 @@ class Encounter:
         if len(self.tracks) != len(self.xy):
             raise InputError(f"tracks must name {len(self.xy)} agents, not {len(self.tracks)}.")
 
+    def __repr__(self) -> str:
+        scene = f" in scene {self.scene!r}" if self.scene else ""
+        return (
+            f"<Encounter of {', '.join(map(repr, self.tracks))}{scene}: "
+            f"{self.t[-1] - self.t[0]:.1f} s from t = {self.t[0]:.1f}, {len(self.t):,} samples>"
+        )
+
 
 def find_encounters(
     tracks: pd.DataFrame,
@@ -111,6 +118,42 @@ def find_encounters(
         ]
         encounters += sorted(found, key=lambda encounter: (encounter.t[0], encounter.tracks))
     return encounters
+
+
+def why_no_encounters(
+    tracks: pd.DataFrame, *, radius: float, min_duration: float, min_movement: float
+) -> str:
+    """Say why :func:`find_encounters` found nothing, as the end of a sentence, and what to try."""
+    if tracks.empty:
+        return "no track is of a chosen kind. Set the parameter kinds, for example to all."
+    tracks = check_tracks(tracks)
+    spans = tracks.groupby(["scene", "track"], observed=True)["t"].agg(["min", "max"])
+    spans = spans.sort_values("min")
+    ends = spans["max"].groupby("scene", observed=True).cummax()
+    latest_end = ends.groupby("scene", observed=True).shift()
+    longest = (np.minimum(latest_end, spans["max"]) - spans["min"]).max()
+    if np.isnan(longest):
+        reason = "no scene has two tracks of the chosen kinds, and separate scenes never pair up."
+    elif longest <= 0:
+        reason = "no two tracks of a scene overlap in time. Check the times, and their unit."
+    elif longest < min_duration:
+        reason = (
+            f"two tracks overlap for {longest:.3g} s at most. Check the unit of time, "
+            f"or lower min_duration from {min_duration:g} s."
+        )
+    elif find_encounters(tracks, radius=radius, min_duration=min_duration, min_movement=0):
+        reason = (
+            f"tracks meet, but none moves {min_movement:g} m meanwhile. "
+            "Check the unit of length, or lower min_movement."
+        )
+    else:
+        reason = (
+            f"no two tracks stay within {radius:g} m for {min_duration:g} s. "
+            "Check the unit of length, raise radius, or lower min_duration."
+        )
+    if tracks["scene"].nunique() > 1:
+        reason += " If the scenes are files that were recorded together, set one_recording to true."
+    return reason
 
 
 def check_tracks(tracks: pd.DataFrame) -> pd.DataFrame:

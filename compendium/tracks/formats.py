@@ -9,10 +9,12 @@ import lzma
 import re
 import warnings
 import zlib
+from collections.abc import Callable
 from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from compendium.errors import InputError, check_memory
@@ -124,27 +126,57 @@ def _decodes(content: bytes, encoding: str) -> bool:
     return True
 
 
+def read_frame(frame: pd.DataFrame, options: ReaderOptions) -> Table:
+    """Return the table that a DataFrame holds. A named index counts as columns."""
+    levels = [level for level in frame.index.names if level is not None and level not in frame]
+    frame = frame.reset_index(levels, allow_duplicates=True) if levels else frame
+
+    def column(position: int) -> pa.ChunkedArray:
+        values = frame.iloc[:, position]
+        try:
+            return pa.table({"values": values})[0]
+        except (pa.ArrowException, OverflowError):  # Mixed types are read as a text file's are.
+            return pa.table({"values": values.astype("string")})[0]
+
+    headers = [str(header) for header in frame.columns]
+    return _typed_table("DataFrame", headers, column, np.arange(len(frame)), options)
+
+
 def _read_parquet(content: bytes, name: str, options: ReaderOptions) -> Table:
     from pyarrow import parquet
 
-    chosen = parse_columns(options.columns)
+    def column(position: int) -> pa.ChunkedArray:
+        values = file.read(columns=[headers[position]])[headers[position]]
+        values.validate(full=True)
+        return values
+
     try:
         file = parquet.ParquetFile(pa.BufferReader(content))
         headers = file.schema_arrow.names
-        match = match_layout(headers, options.layout, chosen)
-        if match.missing:
-            raise no_layout(name, headers, match)
-        check_distinct(name, headers, match, chosen)
-        used = {role: headers[position] for role, position in match.positions.items()}
-        data = file.read(columns=list(set(used.values())))
-        data.validate(full=True)
-        columns = {role: data[header] for role, header in used.items()}
+        return _typed_table(name, headers, column, np.arange(file.metadata.num_rows) + 1, options)
     except (pa.ArrowException, OSError, KeyError, UnicodeError) as error:
         raise InputError(f"{name} is a damaged or incomplete Parquet file ({error}).") from error
-    for role, column in columns.items():
-        if pa.types.is_dictionary(column.type):
-            columns[role] = column.cast(column.type.value_type)
-    return Table(name, match, used, columns, np.arange(1, len(data) + 1))
+
+
+def _typed_table(
+    name: str,
+    headers: list[str],
+    column: Callable[[int], pa.ChunkedArray],
+    rows: np.ndarray,
+    options: ReaderOptions,
+) -> Table:
+    """Match ``headers`` to a layout, and fetch only the columns that play a role in it."""
+    chosen = parse_columns(options.columns)
+    match = match_layout(headers, options.layout, chosen)
+    if match.missing:
+        raise no_layout(name, headers, match)
+    check_distinct(name, headers, match, chosen)
+    columns = {role: column(position) for role, position in match.positions.items()}
+    for role, values in columns.items():
+        if pa.types.is_dictionary(values.type):
+            columns[role] = values.cast(values.type.value_type)
+    used = {role: headers[position] for role, position in match.positions.items()}
+    return Table(name, match, used, columns, rows)
 
 
 def _read_workbook(

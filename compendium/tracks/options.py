@@ -1,7 +1,7 @@
 """The reader's options. Each settles something that a file can leave open."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from compendium.errors import InputError, check_choice, check_number
@@ -38,6 +38,13 @@ class ReaderOptions:
             "size. By default it is the header's or the layout's, or else m."
         ),
     )
+    y_down: bool | None = field(
+        default=None,
+        metadata=_help(
+            "Whether y points down, as in an image. It is then turned upwards, so that left turns "
+            "stay left turns. By default it does only in the layouts highd and boxes."
+        ),
+    )
     time_unit: str | None = field(
         default=None,
         metadata=_help(
@@ -60,6 +67,13 @@ class ReaderOptions:
         default=None,
         metadata=_help("The decimal mark, `.` or `,`. By default it is told from the numbers."),
     )
+    one_recording: bool = field(
+        default=False,
+        metadata=_help(
+            "Whether all the files were recorded together, on one clock and one map, so that "
+            "their tracks can meet. Each file keeps its own ids."
+        ),
+    )
     max_gap: float = field(
         default=1.0,
         metadata=_help(
@@ -67,7 +81,7 @@ class ReaderOptions:
             "A longer gap starts a new track."
         ),
     )
-    conflicts: str = field(
+    duplicates: str = field(
         default="error",
         metadata=_help(
             "What to do when one id has two positions at one time: stop (`error`), keep the "
@@ -93,8 +107,9 @@ class ReaderOptions:
         for name in ("frame_rate", "resample_rate"):
             if getattr(self, name) is not None:
                 check_number(name, getattr(self, name), strict=True)
-        if self.day_first is not None and not isinstance(self.day_first, bool):
-            raise InputError(f"day_first must be true or false, not {self.day_first!r}.")
+        for name in ("y_down", "day_first", "one_recording"):
+            if not isinstance(getattr(self, name), bool | None):
+                raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}.")
         if self.encoding is not None:
             try:
                 "text".encode(self.encoding)
@@ -105,7 +120,19 @@ class ReaderOptions:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}.")
         check_number("max_gap", self.max_gap)
-        check_choice("conflicts", self.conflicts, ("error", "first", "mean", "drop"))
+        check_choice("duplicates", self.duplicates, ("error", "first", "mean", "drop"))
+
+
+def parse_options(options: Mapping[str, Any]) -> ReaderOptions:
+    """Check the keywords of a call. ``conflicts`` is another name for ``duplicates``."""
+    options = dict(options)
+    if "conflicts" in options:
+        value = options.pop("conflicts")
+        if options.setdefault("duplicates", value) != value:
+            raise InputError("conflicts is another name for duplicates. Give only duplicates.")
+    for name in options:
+        check_choice("option", name, (option.name for option in fields(ReaderOptions)))
+    return ReaderOptions(**options)
 
 
 def parse_columns(columns: Any) -> dict[str, str]:

@@ -1,36 +1,37 @@
 """Reading files of trajectories into one tidy table."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from compendium.errors import InputError, check_choice
+from compendium.errors import InputError
 from compendium.tracks.clock import put_on_clock
-from compendium.tracks.formats import read_tables
-from compendium.tracks.options import ReaderOptions
+from compendium.tracks.formats import read_frame, read_tables
+from compendium.tracks.options import ReaderOptions, parse_options
 from compendium.tracks.paths import Paths, find_files, short_names, side_files
 from compendium.tracks.projection import project
 from compendium.tracks.repair import check_extent, drop_repeats, drop_spikes, sort_samples
-from compendium.tracks.report import Report, some
+from compendium.tracks.report import Lines, Report, some
 from compendium.tracks.samples import read_samples
 from compendium.tracks.scenes import Source, join_sources
 from compendium.tracks.sides import read_frame_rate, read_kinds
 from compendium.tracks.speeds import complete_speeds
-from compendium.tracks.table import NotTracksError
+from compendium.tracks.table import NotTracksError, Table
 
 
-def read_tracks(path: Paths, **options: Any) -> pd.DataFrame:
-    """Read trajectories from files into one table, in metres and seconds.
+def read_tracks(path: Paths | pd.DataFrame, **options: Any) -> pd.DataFrame:
+    """Read trajectories from files or a DataFrame into one table, in metres and seconds.
 
     The format (delimited text, gzip, Parquet or xlsx) and the layout are told from the content.
 
     Parameters
     ----------
-    path : str, Path, or a sequence of them
-        Files, or folders to search.
+    path : str, Path, a sequence of them, or DataFrame
+        Files, or folders to search. A DataFrame is read and repaired as a file would be, and is
+        left unchanged. Messages count its rows from 0, as ``iloc`` does.
     **options
         The reader's options on the page of parameters, such as ``frame_rate=25``. Start with
         none: where a file is ambiguous, the error names the option that settles it.
@@ -47,20 +48,18 @@ def read_tracks(path: Paths, **options: Any) -> pd.DataFrame:
     InputError
         If a file cannot be read or is ambiguous, or an option is unknown or impossible.
     """
-    for name in options:
-        check_choice("option", name, (field.name for field in fields(ReaderOptions)))
-    settings, report = ReaderOptions(**options), Report()
+    settings, report = parse_options(options), Report()
     samples = join_sources(_read_sources(path, settings, report), report)
     check_extent(samples, report)
     samples = sort_samples(project(samples, report))
-    samples = drop_repeats(samples, settings.conflicts, report)
+    samples = drop_repeats(samples, settings.duplicates, report)
     samples = drop_spikes(samples, report)
     tracks, values = put_on_clock(samples, settings, report)
     del samples
     values["speed"] = complete_speeds(tracks, values, report)
     _note_oddities(tracks, values, report)
     table = _assemble(tracks, values)
-    table.attrs["report"] = [f"Read {some(report.files)}.", *report.lines()]
+    table.attrs["report"] = Lines([f"Read {some(report.files)}.", *report.lines()])
     return table
 
 
@@ -70,7 +69,11 @@ def list_files(path: Paths) -> list[Path]:
     return sorted({*files, *(side for file in files for side in side_files(file).values())})
 
 
-def _read_sources(path: Paths, options: ReaderOptions, report: Report) -> list[Source]:
+def _read_sources(
+    path: Paths | pd.DataFrame, options: ReaderOptions, report: Report
+) -> list[Source]:
+    if isinstance(path, pd.DataFrame):
+        return [_as_source(read_frame(path, options), "", options, {}, report)]
     files = find_files(path)
     sources, failures = [], []
     for file, name in short_names(files).items():
@@ -94,10 +97,15 @@ def _read_file(file: Path, name: str, options: ReaderOptions, report: Report) ->
             options = replace(options, frame_rate=read_frame_rate(sides["recordingMeta"], report))
         has_kinds = "tracksMeta" in sides and "kind" not in roles
         kinds = read_kinds(sides["tracksMeta"], report) if has_kinds else {}
-        frames = read_samples(table, options, kinds, report)
-        layout = table.match.name
-        sources.append(Source(table.name, str(file.parent), layout, "scene" in roles, frames))
+        sources.append(_as_source(table, str(file.parent), options, kinds, report))
     return sources
+
+
+def _as_source(
+    table: Table, folder: str, options: ReaderOptions, kinds: dict[str, str], report: Report
+) -> Source:
+    frames = read_samples(table, options, kinds, report)
+    return Source(table.name, folder, table.match.name, "scene" in table.columns, frames)
 
 
 def _note_oddities(tracks: pd.DataFrame, values: pd.DataFrame, report: Report) -> None:

@@ -63,30 +63,30 @@ def change(samples: pd.DataFrame, column: str) -> np.ndarray:
     return np.diff(values, prepend=values[:1])
 
 
-def drop_repeats(samples: pd.DataFrame, conflicts: str, report: Report) -> pd.DataFrame:
-    """Leave one sample for each agent and time, settling ``conflicts`` as that option says."""
+def drop_repeats(samples: pd.DataFrame, duplicates: str, report: Report) -> pd.DataFrame:
+    """Leave one sample for each agent and time, as the option ``duplicates`` says."""
     again = continues(samples) & (change(samples, "t") < _SAME_TIME)
     if not again.any():
         return samples
     clash = again & (_moves(samples) > _SAME_PLACE)
-    if clash.any() and conflicts == "error":
+    if clash.any() and duplicates == "error":
         second = int(clash.argmax())
         raise InputError(
             f"The id {samples['track'].iloc[second]!r} has two positions at the time "
             f"{samples['t'].iloc[second]:.15g} s: {report.place(samples, second - 1)} and "
             f"{report.place(samples, second)}. If the file holds several recordings, name the "
             "column that tells them apart with the option columns, such as 'scene=Run'. If its "
-            "times have been rounded, export them in full. Otherwise set the option conflicts "
+            "times have been rounded, export them in full. Otherwise set the option duplicates "
             "to first, mean or drop."
         )
     report.count_samples("Repeated samples dropped", samples, again & ~clash)
     moment = np.cumsum(~again)
     disputed = np.isin(moment, moment[clash])
-    if conflicts == "drop":
+    if duplicates == "drop":
         gone = disputed & (clash | ~again)
         report.count_samples("Conflicting samples dropped", samples, gone)
         return _keep(samples, ~again & ~disputed)
-    if conflicts == "mean":
+    if duplicates == "mean":
         report.count_samples("Conflicting samples averaged with another", samples, clash)
         values = ["x", "y", "speed"]
         means = samples.loc[disputed, values].groupby(moment[disputed]).transform("mean")

@@ -1,9 +1,20 @@
 """The account of what the reader found, assumed and repaired."""
 
+import html
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+
+
+class Lines(list[str]):
+    """A list of lines that is shown as text, at a prompt and in Jupyter."""
+
+    def __repr__(self) -> str:
+        return "\n".join(self)
+
+    def _repr_html_(self) -> str:
+        return f"<p>{'<br>'.join(map(html.escape, self))}</p>"
 
 
 class Report:

@@ -8,19 +8,13 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from compendium.errors import InputError
+from compendium.tracks.kinds import plain_kind
 from compendium.tracks.options import ReaderOptions
 from compendium.tracks.report import Report
 from compendium.tracks.table import Table
 from compendium.tracks.times import read_times
 from compendium.tracks.units import METRES, METRES_PER_SECOND, split_unit
-from compendium.tracks.values import (
-    as_floats,
-    as_labels,
-    find_decimal,
-    is_text,
-    plain_kind,
-    relabel,
-)
+from compendium.tracks.values import as_floats, as_labels, find_decimal, is_text, relabel
 
 _LABELS = ("scene", "track", "kind")
 _MEASURES = ("t", "frame", "x", "y", "latitude", "longitude")

@@ -1,12 +1,17 @@
 """The two recordings that ship with the compendium. See ``data/README.md`` for their origin."""
 
+import difflib
 import hashlib
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from compendium.errors import InputError, check_choice
 from compendium.sources import SOURCES
+from compendium.tracks.options import parse_options
+from compendium.tracks.paths import Paths
+from compendium.tracks.read import read_tracks
 
 RECORDINGS = ("urban", "highway")
 
@@ -21,21 +26,39 @@ def recording_file(name: str) -> Path:
     return path
 
 
-def load_tracks(name: str = "urban") -> pd.DataFrame:
-    """Load a recording by the German Aerospace Center (DLR), at 10 Hz.
+def load_tracks(name: Paths | pd.DataFrame = "urban", **options: Any) -> pd.DataFrame:
+    """Load a recording by the German Aerospace Center (DLR) at 10 Hz, or tracks of your own.
 
     Parameters
     ----------
     name
         ``"urban"`` is 15 minutes at a signalised intersection in Braunschweig, and ``"highway"``
-        is 5 minutes on a motorway nearby.
+        is 5 minutes on a motorway nearby. Anything else is passed to :func:`read_tracks`.
+    **options
+        As for :func:`read_tracks`. Only ``resample_rate`` affects the two recordings.
 
     Returns
     -------
     DataFrame
-        One row a sample, with the columns ``scene``, ``track``, ``t`` (seconds from the start),
-        ``x`` and ``y`` (metres, UTM zone 32N), ``speed`` (m/s) and ``kind``.
+        One row a sample, with the columns ``scene``, ``track``, ``t`` (seconds), ``x`` and ``y``
+        (metres), ``speed`` (m/s) and ``kind``. The two recordings count time from their start,
+        and lie in UTM zone 32N.
     """
+    if not isinstance(name, str):
+        return read_tracks(name, **options)
+    if name not in RECORDINGS:
+        nearest = difflib.get_close_matches(name.lower(), RECORDINGS, n=1)
+        if nearest and not Path(name).exists():
+            raise InputError(f"There is no file or folder {name}. Did you mean {nearest[0]!r}?")
+        return read_tracks(name, **options)
+    rate, tracks = parse_options(options).resample_rate, _read_recording(name)
+    if rate:
+        tracks = read_tracks(tracks, resample_rate=rate, length_unit="m", time_unit="s")
+        tracks.attrs["report"][0] = f"Read the recording {name}."
+    return tracks
+
+
+def _read_recording(name: str) -> pd.DataFrame:
     stored = pd.read_parquet(recording_file(name))
     return pd.DataFrame(
         {

@@ -7,7 +7,6 @@ import pyarrow.compute as pc
 
 from compendium.errors import InputError
 from compendium.tracks.table import Table
-from compendium.tracks.units import simplify
 
 MISSING = (
     r"(?i)^(|-+|–|—|\.|\?|n/?a|<na>|-?nan|nat|null|none|nil|missing|\\n|[-+]?inf(inity)?|#.*)$"
@@ -19,17 +18,6 @@ _GROUPED = {
     ",": r"^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$",
 }
 _OTHER = {".": ",", ",": "."}
-_KINDS = {
-    "car": "car cars auto automobile passengercar passenger sedan suv taxi pkw",
-    "van": "van vans minivan",
-    "truck": "truck trucks lorry hgv heavyvehicle truckbus semitrailer lkw",
-    "bus": "bus buses coach",
-    "motorbike": "motorbike motorbikes motorcycle motorcycles motorcyclist moped",
-    "bicycle": "bicycle bicycles bike cyclist bicyclist biker",
-    "pedestrian": "pedestrian pedestrians pedestrain ped person walker",
-    "vehicle": "vehicle vehicles veh na nan none null",
-}
-_KIND_OF = {word: kind for kind, words in _KINDS.items() for word in words.split()}
 
 
 def is_text(column: pa.ChunkedArray) -> bool:
@@ -70,11 +58,6 @@ def relabel(codes: np.ndarray, names: list[str]) -> pd.Categorical:
     """Return ``names[code]`` for each code. Names may repeat."""
     merged, distinct = pd.Index(names, dtype=str).factorize()
     return pd.Categorical.from_codes(merged[codes], distinct)
-
-
-def plain_kind(label: str) -> str:
-    """Return the compendium's word for a kind of road user, or else the label in lower case."""
-    return _KIND_OF.get(simplify(label) or "vehicle", label.lower())
 
 
 def as_floats(table: Table, role: str, decimal: str | None) -> np.ndarray:

@@ -46,10 +46,11 @@ def test_long_gaps_and_reused_ids_start_new_tracks(read):
     assert read(pd.concat(parts), max_gap=8).track.nunique() == 1
 
 
-@pytest.mark.parametrize(("conflicts", "x"), [("first", 1.5), ("mean", 2), ("drop", 1)])
-def test_conflicts(read, conflicts, x):
+@pytest.mark.parametrize("option", ["duplicates", "conflicts"])
+@pytest.mark.parametrize(("rule", "x"), [("first", 1.5), ("mean", 2), ("drop", 1)])
+def test_duplicates(read, option, rule, x):
     rows = "id,t,x,y\n1,0,0,0\n1,1,1.5,0\n1,1,2.5,0\n1,2,2,0\n1,3,3,0\n"
-    tracks = read(rows, conflicts=conflicts)
+    tracks = read(rows, **{option: rule})
     assert list(tracks.x) == [0, x, 2, 3]
     assert any(line.startswith("Conflicting samples") for line in tracks.attrs["report"])
 
