@@ -1,0 +1,55 @@
+"""The pairs of paths that are worth comparing: those in one cell of a grid at about one time."""
+
+import numpy as np
+
+from compendium.compiled import kernel
+from compendium.conflicts.paths import Path
+
+CELL = 3  # Widths.
+MARGIN = 0.8  # Widths. Where two paths meet, points of both are within twice this of each other.
+
+
+def candidates(paths: list[Path], width: float, max_pet: float) -> np.ndarray:
+    """Return ``(n, 2)`` positions in ``paths``. No pair that conflicts is left out."""
+    visits = []
+    for number, path in enumerate(paths):
+        # A point stands for the path as far as both of its neighbours.
+        times = np.concatenate([path.t[:1], path.times, path.t[-1:]])
+        found = _visits(path.points / (CELL * width), times, MARGIN / CELL)
+        visits.append(np.column_stack([found, np.full(len(found), number)]))
+    table = np.concatenate(visits)
+    codes = np.unique(_pairs(table[np.lexsort(table[:, 2::-1].T)], max_pet, len(paths)))
+    return np.column_stack(np.divmod(codes, len(paths)))
+
+
+@kernel
+def _visits(points: np.ndarray, times: np.ndarray, margin: float) -> np.ndarray:
+    """List the column, row, arrival and departure of each stay within ``margin`` of a cell."""
+    visits, count = np.empty((4 * len(points), 4)), 0
+    latest = np.full((2, 2), -1)  # The four cells at a corner differ in being odd or even.
+    for i, point in enumerate(points):
+        for column in (np.floor(point.real - margin), np.floor(point.real + margin)):
+            for row in (np.floor(point.imag - margin), np.floor(point.imag + margin)):
+                slot = int(column) % 2, int(row) % 2
+                last = visits[latest[slot]]
+                if latest[slot] < 0 or last[0] != column or last[1] != row or last[3] < times[i]:
+                    latest[slot], last, count = count, visits[count], count + 1
+                    last[0], last[1], last[2] = column, row, times[i]
+                last[3] = times[i + 2]
+    return visits[:count]
+
+
+@kernel
+def _pairs(visits: np.ndarray, max_pet: float, n_paths: int) -> np.ndarray:
+    """Pair visits that are sorted by cell and arrival. A pair is ``lower * n_paths + higher``."""
+    codes, recent = [0][:0], np.full(4093, -1)  # Most pairs recur, cell after cell.
+    for i in range(len(visits)):
+        column, row, _, departure, one = visits[i]
+        for j in range(i + 1, len(visits)):
+            if visits[j, 0] != column or visits[j, 1] != row or visits[j, 2] > departure + max_pet:
+                break
+            code = int(min(one, visits[j, 4])) * n_paths + int(max(one, visits[j, 4]))
+            if one != visits[j, 4] and recent[code % len(recent)] != code:
+                recent[code % len(recent)] = code
+                codes.append(code)
+    return np.array(codes)

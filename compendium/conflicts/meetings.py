@@ -1,0 +1,123 @@
+"""Where two paths meet, and in which relation. Lengths are in widths unless marked."""
+
+import cmath
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from compendium.conflicts.nearest import nearest
+from compendium.conflicts.paths import Path
+
+RELATIONS = ("crossing", "merging", "diverging", "following")
+APART = 1.25  # Paths that have met must part by this much, so that noise does not part them.
+SHORT, LONG = 5, 15  # Paths that cross are together for under LONG, unless they do so under 8°.
+NEXT_LANE = 2.5
+PARALLEL = np.radians(35)
+
+
+class Meeting(NamedTuple):
+    """A relation, and how many metres along each path its place lies."""
+
+    relation: str
+    along: float
+    along_other: float
+
+
+def meetings(path: Path, other: Path, width: float, max_pet: float) -> Iterator[Meeting]:
+    """Yield what happens where ``path`` lies within ``width`` of ``other``, at about one time."""
+    offsets, feet = nearest(path, other, NEXT_LANE * width)
+    offsets /= width
+    gaps = np.abs(offsets)
+    near = np.concatenate([[False], gaps < APART, [False]])
+    for first, stop in np.flatnonzero(near[1:] != near[:-1]).reshape(-1, 2):
+        earliest = other.time_at(feet[first:stop].min() - width)
+        latest = other.time_at(feet[first:stop].max() + width)
+        arrives, leaves = (path.time_at(at * path.spacing) for at in (first - 3, stop + 2))
+        if gaps[first:stop].min() <= 1 and max(arrives - latest, earliest - leaves) <= max_pet:
+            yield from _Stretch(path, other, width, offsets, feet, first, stop).meetings()
+
+
+class _Stretch(NamedTuple):
+    """The points of ``path``, from ``first`` up to ``stop``, that are not apart from ``other``."""
+
+    path: Path
+    other: Path
+    width: float  # m
+    offsets: np.ndarray
+    feet: np.ndarray  # m
+    first: int
+    stop: int
+
+    def meetings(self) -> Iterator[Meeting]:
+        gaps = np.abs(self.offsets[self.first : self.stop])
+        joins, parts = self.first + np.flatnonzero(gaps <= 1)[[0, -1]]
+        closest = self.first + int(gaps.round(6).argmin())
+        shared = (parts - joins) * self.path.spacing / self.width
+        angle = self.angle((joins + parts) // 2)
+        before = self.runs_out(self.first, 0) and self.angle(self.first) < PARALLEL
+        after = self.runs_out(self.stop - 1, -1) and self.angle(self.stop - 1) < PARALLEL
+        if before and after:
+            yield self.at("following", (joins + parts) / 2)
+            return
+        if not (before or after):
+            if gaps.min() > 0.5 and self.in_next_lane(joins, parts):
+                return
+            changes_side = self.offsets[joins] * self.offsets[parts] < 0
+            if angle > np.pi - PARALLEL and shared > LONG:
+                yield self.head_on(joins, parts)
+                return
+            if angle > PARALLEL or shared < (LONG if changes_side else SHORT):
+                yield self.crossing(closest)
+                return
+        if not before:
+            yield self.edge("merging", joins, -1)
+        if not after:
+            yield self.edge("diverging", parts, 1)
+
+    def angle(self, point: int) -> float:
+        """Return the angle between the two directions of travel at a point, from 0 to pi."""
+        own = self.path.direction_at(point * self.path.spacing)
+        return abs(cmath.phase(own * self.other.direction_at(self.feet[point]).conjugate()))
+
+    def runs_out(self, point: int, end: int) -> bool:
+        """Tell whether either track starts (0) or ends (-1) here, so only headings can say more."""
+        ends = (0, len(self.offsets) - 1)[end], (0, self.other.length)[end]
+        return point == ends[0] or abs(self.feet[point] - ends[1]) < self.other.spacing
+
+    def in_next_lane(self, joins: int, parts: int) -> bool:
+        """Tell whether the paths run side by side, and have only drifted closer."""
+        margin = round(SHORT * self.width / self.path.spacing)
+        around = self.offsets[max(joins - margin, 0) : parts + margin + 1]
+        return bool(np.isfinite(around).all() and abs(np.cos(self.angle(joins))) > np.cos(PARALLEL))
+
+    def at(self, relation: str, point: float) -> Meeting:
+        foot = np.interp(point, np.arange(self.first, self.stop), self.feet[self.first : self.stop])
+        return Meeting(relation, point * self.path.spacing, float(foot))
+
+    def crossing(self, closest: int) -> Meeting:
+        for neighbour in (closest - 1, closest + 1):
+            if self.first <= neighbour < self.stop:
+                here, there = self.offsets[closest], self.offsets[neighbour]
+                if here * there < 0:
+                    share = here / (here - there)
+                    return self.at("crossing", closest + share * (neighbour - closest))
+        return self.at("crossing", closest)
+
+    def head_on(self, joins: int, parts: int) -> Meeting:
+        """On one line in opposite directions no place is closest, so take where they pass."""
+        points = np.arange(joins, parts + 1)
+        others = np.interp(self.feet[points], self.other.travelled, self.other.t)
+        return self.at("crossing", float(np.interp(0, self.path.times[points] - others, points)))
+
+    def edge(self, relation: str, inside: int, outwards: int) -> Meeting:
+        """Find where the paths are exactly one width apart, just outside the point ``inside``."""
+        along, foot = inside * self.path.spacing, self.feet[inside]
+        if 0 <= (outside := inside + outwards) < len(self.offsets):
+            near, far = np.abs(self.offsets[[inside, outside]])
+            share = (1 - near) / (far - near)
+            along += outwards * share * self.path.spacing
+            foot += share * (self.feet[outside] - foot)
+        # Measuring across the bisector, not square to one path, treats both paths alike.
+        slant = outwards * self.width / 2 * np.tan(min(self.angle(inside), np.pi / 2) / 2)
+        return Meeting(relation, along - slant, foot + slant)

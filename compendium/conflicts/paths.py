@@ -1,0 +1,130 @@
+"""A track as a path: where it went by distance travelled, and when it got there."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.signal import savgol_filter
+
+from compendium.compiled import kernel
+from compendium.errors import InputError
+
+SMOOTHING = 1.0  # s
+LONGEST_GAP = 2.0  # s. Across a longer one, the way that an agent took is unknown.
+HEADING = 4  # Points over which a direction is measured.
+
+
+@dataclass(frozen=True)
+class Path:
+    """One unbroken track. Positions are complex numbers, in metres."""
+
+    track: str
+    kind: str
+    points: np.ndarray  # At equal steps of `spacing` along the path.
+    spacing: float
+    t: np.ndarray  # (samples,) s
+    travelled: np.ndarray  # (samples,) m, never falling
+    speed: np.ndarray  # (samples,) m/s
+
+    @property
+    def length(self) -> float:
+        return self.spacing * (len(self.points) - 1)
+
+    def time_at(self, distance: float) -> float:
+        """Return when the agent first got ``distance`` metres along, or else its nearer end."""
+        return float(np.interp(distance, self.travelled, self.t))
+
+    @functools.cached_property
+    def times(self) -> np.ndarray:
+        """When the agent reached each of ``points``."""
+        return np.interp(np.arange(len(self.points)) * self.spacing, self.travelled, self.t)
+
+    def direction_at(self, distance: float) -> complex:
+        """Return the unit direction of travel, ``distance`` metres along."""
+        last = min(
+            max(round(distance / self.spacing) + HEADING // 2, HEADING), len(self.points) - 1
+        )
+        chord = complex(self.points[last] - self.points[max(last - HEADING, 0)])
+        return chord / (abs(chord) or 1)
+
+    def position_at(self, distances: np.ndarray) -> np.ndarray:
+        """Return the points at ``distances``. Beyond either end, the path runs straight on."""
+        inside = distances.clip(0, self.length)
+        before = np.minimum(inside / self.spacing, len(self.points) - 2).astype(int)
+        steps = self.points[before + 1] - self.points[before]
+        onwards = np.where(distances < 0, self.direction_at(0), self.direction_at(self.length))
+        known = self.points[before] + (inside / self.spacing - before) * steps
+        return known + (distances - inside) * onwards
+
+
+def paths_of(scene: pd.DataFrame, width: float) -> list[Path]:
+    """Return the paths of one scene's tracks. An agent that moves under two widths has none."""
+    track, names = pd.factorize(scene["track"])
+    order = np.lexsort((scene["t"].to_numpy(), track))
+    t, z = scene["t"].to_numpy(float), scene["x"].to_numpy(float) + 1j * scene["y"].to_numpy(float)
+    speed = scene["speed"].to_numpy(float) if "speed" in scene else None
+    paths = []
+    for rows in np.split(order, np.flatnonzero(np.diff(track[order])) + 1):
+        name = str(names[track[rows[0]]])
+        kind = str(scene["kind"].iloc[rows[0]]) if "kind" in scene else "vehicle"
+        for run in _unbroken(name, rows, t):
+            path = _path(name, kind, t[run], z[run], None if speed is None else speed[run], width)
+            if path is not None:
+                paths.append(path)
+    return paths
+
+
+def _unbroken(name: str, rows: np.ndarray, t: np.ndarray) -> Iterator[np.ndarray]:
+    steps = np.diff(t[rows])
+    if (steps == 0).any():
+        raise InputError(
+            f"The track {name!r} has two rows at one time. read_tracks resolves these."
+        )
+    if len(steps):
+        gaps = np.flatnonzero(steps > max(LONGEST_GAP, 2.5 * np.median(steps)))
+        yield from (run for run in np.split(rows, gaps + 1) if len(run) > 1)
+
+
+def _path(
+    name: str, kind: str, t: np.ndarray, z: np.ndarray, speed: np.ndarray | None, width: float
+) -> Path | None:
+    clock = np.linspace(t[0], t[-1], round((t[-1] - t[0]) / np.median(np.diff(t))) + 1)
+    origin, step = z[0], (t[-1] - t[0]) / (len(clock) - 1)
+    smooth = measured = np.interp(clock, t, z - origin)
+    # A local parabola neither cuts corners nor pulls in the ends, as an average would.
+    if 5 <= (window := 2 * round(SMOOTHING / step / 2.001) + 1) <= len(clock):
+        smooth = savgol_filter(np.stack([measured.real, measured.imag]), window, 2).T @ [1, 1j]
+    # Just short of a round number, so that rounding decides nothing in simulated tracks.
+    stride = max(0.997 * min(width / 2, 1.0), 4 * float(np.median(np.abs(smooth - measured))))
+    corners, travelled = _walk(np.ascontiguousarray(smooth), stride)
+    along = np.append(0, np.abs(np.diff(corners)).cumsum())
+    if along[-1] < 2 * width:
+        return None
+    even, spacing = np.linspace(0, along[-1], int(along[-1] / width * 2.003) + 2, retstep=True)
+    speeds = np.abs(np.gradient(smooth, step)) if speed is None else np.interp(clock, t, speed)
+    points = origin + np.interp(even, along, corners)
+    return Path(name, kind, points, float(spacing), clock, travelled, speeds)
+
+
+@kernel
+def _walk(z: np.ndarray, stride: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the corners of the path through ``z``, and how far along it each sample is.
+
+    A corner is set only a ``stride`` from the last, so a standing agent's jitter adds no path.
+    """
+    corners, travelled = np.empty_like(z), np.zeros(len(z))
+    corners[0], count, previous = z[0], 1, 0
+    for sample in range(1, len(z)):
+        chord = z[sample] - z[previous]
+        length = abs(chord)
+        onwards = count > 1 and (chord * (z[previous] - corners[count - 2]).conjugate()).real > 0
+        if length >= stride or (sample == len(z) - 1 and onwards):
+            for between in range(previous + 1, sample + 1):
+                ahead = ((z[between] - z[previous]) * chord.conjugate()).real / length
+                reached = travelled[previous] + min(ahead, length)
+                travelled[between] = max(travelled[between - 1], reached)
+            corners[count], count, previous = z[sample], count + 1, sample
+    travelled[previous:] = travelled[previous]
+    return corners[:count], travelled
