@@ -33,6 +33,7 @@ class Interactions:
     index
         One row an interaction: the position of its ``encounter`` in the list, its ``scene``, its
         tracks ``track_1``, ``track_2`` and so on, and its ``start`` and ``end`` in seconds.
+        Conflicts have the columns that :func:`find_conflicts` lists.
     """
 
     xy: np.ndarray
@@ -49,7 +50,43 @@ class Interactions:
         if isinstance(rows, int | np.integer):
             return self.xy[rows]
         rows = rows if isinstance(rows, slice) else np.asarray(rows)
+        if isinstance(rows, np.ndarray) and rows.size == 0:
+            rows = slice(0)
         return Interactions(self.xy[rows], self.speed[rows], self.index.iloc[rows])
+
+    def __repr__(self) -> str:
+        return f"{self._summary()}\n{self.index.to_string(max_rows=6)}"
+
+    def _repr_html_(self) -> str:
+        table = self.index.to_html(max_rows=6, float_format="{:.2f}".format, border=0)
+        return f"<p>{self._summary()}</p>{table}"
+
+    def _summary(self) -> str:
+        count, agents, points, _ = self.xy.shape
+        return f"Interactions: {count:,}, each of {agents} agents at {points} points"
+
+
+def sample_encounters(
+    encounters: Iterable[Encounter], count: int | str, random_state: int = 0
+) -> list[Encounter]:
+    """Draw ``count`` encounters at random, and keep their order. The paper has 1,400.
+
+    All are returned if there are no more than that, or if ``count`` is ``"all"``.
+
+    Examples
+    --------
+    >>> from compendium import find_encounters, load_tracks
+    >>> len(sample_encounters(find_encounters(load_tracks("highway")), 100))
+    100
+    """
+    listed = list(encounters)
+    if count == "all":
+        return listed
+    check_integer("count", count, 1)
+    check_integer("random_state", random_state, 0)
+    size = min(int(count), len(listed))
+    chosen = np.random.default_rng(random_state).choice(len(listed), size, replace=False)
+    return [listed[position] for position in np.sort(chosen)]
 
 
 def extract_interactions(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compendium.errors import check_choice
+from compendium.errors import check_choice, check_integer
 from compendium.metric.space import to_plane
 
 MANOEUVRES = ("following", "overtaking", "oncoming", "crossing", "turning", "merging")
@@ -25,7 +25,15 @@ def simulate(
     Speeds are uniform on 10 ± 3 ``variation`` m/s, and the second vehicle's lead on
     25 ± 20 ``variation`` m. Positions have 5 cm of noise. Each interaction is turned, moved and
     reordered at random, and the manoeuvres take turns.
+
+    Examples
+    --------
+    >>> X, names = simulate(2, 0, ["following", "crossing"])
+    >>> X.shape, names.tolist()
+    ((4, 2, 101, 2), ['following', 'crossing', 'following', 'crossing'])
     """
+    check_integer("n_each", n_each, 1)
+    check_integer("n_points", n_points, 2)
     rng, t = np.random.default_rng(seed), np.linspace(-DURATION / 2, DURATION / 2, n_points)
     names = np.tile(manoeuvres, n_each)
     X = np.empty((len(names), 2, n_points, 2))

@@ -122,7 +122,36 @@ def barycenter(
     """Move the atoms ``start`` to a local minimum of sum(shares_i * W2(atoms, sets_i)^2).
 
     Each round finds the optimal plans, then replaces each atom by the Procrustes mean of what it
-    is sent to. Neither step raises the objective. ``masses`` weigh the members of each set.
+    is sent to. Neither step raises the objective.
+
+    Parameters
+    ----------
+    sets
+        The distributions, each a set ``(n, agents, points, 2)``.
+    start
+        The first atoms, such as a clustering's primitives. The result has as many.
+    masses
+        For each set, the masses of its members. They are equal by default.
+    shares
+        The weight of each set in the sum. They are equal by default.
+    separation_weight
+        As for :func:`distance`.
+    tol
+        Stop when a round lowers the objective by less than this share.
+
+    Returns
+    -------
+    tuple
+        ``atoms``, which have equal masses, and ``objectives``: the sum in m² after each round.
+
+    Examples
+    --------
+    Halfway between cars parked 2 m apart and cars parked 6 m apart:
+
+    >>> near, far = ([[[[0, 0]], [[gap, 0]]]] for gap in (2, 6))
+    >>> first, second = barycenter([near, far], start=near).atoms[0]
+    >>> round(float(np.linalg.norm(first - second)), 9)
+    4.0
     """
     start = as_interactions("start", start)
     arrays = [as_interactions("A set", members, like=start) for members in sets]

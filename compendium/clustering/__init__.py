@@ -1,10 +1,16 @@
 """Clustering interactions into primitives: one estimator over all the methods."""
 
+from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, ClusterMixin, TransformerMixin
+from sklearn.base import (
+    BaseEstimator,
+    ClassNamePrefixFeaturesOutMixin,
+    ClusterMixin,
+    TransformerMixin,
+)
 from sklearn.utils.validation import check_is_fitted
 
 from compendium.clustering import centroids
@@ -20,9 +26,12 @@ from compendium.metric.space import Space, as_interactions, to_plane
 PAPER_METHODS = ("mds", "geometric1", "geometric2", "coefficients", "dtw")
 METHODS = (*PAPER_METHODS, "kmeans", "kmedoids")
 AVERAGING_METHODS = ("geometric1", "geometric2", "kmeans")
+SAME = 1e-6  # m. Interactions that are nearer than this are copies of one another.
 
 
-class InteractionClustering(ClusterMixin, TransformerMixin, BaseEstimator):
+class InteractionClustering(
+    ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin, BaseEstimator
+):
     """Cluster interactions, and choose a primitive to stand for each cluster.
 
     Parameters
@@ -35,7 +44,8 @@ class InteractionClustering(ClusterMixin, TransformerMixin, BaseEstimator):
         two objectives directly. ``"mds"`` and ``"kmedoids"`` need an n × n matrix. For a large
         set choose ``"kmeans"``, which like the geometric methods reads it in chunks.
     random_state
-        The seed of the starts. ``None`` gives other starts each time.
+        The seed of the starts, or a ``Generator`` or ``RandomState`` from which each fit draws
+        one. ``None`` gives other starts each time.
     beta
         The dimension of the embedding, for ``"mds"``.
     n_init
@@ -75,7 +85,7 @@ class InteractionClustering(ClusterMixin, TransformerMixin, BaseEstimator):
         self,
         n_clusters: int = 5,
         method: str = "mds",
-        random_state: int | None = 0,
+        random_state: int | np.random.Generator | np.random.RandomState | None = 0,
         *,
         beta: int = 10,
         n_init: int = 10,
@@ -107,6 +117,11 @@ class InteractionClustering(ClusterMixin, TransformerMixin, BaseEstimator):
         X = as_interactions("X", X)
         seed, k = self._checked_seed(len(X)), self.n_clusters
         space = Space(X, None, self.separation_weight, self.swap or self.method == "kmeans")
+        if (distinct := count_distinct(X, k, self.separation_weight)) < k:
+            raise InputError(
+                f"There are more clusters ({k}) than distinct interactions ({distinct}): the "
+                f"other {len(X) - distinct:,} are copies of those. Ask for fewer clusters."
+            )
         if precomputed is not None:
             precomputed = self._checked_precomputed(precomputed, len(X))
         if self.method in AVERAGING_METHODS:
@@ -124,8 +139,7 @@ class InteractionClustering(ClusterMixin, TransformerMixin, BaseEstimator):
 
     def transform(self, X: ArrayLike) -> np.ndarray:
         """Return the ``(n, n_clusters)`` distances in metres from ``X`` to the primitives."""
-        check_is_fitted(self)
-        return pairwise_distances(X, self.primitives_, separation_weight=self.separation_weight)
+        return self._distances(X)
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         """Label each interaction with its nearest primitive.
@@ -133,9 +147,26 @@ class InteractionClustering(ClusterMixin, TransformerMixin, BaseEstimator):
         On the fitted set this can differ from ``labels_`` for the methods that approximate the
         metric or ignore it.
         """
+        return np.concatenate([part.argmin(axis=1) for part in self._in_chunks(X)])
+
+    def score(self, X: ArrayLike, y: Any = None) -> float:
+        """Return minus the sum of squared distances from ``X`` to the nearest primitives, in m².
+
+        Higher is better, as for scikit-learn's ``KMeans``. ``y`` is ignored.
+        """
+        return -float(sum((part.min(axis=1) ** 2).sum() for part in self._in_chunks(X)))
+
+    @property
+    def _n_features_out(self) -> int:
+        return len(self.primitives_)
+
+    def _distances(self, X: ArrayLike) -> np.ndarray:
+        check_is_fitted(self)
+        return pairwise_distances(X, self.primitives_, separation_weight=self.separation_weight)
+
+    def _in_chunks(self, X: ArrayLike) -> Iterator[np.ndarray]:
         X = as_interactions("X", X)
-        chunks = (X[first : first + 50_000] for first in range(0, len(X), 50_000))
-        return np.concatenate([self.transform(chunk).argmin(axis=1) for chunk in chunks])
+        return (self._distances(X[first : first + 50_000]) for first in range(0, len(X), 50_000))
 
     def _checked_seed(self, n: int) -> int:
         check_choice("clustering method", self.method, METHODS)
@@ -146,8 +177,10 @@ class InteractionClustering(ClusterMixin, TransformerMixin, BaseEstimator):
                 f"There are more clusters ({self.n_clusters}) than interactions ({n}). "
                 "Ask for fewer clusters."
             )
-        if self.random_state is None:
-            return int(np.random.default_rng().integers(2**32))
+        if isinstance(self.random_state, np.random.RandomState):
+            return int(self.random_state.randint(2**32, dtype=np.int64))
+        if self.random_state is None or isinstance(self.random_state, np.random.Generator):
+            return int(np.random.default_rng(self.random_state).integers(2**32))
         check_integer("random_state", self.random_state, 0, 2**32 - 1)
         return self.random_state
 
@@ -167,3 +200,18 @@ class InteractionClustering(ClusterMixin, TransformerMixin, BaseEstimator):
             return dtw_features(X, speed, self.accumulated).features
         distances = pairwise_distances(X, separation_weight=self.separation_weight)
         return mds(distances, self.beta) if self.method == "mds" else distances
+
+
+def count_distinct(X: np.ndarray, most: int, separation_weight: float = 1.0) -> int:
+    """Count the interactions that differ under the metric, and stop at ``most``."""
+    first = pairwise_distances(X[: min(2 * most + 20, 2000)], separation_weight=separation_weight)
+    if (~np.tril(first <= SAME, -1).any(axis=1)).sum() >= most:  # These usually settle it.
+        return most
+    to_nearest = np.full(len(X), np.inf)
+    for count in range(most):
+        if to_nearest.max() <= SAME:
+            return count
+        farthest = X[[to_nearest.argmax()]]
+        to_farthest = pairwise_distances(X, farthest, separation_weight=separation_weight)
+        np.minimum(to_nearest, to_farthest[:, 0], out=to_nearest)
+    return most

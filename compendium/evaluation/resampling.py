@@ -2,16 +2,19 @@
 
 import functools
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from sklearn.metrics import adjusted_rand_score
 
 from compendium.clustering import InteractionClustering
-from compendium.errors import InputError
+from compendium.errors import InputError, check_integer
+from compendium.interactions import Interactions
 from compendium.metric import align, pairwise_distances
 from compendium.metric.mean import procrustes_mean
-from compendium.metric.space import with_points
+from compendium.metric.space import as_interactions, with_points
 from compendium.parallel import spread
 from compendium.transport import wasserstein
 
@@ -19,6 +22,65 @@ N_BLOCKS = 10
 N_POINTS = 11  # Hundreds of fits are needed, and a smooth interaction loses little.
 LEAST_AGREEMENT = 0.9
 MOST_CROWDING = 0.5
+
+
+class Choice(NamedTuple):
+    """The suggested number of clusters, or ``None``, and the refits that it rests on."""
+
+    k: int | None
+    refits: pd.DataFrame
+
+
+def choose_k(
+    X: ArrayLike,
+    k_grid: Sequence[int] = range(2, 11),
+    *,
+    n_resamples: int = 10,
+    random_state: int = 0,
+    separation_weight: float = 1.0,
+) -> Choice:
+    """Suggest a number of clusters, by fitting ``kmeans`` to random halves. Ours, not the paper's.
+
+    Parameters
+    ----------
+    X
+        At least 40 interactions. They are split by ten blocks of time, as neighbours share
+        vehicles. An array is taken to be in order of time.
+    k_grid
+        The numbers to try. Those that leave a cluster under 20 interactions on average are not.
+    n_resamples
+        The random splits of the data, and of a simulated null with no clusters.
+    random_state, separation_weight
+        As for :class:`InteractionClustering`.
+
+    Returns
+    -------
+    tuple
+        ``k`` is the largest number whose clusters are reproducible and apart, or ``None``.
+        ``refits`` has a row for each ``source`` (data or null), ``resample`` and ``k``, with the
+        two fits' ``agreement`` (adjusted Rand index), their Wasserstein distance ``w2`` in
+        metres, and the ``crowding`` of the busiest border between two clusters.
+
+    Examples
+    --------
+    >>> from compendium import simulate
+    >>> X, _ = simulate(100, 0, ["following", "oncoming", "crossing"], variation=0.1)
+    >>> choose_k(X, [2, 3, 4], n_resamples=3).k
+    3
+    """
+    array = as_interactions("X", X)
+    check_integer("n_resamples", n_resamples, 2)
+    check_integer("random_state", random_state, 0)
+    if len(array) < 4 * N_BLOCKS:
+        raise InputError(f"Choosing k needs {4 * N_BLOCKS} interactions, not {len(array)}.")
+    for k in k_grid:
+        check_integer("Each value of k_grid", k, 2)
+    if not (ks := [k for k in k_grid if k <= len(array) // 20]):
+        raise InputError(f"k_grid needs a value from 2 to {len(array) // 20}, for this many.")
+    in_order = np.arange(len(array)) * N_BLOCKS // len(array)
+    blocks = time_blocks(X.index) if isinstance(X, Interactions) else in_order
+    refits = refit_on_halves(array, blocks, ks, n_resamples, random_state, separation_weight)
+    return Choice(suggest_k(refits), refits)
 
 
 def time_blocks(index: pd.DataFrame) -> np.ndarray:
@@ -43,9 +105,9 @@ def crowding(to_primitives: np.ndarray, between: np.ndarray) -> float:
     """Measure the busiest border between two clusters, against the quieter of their centres.
 
     The members of both are placed on the line from one primitive (-1/2) to the other (1/2), and
-    counted within 1/8 of each end and of the middle. A density with one peak is never lower in
-    the middle than at both ends, so a ratio well under 1 shows a valley. One is added to each
-    count, so that a handful of interactions cannot show one.
+    counted within 1/8 of each end and of the middle. A ratio well under 1 is a valley along that
+    line. A Gaussian cloud has none, but a curved one can. One is added to each count, so that a
+    handful of interactions cannot show a valley.
     """
     labels, worst = to_primitives.argmin(axis=1), 0.0
     for i, j in zip(*np.triu_indices(len(between), 1), strict=True):

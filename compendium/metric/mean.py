@@ -17,6 +17,14 @@ def procrustes_mean(
 
     It alternates between aligning the set to the mean and averaging it. Neither step raises the
     sum, so the result is a local minimum. The start is the best of a few members.
+
+    Examples
+    --------
+    Cars parked 2 m apart, and others 6 m apart at right angles to them, average to 4 m apart.
+
+    >>> first, second = procrustes_mean([[[[0, 0]], [[2, 0]]], [[[0, 0]], [[0, 6]]]])
+    >>> round(float(np.linalg.norm(first - second)), 9)
+    4.0
     """
     X = as_interactions("X", X)
     masses = as_weights("masses", masses, len(X))

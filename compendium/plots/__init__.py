@@ -1,31 +1,22 @@
-"""The book's figures. Each function takes results and returns a matplotlib ``Figure``."""
+"""Pictures of the library's results.
 
-from compendium.plots.charts import embedding_map, heatmaps, lines, seed_totals
-from compendium.plots.overview import overview
-from compendium.plots.quality import distance_frequencies, silhouettes
-from compendium.plots.trajectories import (
-    atoms,
-    cluster_gallery,
-    gallery,
-    recording,
-    segmentations,
-    typical_by_cluster,
-    typical_by_method,
-)
+Each function returns a matplotlib ``Figure``, whose attribute ``numbers`` is a table of what it
+shows. The first agent is a solid line with a filled arrowhead, and the second a dashed line with
+a hollow one. A square marks an agent that stands. Label 0 is shown as "Cluster 1".
+"""
+
+from compendium._released import plot as __getattr__  # noqa: F401
+from compendium.plots.clusters import gallery, primitives, typical
+from compendium.plots.site import encroachment_times, site_map
+from compendium.plots.statistics import centre_distances, heatmaps, silhouette
 
 __all__ = [
-    "atoms",
-    "cluster_gallery",
-    "distance_frequencies",
-    "embedding_map",
+    "centre_distances",
+    "encroachment_times",
     "gallery",
     "heatmaps",
-    "lines",
-    "overview",
-    "recording",
-    "seed_totals",
-    "segmentations",
-    "silhouettes",
-    "typical_by_cluster",
-    "typical_by_method",
+    "primitives",
+    "silhouette",
+    "site_map",
+    "typical",
 ]

@@ -3,10 +3,12 @@
 import io
 import math
 import textwrap
-from typing import Any
+from collections.abc import Callable, Iterable
+from numbers import Integral
+from typing import Any, TypeVar
 
 import matplotlib as mpl
-import seaborn as sns
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -19,7 +21,8 @@ COLOURS = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9"),
     *("#332288", "#999933", "#882255", "#555555"),
 )
-SETTINGS: Any = sns.axes_style("ticks") | {
+SETTINGS: Any = {
+    "axes.edgecolor": "#444444",
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.right": False,
     "axes.spines.top": False,
@@ -36,8 +39,20 @@ SETTINGS: Any = sns.axes_style("ticks") | {
 }
 
 
-def styled(function: Any) -> Any:
-    """Draw under the book's settings, and leave the user's as they were."""
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class Drawing(Figure):
+    """A matplotlib figure that shows itself in Jupyter, and keeps the ``numbers`` behind it."""
+
+    numbers: pd.DataFrame
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png", dpi=100)
+
+
+def styled(function: Function) -> Function:
+    """Draw under these settings, and leave the user's as they were."""
     return mpl.rc_context(SETTINGS)(function)
 
 
@@ -45,22 +60,23 @@ def colour(number: int) -> str:
     return COLOURS[number % len(COLOURS)]
 
 
-def panels(count: int, columns: int, height: float, **shared: Any) -> tuple[Figure, list[Axes]]:
+def panels(count: int, columns: int, height: float, **shared: Any) -> tuple[Drawing, list[Axes]]:
     """Make a page-wide figure of ``count`` panels, in rows of ``height`` inches."""
     columns = min(count, columns)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(WIDTH, rows * height + 0.4), layout="constrained")
+    figure = Drawing(figsize=(WIDTH, rows * height + 0.4), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for spare in axes[count:]:
         spare.remove()
     return figure, axes[:count]
 
 
-def title(axes: Axes, text: str) -> None:
+def title(axes: Axes, text: str, size: int = 10) -> None:
     """Title a panel, wrapped to its width."""
     spec: Any = axes.get_subplotspec()
-    width = 84 // spec.get_gridspec().ncols + 1
-    axes.set_title("\n".join(textwrap.fill(line, width) for line in text.splitlines()))
+    width = 900 // size // spec.get_gridspec().ncols + 1
+    lines = (textwrap.fill(line, width) for line in plain(text).splitlines())
+    axes.set_title("\n".join(lines), size=size)
 
 
 def key(figure: Figure, labels: list[str], **line: Any) -> None:
@@ -69,14 +85,22 @@ def key(figure: Figure, labels: list[str], **line: Any) -> None:
     figure.legend(handles, labels, loc="outside upper center", ncols=min(len(labels), 5))
 
 
-def cluster_names(k: int) -> list[str]:
-    return [f"Cluster {label + 1}" for label in range(k)]
+def cluster_names(labels: Iterable[Any]) -> list[str]:
+    """Name clusters. Labels that are whole numbers are shown from 1, as in the paper."""
+    return [
+        f"Cluster {label + 1}" if isinstance(label, Integral) else plain(label) for label in labels
+    ]
+
+
+def plain(text: Any) -> str:
+    """Keep matplotlib from reading a user's text as a formula."""
+    return str(text).replace("$", r"\$")
 
 
 @styled
-def render(figure: Figure, file_type: str) -> bytes:
+def render(figure: Figure, file_type: str, dpi: int = 160) -> bytes:
     """Return a figure as ``png`` or ``pdf``, with no date in it."""
     stream, metadata = io.BytesIO(), {"CreationDate": None} if file_type == "pdf" else None
-    figure.savefig(stream, format=file_type, dpi=160, metadata=metadata)
+    figure.savefig(stream, format=file_type, dpi=dpi, metadata=metadata)
     figure.set_layout_engine(None)  # The next format keeps this layout, which is slow to find.
     return stream.getvalue()

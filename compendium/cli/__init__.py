@@ -1,0 +1,152 @@
+"""The ``compendium`` command. Each subcommand imports what it needs, so that help is prompt."""
+
+import signal
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from compendium.errors import ChapterError, InputError
+
+Pairs = tuple[tuple[str, str], ...]
+
+
+class Commands(click.Group):
+    """Turns bad input into one message and exit status 2."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            return super().invoke(ctx)
+        except (InputError, ChapterError, OSError) as error:
+            click.echo(f"Error: {error}", err=True)
+            sys.exit(1 if isinstance(error, ChapterError) else 2)
+        finally:
+            signal.signal(signal.SIGTERM, previous)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="interaction-compendium")
+def main() -> None:
+    """Find the conflicts and interactions in your own tracks, or rebuild the book."""
+
+
+def _with_parameters(command: Callable[..., None]) -> Callable[..., None]:
+    pairs = click.option(
+        "-p", "pairs", nargs=2, multiple=True, metavar="NAME VALUE", help="Set a parameter."
+    )
+    file = click.option(
+        "-f", "file", type=Path, metavar="FILE", help="Read parameters from YAML. -p overrides it."
+    )
+    return pairs(file(command))
+
+
+def _out(default: str) -> Any:
+    about = f"The output folder ({default})."
+    return click.option("--out", type=Path, default=default, metavar="DIR", help=about)
+
+
+_files = click.argument("files", nargs=-1, required=True)
+_scheduler = click.option("--scheduler", metavar="ADDRESS", help="Spread work over a Dask cluster.")
+
+
+def _settings(files: tuple[str, ...], pairs: Pairs, file: Path | None, k: int | None = None) -> Any:
+    from compendium.cli.settings import Settings
+    from compendium.cli.values import gather
+
+    given = {"data": files[0] if len(files) == 1 else files} | ({} if k is None else {"k": k})
+    if twice := sorted(given.keys() & dict(pairs).keys()):
+        raise InputError(f"{twice[0]} is given twice: by -p, and by the command's own argument.")
+    return Settings.from_values(gather(pairs, file) | given)
+
+
+def _clustering(command: Callable[..., None]) -> Callable[..., None]:
+    earlier = "Label with an earlier run's primitives.csv, and compare the shares."
+    k = click.option("-k", type=int, help="The number of clusters (5).")
+    method = click.option("--method", help="The clustering method (kmeans).")
+    primitives = click.option("--primitives", type=Path, metavar="FILE", help=earlier)
+    return _files(k(method(primitives(_with_parameters(command)))))
+
+
+def _analyse(command: str, files: tuple[str, ...], pairs: Pairs, file: Path, **flags: Any) -> None:
+    from compendium.cli import analysis
+    from compendium.parallel import dask_cluster, show_progress
+
+    show_progress()
+    k, method, earlier = flags["k"], flags["method"], flags["primitives"]
+    if earlier and (k is not None or method or "k" in dict(pairs)):
+        raise InputError("--primitives brings its own clusters. Leave out -k and --method.")
+    settings = _settings(files, pairs, file, k)
+    with dask_cluster(flags.get("scheduler")):
+        lines = analysis.run(command, settings, method or "kmeans", earlier, flags["out"])
+    click.echo("\n".join(lines))
+
+
+@main.command()
+@_clustering
+@_out("conflicts")
+def conflicts(**given: Any) -> None:
+    """Find, cluster and report the conflicts in FILES, or in urban or highway."""
+    _analyse("conflicts", **given)
+
+
+@main.command()
+@_clustering
+@_out("clusters")
+@_scheduler
+def cluster(**given: Any) -> None:
+    """Cut the encounters in FILES as the paper does, and cluster the segments."""
+    _analyse("cluster", **given)
+
+
+@main.command()
+@_files
+@_with_parameters
+def inspect(files: tuple[str, ...], pairs: Pairs, file: Path) -> None:
+    """Say how FILES are read, and how many encounters they hold."""
+    from compendium.cli.steps import encounters_of, tracks_of
+
+    settings = _settings(files, pairs, file)
+    tracks = tracks_of(settings)
+    click.echo("\n".join([*tracks.attrs["report"], *encounters_of(tracks, settings)[1]]))
+
+
+@main.command()
+@_with_parameters
+@click.option("--quick", is_flag=True, help="Run every chapter on a small sample and short grids.")
+@click.option("--only", multiple=True, metavar="CHAPTER", help="Run just this chapter.")
+@_out("_build")
+@_scheduler
+def build(
+    pairs: Pairs, file: Path, quick: bool, only: tuple[str, ...], out: Path, scheduler: str
+) -> None:
+    """Run the notebooks and render the book."""
+    from compendium.cli.values import gather
+    from compendium_book.build import build
+    from compendium_book.parameters import QUICK
+
+    build((QUICK if quick else {}) | gather(pairs, file), out, only, scheduler)
+
+
+@main.command()
+@_out("_build")
+@click.option("--reference", type=Path, metavar="DIR", help="Another build's results folder.")
+def verify(out: Path, reference: Path | None) -> None:
+    """Compare a build with the reference results."""
+    from compendium_book.verify import verify
+
+    differences, remarks = verify(out / "results", reference)
+    click.echo("\n".join([*remarks, *differences, "FAILED." if differences else "Verified."]))
+    sys.exit(1 if differences else 0)
+
+
+@main.command()
+@click.argument("folder", type=Path, metavar="DIR")
+def init(folder: Path) -> None:
+    """Copy the book's sources to DIR, to edit and build there."""
+    from compendium_book.site import copy_sources
+
+    copy_sources(folder)
+    click.echo(f"Wrote the sources to {folder}. 'compendium build' uses them when it is run there.")

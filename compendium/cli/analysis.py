@@ -1,0 +1,154 @@
+"""``compendium conflicts`` and ``compendium cluster``: a recording's primitives, with no book."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from compendium import (
+    InteractionClustering,
+    Interactions,
+    describe,
+    evaluate,
+    extract_interactions,
+    find_conflicts,
+    plots,
+)
+from compendium.cli import earlier, report, steps
+from compendium.cli.files import CACHE, Output, file_digest, write_csv, write_json
+from compendium.cli.settings import Settings
+from compendium.clustering import METHODS, count_distinct
+from compendium.conflicts import why_no_conflicts
+from compendium.errors import InputError, check_choice
+from compendium.evaluation.words import with_share
+from compendium.parallel import log
+from compendium.plots.paths import oriented, upright
+from compendium.plots.style import render
+
+QUALITY_SAMPLE = 5000
+TABLES = {"conflicts": "conflicts.csv", "cluster": "interactions.csv"}
+
+
+def run(command: str, settings: Settings, method: str, saved: Path | None, out: Path) -> list[str]:
+    """Write each case's cluster, the primitives and their figures. Return a summary."""
+    check_choice("clustering method", method, METHODS)
+    output = Output(out, command)
+    output.check([TABLES[command], "primitives.csv", "primitives.png", "run.json"])
+    if saved and saved.resolve().parent == out.resolve():
+        raise InputError(f"This run would replace the earlier one in {out}. Choose another --out.")
+    known = earlier.read(saved, command, settings) if saved else None
+    checksums = steps.checksums(settings.data)
+    tracks = steps.tracks_of(settings)
+    X, lines, record = (_conflicts if command == "conflicts" else _segments)(tracks, settings)
+
+    primitives = known or _fit(X, command, settings, method)
+    to_primitives = primitives.model.transform(X)
+    labels = to_primitives.argmin(axis=1) if known else primitives.model.labels_
+    distances = to_primitives[np.arange(len(X)), labels]
+    cases = X.index.assign(cluster=labels + 1, distance=distances)
+    clusters = _summarise(X, labels, len(primitives.shares))
+    if known:
+        cases["fits"] = distances <= known.limits[labels]
+        unfit = np.bincount(labels[~cases["fits"]], minlength=len(clusters))
+        clusters = clusters.assign(share_before=known.shares, fit_none=unfit)
+        record["primitives"] = {"file": str(saved), "sha256": file_digest(Path(str(saved)))}
+    record |= {"method": None if known else method, **_silhouette(X, labels, settings)}
+    lines += _lines(clusters, record, known)
+
+    figures = {"primitives": plots.primitives(X, primitives.model, labels)}
+    if command == "conflicts":
+        figures["map"] = plots.site_map(tracks, X, labels)
+        figures["encroachment_times"] = plots.encroachment_times(X, labels)
+    with output.workspace() as work:
+        write_csv(cases.round(6), work / TABLES[command], digits=None)
+        write_csv(clusters, work / "summary.csv")
+        write_csv(earlier.as_table(primitives, command, settings), work / "primitives.csv", "%.9g")
+        for name, figure in figures.items():
+            for suffix in ("png", "pdf"):
+                (work / f"{name}.{suffix}").write_bytes(render(figure, suffix))
+        if command == "conflicts":
+            page = report.page(settings, tracks.attrs["report"], cases, clusters, known, work)
+            (work / "report.html").write_text(page, encoding="utf-8")
+        steps.check_unchanged(settings.data, checksums)
+        record = steps.describe_run(settings, checksums, work) | record
+        record["parameters"]["k"] = len(clusters)
+        write_json(record, work / "run.json")
+        names = sorted(path.name for path in work.iterdir())
+        lines += output.publish(work)
+    if "build" not in output.manifest()[0]:
+        shutil.rmtree(out / CACHE, ignore_errors=True)  # Version 0.1 kept the tracks there.
+    start = f" Open {out / 'report.html'}." if command == "conflicts" else ""
+    return [*tracks.attrs["report"], *lines, f"Wrote {', '.join(names)} in {out}.{start}"]
+
+
+def _conflicts(tracks: pd.DataFrame, settings: Settings) -> tuple[Interactions, list[str], dict]:
+    found = find_conflicts(tracks, **settings.group("meeting")) if len(tracks) else None
+    if found is None or len(found) == 0:
+        rule = {name: getattr(settings, name) for name in ("max_pet", "width", "relations")}
+        why = f"There are no conflicts: {why_no_conflicts(tracks, **rule)}"
+        raise InputError(" ".join([*tracks.attrs["report"][-3:], why]))
+    counts = found.index["relation"].value_counts()
+    listed = ", ".join(f"{count:,} {relation}" for relation, count in counts.items())
+    record = {"conflicts": len(found), "interactions": len(found)}
+    return found, [f"Conflicts: {len(found):,} ({listed})."], record
+
+
+def _segments(tracks: pd.DataFrame, settings: Settings) -> tuple[Interactions, list[str], dict]:
+    encounters, lines = steps.encounters_of(tracks, settings)
+    if not encounters:
+        raise InputError(" ".join([*tracks.attrs["report"][-2:], *lines]))
+    X = extract_interactions(encounters, **settings.group("cutting"))
+    record = {"encounters": len(encounters), "interactions": len(X), "stages": {}}
+    return X, [*lines, f"Interactions: {len(X):,}."], record
+
+
+def _fit(X: Interactions, command: str, settings: Settings, method: str) -> earlier.Primitives:
+    names = ("beta", "n_init", "separation_weight", "swap")
+    options = {name: getattr(settings, name) for name in names}
+    k = settings.k
+    if command == "conflicts" and "k" not in settings.given:  # A quiet site still gets its report.
+        k = count_distinct(X.xy, k, settings.separation_weight)
+        if k < settings.k:
+            log.warning("There are too few distinct conflicts for k = %d, so k is %d.", settings.k, k)
+    model = InteractionClustering(k, method, settings.seed, **options).fit(X)
+    shapes = model.primitives_
+    model.primitives_ = oriented(shapes) if command == "cluster" else np.stack([*map(upright, shapes)])
+    distances = model.transform(X)
+    shares = np.bincount(distances.argmin(axis=1), minlength=k) / len(X)
+    limits = earlier.limits_of(distances[np.arange(len(X)), model.labels_], model.labels_)
+    return earlier.Primitives(model, shares, limits)
+
+
+def _summarise(X: Interactions, labels: np.ndarray, k: int) -> pd.DataFrame:
+    table = describe(X, labels).rename(columns={"share": "words_fit"})
+    if "pet" in X.index:
+        times = X.index["pet"].groupby(labels)
+        table = table.assign(median_pet=times.median(), least_pet=times.min())
+    table = table.reindex(range(k)).fillna({"size": 0, "words": "no members"}).astype({"size": int})
+    table.insert(1, "share", table["size"] / len(X))
+    return table.set_axis(pd.RangeIndex(1, k + 1, name="cluster"))
+
+
+def _silhouette(X: Interactions, labels: np.ndarray, settings: Settings) -> dict[str, Any]:
+    rows = np.random.default_rng(settings.seed).permutation(len(X))[:QUALITY_SAMPLE]
+    table = evaluate(X.xy[rows], labels[rows], separation_weight=settings.separation_weight)
+    mean = float(np.average(table["silhouette"], weights=table["size"]))
+    return {"silhouette": mean, "silhouette_sample": len(rows)}
+
+
+def _lines(clusters: pd.DataFrame, record: dict, known: earlier.Primitives | None) -> list[str]:
+    count = record["silhouette_sample"]
+    basis = "all of them" if count == record["interactions"] else f"a random sample of {count:,}"
+    lines = [f"Mean silhouette, on {basis}: {record['silhouette']:.2f}."]
+    for number, row in clusters.iterrows():
+        share = f"{row['share']:.0%}"
+        share = f"{row['share_before']:.0%} before, {share} after" if known else share
+        lines.append(f"Cluster {number} ({share}): {with_share(row['words'], row['words_fit'])}")
+    if known:
+        lines.append(
+            f"Cases that fit none: {clusters['fit_none'].sum():,} of {record['interactions']:,}. "
+            f"Each is farther from its nearest primitive than {known.rule}."
+        )
+    return lines

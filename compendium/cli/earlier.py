@@ -1,0 +1,108 @@
+"""primitives.csv: written by one run, and read by a later one to label another recording."""
+
+import contextlib
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from compendium.cli.settings import Settings
+from compendium.clustering import InteractionClustering
+from compendium.errors import InputError
+from compendium.metric import pairwise_distances
+from compendium.metric.space import with_points
+from compendium.plots.paths import cluster_coordinates
+
+POSITIONS = ["x1", "y1", "x2", "y2"]
+MEMBERS_RULE = "1.5 times the distance within which 95% of its first members lay"
+
+
+class Primitives(NamedTuple):
+    """A model, with what each primitive's own run found, and how far its members may lie."""
+
+    model: InteractionClustering
+    shares: np.ndarray  # Of that run's interactions, by their nearest primitive.
+    limits: np.ndarray  # m
+    rule: str = MEMBERS_RULE
+
+
+def limits_of(distances: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Return how far from each primitive a case may lie and still fit it: a metre at least."""
+    return (1.5 * pd.Series(distances).groupby(labels).quantile(0.95)).clip(lower=1).to_numpy()
+
+
+def as_table(primitives: Primitives, command: str, settings: Settings) -> pd.DataFrame:
+    """Lay the primitives out with a row for each point, and all that a later run needs."""
+    table = cluster_coordinates(primitives.model.primitives_[:, None]).drop(columns="rank")
+    rows = table["cluster"].to_numpy() - 1
+    table.insert(1, "weight", primitives.model.weights_[rows])
+    table = table.assign(nearest_share=primitives.shares[rows], limit=primitives.limits[rows])
+    table = table.assign(command=command, separation_weight=settings.separation_weight)
+    return table.assign(reach=settings.reach) if command == "conflicts" else table
+
+
+def read(path: Path, command: str, settings: Settings) -> Primitives:
+    """Read an earlier run's primitives, unless they cannot be compared with this run's cases."""
+    table = _table(path)
+    first = table.groupby("cluster").first()
+    made = {"command": "cluster", **_weight_beside(path), **first.iloc[0]}
+    if made["command"] != command:
+        raise InputError(
+            f"{path} was written by 'compendium {made['command']}', and cannot label the results "
+            f"of 'compendium {command}': conflicts are spaced by distance, and segments by time."
+        )
+    for name in ("reach", "separation_weight"):
+        if name in made and not np.isclose(made[name], getattr(settings, name)):
+            raise InputError(
+                f"{path} was made with {name} = {made[name]:g}, and this run has "
+                f"{getattr(settings, name):g}. Add -p {name} {made[name]:g}."
+            )
+    paths = table[POSITIONS].to_numpy(float).reshape(len(first), -1, 2, 2).swapaxes(1, 2)
+    model = InteractionClustering(len(first), separation_weight=settings.separation_weight)
+    model.primitives_ = with_points(paths, settings.n_points)
+    model.weights_ = first["weight"].to_numpy()
+    shares = first.get("nearest_share", first["weight"]).to_numpy()
+    if "limit" in first:
+        return Primitives(model, shares, first["limit"].to_numpy())
+    # Version 0.1 kept the members' distances only in the file beside this one.
+    with contextlib.suppress(OSError, ValueError):
+        members = pd.read_csv(path.with_name("interactions.csv"), usecols=["cluster", "distance"])
+        found = members["cluster"].value_counts(normalize=True).sort_index()
+        if len(found) == len(shares) and np.allclose(found, shares):
+            return Primitives(model, shares, limits_of(*members[["distance", "cluster"]].values.T))
+    apart = pairwise_distances(model.primitives_, separation_weight=settings.separation_weight)
+    np.fill_diagonal(apart, np.inf)
+    return Primitives(model, shares, apart.min(axis=1), "its distance to the next primitive")
+
+
+def _table(path: Path) -> pd.DataFrame:
+    wanted = ["cluster", "weight", "point", *POSITIONS]
+    advice = "Give the primitives.csv that 'compendium conflicts' or 'compendium cluster' wrote."
+    try:
+        table = pd.read_csv(path)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read the primitives in {path}: {error}. {advice}") from error
+    if missing := [name for name in wanted if name not in table]:
+        raise InputError(f"{path} has no column {missing[0]!r}. {advice}")
+    table = table.filter([*wanted, "nearest_share", "limit", "command", "separation_weight", "reach"])
+    numbers = table.drop(columns="command", errors="ignore").apply(pd.to_numeric, errors="coerce")
+    if table.empty or not np.isfinite(numbers.to_numpy(float)).all():
+        raise InputError(f"{path} is empty, or has a cell that is not a number. {advice}")
+    table = table.sort_values(["cluster", "point"])
+    k, n_points = table["cluster"].nunique(), table["point"].nunique()
+    complete = np.indices((k, n_points)).reshape(2, -1).T + np.array([1, 0])
+    whole = np.array_equal(table[["cluster", "point"]], complete)
+    if not whole or abs(table["weight"].mean() * k - 1) > 0.02:
+        raise InputError(f"{path} lacks some clusters or points, or has them twice. {advice}")
+    return table
+
+
+def _weight_beside(path: Path) -> dict[str, float]:
+    """Find the separation weight of a file of version 0.1, in the run.json beside it."""
+    try:
+        record = json.loads(path.with_name("run.json").read_bytes())
+        return {"separation_weight": float(record["parameters"]["separation_weight"])}
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}

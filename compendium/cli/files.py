@@ -1,0 +1,156 @@
+"""Writing results, without harm to anything that is not ours."""
+
+import contextlib
+import hashlib
+import itertools
+import json
+import re
+import signal
+import tempfile
+import threading
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from filelock import FileLock
+
+from compendium.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MANIFEST = ".compendium-files.json"
+LOCK = ".compendium-lock"
+CACHE = ".compendium-cache"
+
+
+def file_digest(path: Path) -> str:
+    """Return the SHA-256 of a file's content."""
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def write_csv(table: "pd.DataFrame", path: Path, digits: str | None = "%.6g") -> None:
+    """Write a table, with its index if that is named. Text never becomes a spreadsheet formula."""
+    table = table.reset_index() if any(table.index.names) else table.copy()
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        table[name] = table[name].map(_as_text)
+    table.to_csv(path, index=False, float_format=digits, lineterminator="\n")
+
+
+def _as_text(value: Any) -> Any:
+    risky = isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value)
+    return f"'{value}" if risky and not re.fullmatch(r"-\d+", value) else value
+
+
+def write_json(value: Any, path: Path) -> None:
+    path.write_text(json.dumps(value, indent=2) + "\n", encoding="utf-8")
+
+
+class Output:
+    """An output folder. Its manifest lists the files that each command wrote, with checksums."""
+
+    def __init__(self, folder: Path, command: str) -> None:
+        self.folder, self.command = folder, command
+
+    def manifest(self) -> tuple[dict[str, list[str]], dict[str, str]]:
+        """Return the names of each command's files, and the checksums that are known."""
+        path = self.folder / MANIFEST
+        try:
+            record = json.loads(path.read_bytes())
+            names = [Path(name) for group in record["files"].values() for name in group]
+            if not any(name.is_absolute() or ".." in name.parts for name in names):
+                return record["files"], self._recorded() | record.get("sha256", {})
+        except FileNotFoundError:
+            return {}, {}
+        except (ValueError, KeyError, TypeError, AttributeError):
+            pass
+        raise InputError(f"{path} is damaged, so we cannot tell our files. Use another --out.")
+
+    def _recorded(self) -> dict[str, str]:
+        """Read the checksums in run.json, the only ones that version 0.1 kept."""
+        found = {}
+        for place in ("", "results/", "html/results/"):
+            with contextlib.suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+                record = json.loads((self.folder / place / "run.json").read_bytes())
+                found |= {place + name: digest for name, digest in record["results_sha256"].items()}
+        return found
+
+    def _write_manifest(self, names: Iterable[str], digests: dict[str, str], work: Path) -> None:
+        listed = self.manifest()[0] | {self.command: sorted(names)}
+        known = {n: digests[n] for group in listed.values() for n in group if n in digests}
+        write_json({"format_version": 1, "files": listed, "sha256": known}, work / MANIFEST)
+        (work / MANIFEST).replace(self.folder / MANIFEST)
+
+    def check(self, names: Iterable[str]) -> None:
+        """Refuse to go on if writing these files would overwrite, or go through, another's."""
+        if self.folder.exists() and not self.folder.is_dir():
+            raise InputError(f"{self.folder} is a file, not a folder. Choose another --out.")
+        ours = set(self.manifest()[0].get(self.command, []))
+        for name in names:
+            path = self.folder / name
+            parents = [self.folder / parent for parent in Path(name).parents[:-1]]
+            in_the_way = [parent for parent in parents if parent.is_symlink() or parent.is_file()]
+            if path.is_symlink() or path.is_dir() or (path.exists() and name not in ours):
+                in_the_way.append(path)
+            if in_the_way:
+                raise InputError(
+                    f"{in_the_way[0]} was not written by 'compendium {self.command}', so it is "
+                    "left alone. Move it, or choose another --out."
+                )
+
+    @contextlib.contextmanager
+    def workspace(self) -> Iterator[Path]:
+        """Lend a private folder on the same disk, in which to prepare the files."""
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            temporary = tempfile.TemporaryDirectory("", ".compendium-work-", self.folder, True)
+        except OSError as error:
+            raise InputError(f"Cannot write in {self.folder}: {error.strerror}.") from error
+        with temporary as name:
+            yield Path(name).resolve()
+
+    def publish(self, prepared: Path) -> list[str]:
+        """Move the finished files in, and remove those of ours that they supersede.
+
+        One that the user has edited is kept under another name. Return a line about each.
+        """
+        files = (path for path in prepared.rglob("*") if path.is_file())
+        new = {path.relative_to(prepared).as_posix(): file_digest(path) for path in files}
+        lines = []
+        with FileLock(self.folder / LOCK), _undisturbed():
+            self.check(new)
+            listed, digests = self.manifest()
+            previous = set(listed.get(self.command, []))
+            self._write_manifest(previous | set(new), digests, prepared)
+            for name in sorted(previous):
+                path = self.folder / name
+                if not path.is_file() or path.resolve() != self.folder.resolve() / name:
+                    continue
+                if name in digests and file_digest(path) not in (digests[name], new.get(name)):
+                    lines.append(f"{path} was edited. Your version is now {_set_aside(path)}.")
+                elif name not in new:
+                    path.unlink()
+            for name in sorted(new):
+                (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (prepared / name).replace(self.folder / name)
+            self._write_manifest(new, digests | new, prepared)
+        return lines
+
+
+def _set_aside(path: Path) -> Path:
+    names = (path.with_stem(f"{path.stem}.edited-{number}") for number in itertools.count(1))
+    return path.rename(next(name for name in names if not name.exists() and not name.is_symlink()))
+
+
+@contextlib.contextmanager
+def _undisturbed() -> Iterator[None]:
+    """Ignore an interrupt for the moment in which the old files give way to the new."""
+    on_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if on_main else ()
+    handlers = {number: signal.signal(number, signal.SIG_IGN) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)

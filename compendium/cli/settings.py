@@ -1,0 +1,147 @@
+"""The parameters that the commands share with the book, defined and documented once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any, Self
+
+from compendium.cli.values import renamed, unquoted
+from compendium.conflicts import as_relations
+from compendium.errors import InputError, check_choice, check_integer, check_number
+from compendium.segmentation import OPTIONS
+from compendium.tracks.options import ReaderOptions
+from compendium.tracks.shipped import RECORDINGS
+
+# The paper's encounters are between cars and larger vehicles.
+SHIPPED_KINDS = ("car", "van", "truck", "bus", "vehicle")
+# Only the book uses these. The commands accept and record them, so that one file serves both.
+BOOK_ONLY = {
+    "n_seeds": 5,
+    "k_grid": list(range(2, 21)),
+    "beta_grid": list(range(2, 21)),
+    "gamma_grid": list(range(2, 20)),
+    "choice_grid": list(range(2, 11)),
+    "n_resamples": 10,
+}
+GROUPS = {
+    "reading": tuple(entry.name for entry in fields(ReaderOptions)),
+    "rule": ("radius", "min_duration", "min_movement"),
+    "meeting": ("max_pet", "width", "reach", "relations", "n_points"),
+    "sampler": OPTIONS["hdphmm"],
+    "cutting": ("segmentation", "n_points", "seed", "penalty", *OPTIONS["hdphmm"]),
+}
+
+
+def about(default: Any, text: str) -> Any:
+    """Declare a parameter, with the text that the book's table of parameters shows."""
+    return field(default=default, metadata={"help": text})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(ReaderOptions):
+    """What a run may change. Building one checks every value."""
+
+    data: Any = about("urban", "`urban`, `highway`, or a file, a folder or a list of them.")
+    kinds: Any = about(
+        None,
+        "The kinds of agent that take part, or `all`. By default, all but those known to have no "
+        "motor; in the two shipped recordings, cars, vans, trucks and buses.",
+    )
+    radius: float = about(100.0, "Two tracks meet while they are under this many metres apart.")
+    min_duration: float = about(10.0, "The shortest encounter, in seconds.")
+    min_movement: float = about(10.0, "One agent must end this many metres from where it began.")
+    n_encounters: Any = about("all", "How many encounters are drawn at random, or `all`.")
+    segmentation: str = about("spline", f"How encounters are cut: {', '.join(OPTIONS)}.")
+    penalty: float = about(1.0, "The price of a change point in m², for spline and optimal.")
+    n_points: int = about(101, "The points to which each interaction is resampled.")
+    separation_weight: float = about(
+        1.0, "The metric's factor on how far apart the agents are. The paper's is 1."
+    )
+    k: int = about(5, "The number of clusters.")
+    beta: int = about(10, "The dimension of the MDS embedding.")
+    n_init: int = about(10, "The random starts of each clustering, of which the best is kept.")
+    swap: bool = about(True, "Whether the geometric methods may reorder the agents to align them.")
+    alpha: float = about(2.0, "HDP-HMM: the shape of the Gamma prior of α + κ.")
+    gamma: float = about(2.0, "HDP-HMM: the shape of the Gamma prior of γ.")
+    stickiness: float = about(100.0, "HDP-HMM: c in ρ ~ Beta(c, 1). More means fewer switches.")
+    n_states: int = about(20, "HDP-HMM: the most states of one encounter.")
+    n_sweeps: int = about(100, "HDP-HMM: the sweeps of each chain, half of them burn-in.")
+    shortest: float = about(1.0, "HDP-HMM: the shortest segment, in seconds.")
+    resolution: float = about(
+        0.5, "HDP-HMM: variation far below this, in m and m/s, is jitter. More gives fewer cuts."
+    )
+    max_pet: float = about(10.0, "Conflicts: the longest post-encroachment time, in seconds.")
+    width: float = about(2.0, "Conflicts: paths meet where they come within this many metres.")
+    reach: float = about(25.0, "Conflicts: the metres kept on either side of the meeting place.")
+    relations: Any = about(
+        ("crossing", "merging"), "Conflicts: crossing, merging, diverging, following, or `all`."
+    )
+    seed: int = about(0, "The seed of the sample, the samplers and the clusterings.")
+    given: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)  # As typed.
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice("segmentation", self.segmentation, OPTIONS)
+        least = {"n_points": 4, "k": 2, "n_sweeps": 2, "n_states": 2, "beta": 1, "n_init": 1}
+        for name, smallest in least.items():
+            check_integer(name, getattr(self, name), smallest)
+        check_integer("seed", self.seed, 0, 2**31)
+        if self.n_encounters != "all":
+            check_integer("n_encounters", self.n_encounters, 1)
+        if not isinstance(self.swap, bool):
+            raise InputError(f"swap must be true or false, not {self.swap!r}.")
+        tidy: dict[str, Any] = {"data": _paths(self.data), "kinds": _kinds(self.kinds, self.data)}
+        tidy["relations"] = as_relations(self.relations)
+        from_zero = ("min_duration", "min_movement", "separation_weight", "shortest", "max_pet")
+        positive = ("radius", "penalty", "alpha", "gamma", "stickiness", "resolution")
+        for name in (*from_zero, *positive, "width", "reach"):
+            check_number(name, getattr(self, name), strict=name not in from_zero)
+            tidy[name] = float(getattr(self, name))
+        for name, value in tidy.items():
+            object.__setattr__(self, name, value)
+
+    @classmethod
+    def names(cls) -> list[str]:
+        return [entry.name for entry in fields(cls) if "help" in entry.metadata]
+
+    @classmethod
+    def from_values(cls, values: Mapping[Any, Any]) -> Self:
+        """Build from a mapping, and refuse a name that is not a parameter."""
+        values, names = renamed(dict(values)), cls.names()
+        for name in values:
+            check_choice("parameter", name, [*names, *BOOK_ONLY])
+        values = {name: unquoted(name, value) for name, value in values.items()}
+        if values.get("segmentation", "") is None:  # papermill reads None so.
+            values["segmentation"] = "none"
+        return cls(**{name: values[name] for name in names if name in values}, given=values)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return every value in a form that JSON, YAML and papermill keep."""
+        values = {name: getattr(self, name) for name in self.names()}
+        return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
+
+    def group(self, name: str) -> dict[str, Any]:
+        """Return the keywords for one step of the library, as ``GROUPS`` lists them."""
+        if name != "cutting":
+            return {member: getattr(self, member) for member in GROUPS[name]}
+        options = {option: getattr(self, option) for option in OPTIONS[self.segmentation]}
+        chosen = {"method": self.segmentation, "n_points": self.n_points}
+        return chosen | {"random_state": self.seed} | options
+
+
+def _paths(data: Any) -> str | tuple[str, ...]:
+    listed = data if isinstance(data, list | tuple) else [data]
+    if not listed or not all(isinstance(path, str | Path) and str(path) for path in listed):
+        raise InputError(f"data must be urban, highway, a path or a list of paths, not {data!r}.")
+    return tuple(map(str, data)) if listed is data else str(data)
+
+
+def _kinds(kinds: Any, data: Any) -> tuple[str, ...] | None:
+    if kinds is None:
+        return SHIPPED_KINDS if data in RECORDINGS else None
+    listed = kinds.split(",") if isinstance(kinds, str) else kinds
+    if not isinstance(listed, list | tuple) or not listed:
+        listed = [None]
+    if not all(isinstance(kind, str) and kind.strip() for kind in listed):
+        raise InputError(f"kinds must be names, such as car,truck, or all; not {kinds!r}.")
+    return tuple(kind.strip().lower() for kind in listed)

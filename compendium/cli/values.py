@@ -1,0 +1,92 @@
+"""Reading the values of parameters: from ``-p NAME VALUE``, and from YAML files."""
+
+import codecs
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from compendium.errors import InputError
+
+# These are taken as typed: a file may well be called "2024" or "no".
+TEXT = (
+    *("data", "kinds", "columns", "encoding", "decimal", "layout"),
+    *("segmentation", "conflicts", "duplicates", "relations"),
+)
+WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def gather(pairs: Iterable[tuple[str, str]], file: Path | None) -> dict[str, Any]:
+    """Collect the values from a YAML ``file``, and over them those typed as ``-p NAME VALUE``."""
+    typed = [(name, _parse(name, text)) for name, text in pairs]
+    _refuse_repeats([name for name, _ in typed])
+    return renamed(_read(file) if file else {}) | renamed(dict(typed))
+
+
+def renamed(values: dict[str, Any]) -> dict[str, Any]:
+    """Give ``conflicts`` its other name, ``duplicates``."""
+    values = dict(values)
+    if "conflicts" in values:
+        value = values.pop("conflicts")
+        if values.setdefault("duplicates", value) != value:
+            raise InputError("conflicts is another name for duplicates. Give only duplicates.")
+    return values
+
+
+def unquoted(name: Any, value: Any) -> Any:
+    """Read a number or a truth value that came as text, as from quotes or from papermill."""
+    if name in TEXT:
+        return value
+    if isinstance(value, list):
+        return [unquoted(name, item) for item in value]
+    if not isinstance(value, str):
+        return value
+    text = value.strip().lower()
+    if re.fullmatch(r"[+-]?\d{1,30}", text):
+        return int(text)
+    if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", text):
+        return float(text)
+    if re.fullmatch(r"\[[\d,. ]*\]", text):
+        return text[1:-1]
+    return None if text in ("null", "none") else WORDS.get(text, value)
+
+
+def _parse(name: str, text: str) -> Any:
+    if name in TEXT and (not text.startswith(("[", "{")) or Path(text).exists()):
+        return text
+    try:
+        return yaml.safe_load(text)
+    except (yaml.YAMLError, ValueError):
+        return text
+
+
+def _read(file: Path) -> dict[str, Any]:
+    try:
+        content = _decoded(file.read_bytes())
+        values, tree = yaml.safe_load(content), yaml.compose(content, yaml.SafeLoader)
+    except (OSError, ValueError, yaml.YAMLError) as error:
+        raise InputError(f"Cannot read the parameters in {file}: {error}") from error
+    if values is None or tree is None:
+        return {}
+    if not isinstance(values, dict):
+        raise InputError(f"{file} must hold one 'name: value' a line, such as 'k: 8'.")
+    _refuse_repeats([str(key.value) for key, _ in tree.value])
+    return values
+
+
+def _decoded(content: bytes) -> str:
+    """Decode UTF-8, UTF-16 or Windows-1252. A wrong guess shows as a name that is not found."""
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def _refuse_repeats(names: list[str]) -> None:
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"The parameter {name!r} is given twice. Give one value, or a list.")

@@ -1,0 +1,198 @@
+"""How tight, distinct and stable clusters are under the Procrustes distance (Sections 4.2, 4.3)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from compendium.errors import InputError, as_numbers, check_choice
+from compendium.evaluation.stability import pair_costs
+from compendium.metric import pairwise_distances
+from compendium.metric.mean import procrustes_mean
+from compendium.metric.space import as_interactions
+
+ROWS = 512  # Distances are taken a few rows at a time, so that no n × n matrix is needed.
+
+
+def evaluate(
+    X: ArrayLike,
+    labels: ArrayLike,
+    *,
+    centre: str = "typical",
+    separation_weight: float = 1.0,
+    precomputed: ArrayLike | None = None,
+) -> pd.DataFrame:
+    """Measure each cluster, as the paper's Table 1 and Figure 1 do.
+
+    Parameters
+    ----------
+    X
+        The interactions ``(n, agents, points, 2)``.
+    labels
+        Each one's cluster, as numbers or text, from any method.
+    centre
+        ``"typical"`` is the member of least total squared distance to its cluster: the medoid.
+        ``"mean"`` is the cluster's :func:`procrustes_mean`.
+    separation_weight
+        As for :func:`distance`.
+    precomputed
+        ``pairwise_distances(X)``, if you have it. Without it, no n × n matrix is held.
+
+    Returns
+    -------
+    DataFrame
+        A row for each label. ``size`` counts its members, and ``silhouette`` is their mean
+        silhouette, from −1 to 1 (0 where it is undefined). ``within`` is the mean squared
+        distance from the members to the centre, and ``between`` that from all other
+        interactions, in m². ``within_variance`` and ``between_variance`` are in m⁴. ``typical``
+        is the medoid's position in ``X``. Table 1 divides distances by the largest of all.
+
+    Examples
+    --------
+    Pairs of parked cars. A gap that is 2 m off puts each car 1 m out of place.
+
+    >>> X = [[[[0, 0]], [[gap, 0]]] for gap in (2, 4, 6, 40)]
+    >>> evaluate(X, [0, 0, 0, 1])[["size", "silhouette", "within", "between"]].round(2)
+             size  silhouette  within  between
+    cluster...
+    0           3        0.93    1.33   648.00
+    1           1        0.00    0.00   649.33
+    """
+    found = Clusters.of(X, labels, separation_weight, precomputed)
+    squared = pd.DataFrame(found.to_centres(centre) ** 2)
+    inside = found.codes[:, None] == np.arange(len(found.names))
+    within, between = squared.where(inside), squared.mask(inside)
+    table = {
+        "size": inside.sum(axis=0),
+        "silhouette": pd.Series(found.silhouettes()).groupby(found.codes).mean(),
+        "within": within.mean(),
+        "between": between.mean(),
+        "within_variance": within.var(ddof=0),
+        "between_variance": between.var(ddof=0),
+        "typical": np.concatenate(found.typical(1)),
+    }
+    return pd.DataFrame(table).set_axis(pd.Index(found.names, name="cluster"))
+
+
+def stability_statistic(
+    X: ArrayLike,
+    labels: ArrayLike,
+    *,
+    separation_weight: float = 1.0,
+    precomputed: ArrayLike | None = None,
+) -> pd.DataFrame:
+    r"""Compute the statistic that the paper's Figures 4 and 5 follow over its settings.
+
+    With :math:`S_j` the sum of :math:`d^2` over the ordered pairs of cluster :math:`j`, which has
+    :math:`n_j` of the :math:`n` interactions,
+
+    .. math::
+
+        \text{printed} = \frac{1}{2n} \sum_j S_j, \qquad
+        \text{corrected} = \frac{1}{2n} \sum_j \frac{S_j}{n_j}.
+
+    The first is the paper's. The second is the k-means cost, if the space is Euclidean.
+
+    Parameters
+    ----------
+    X, separation_weight, precomputed
+        As for :func:`evaluate`.
+    labels
+        One labelling ``(n,)``, or several ``(m, n)``.
+
+    Returns
+    -------
+    DataFrame
+        A row for each labelling, in m²: ``printed``, ``corrected``, and their exact means when
+        the same labels are dealt out at random, ``printed_random`` and ``corrected_random``.
+
+    Examples
+    --------
+    >>> X = [[[[0, 0]], [[gap, 0]]] for gap in (2, 4, 40, 42)]
+    >>> stability_statistic(X, [0, 0, 1, 1])[["printed", "corrected"]].round(9).values.tolist()
+    [[1.0, 0.5]]
+    """
+    X = as_interactions("X", X)
+    labelings = [as_codes(row, len(X))[1] for row in np.atleast_2d(np.asarray(labels))]
+    D = _as_matrix(precomputed, len(X))
+    return pair_costs(
+        pairwise_distances(X, separation_weight=separation_weight) if D is None else D, labelings
+    )
+
+
+def as_codes(labels: ArrayLike, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the distinct labels in order, and each interaction's position among them."""
+    array = np.asarray(labels)
+    if array.shape != (count,):
+        raise InputError(f"labels has shape {array.shape}, for {count:,} interactions.")
+    codes, names = pd.factorize(array, sort=True)
+    if (codes < 0).any():
+        raise InputError(f"labels has a missing value, first at position {codes.argmin()}.")
+    return names, codes
+
+
+def _as_matrix(precomputed: ArrayLike | None, count: int) -> np.ndarray | None:
+    D = None if precomputed is None else as_numbers("precomputed", precomputed)
+    if D is not None and D.shape != (count, count):
+        raise InputError(f"precomputed has shape {D.shape}, for {count:,} interactions.")
+    return D
+
+
+class Clusters(NamedTuple):
+    """A labelled set, with each interaction's summed distances to the members of each cluster."""
+
+    X: np.ndarray
+    names: np.ndarray  # (k,)
+    codes: np.ndarray  # (n,) from 0 to k - 1
+    sums: np.ndarray  # (n, k) of d
+    squares: np.ndarray  # (n, k) of d^2
+    largest: float  # The largest distance between two interactions.
+    separation_weight: float
+
+    @classmethod
+    def of(cls, X: ArrayLike, labels: ArrayLike, weight: float, precomputed: Any) -> "Clusters":
+        X = as_interactions("X", X)
+        names, codes = as_codes(labels, len(X))
+        D, members = _as_matrix(precomputed, len(X)), np.eye(len(names))[codes]
+        sums, squares, largest = np.empty_like(members), np.empty_like(members), 0.0
+        for top in range(0, len(X), ROWS):
+            rows = slice(top, top + ROWS)
+            part = pairwise_distances(X[rows], X, separation_weight=weight) if D is None else D[rows]
+            sums[rows], squares[rows] = part @ members, part**2 @ members
+            largest = max(largest, float(part.max()))
+        return cls(X, names, codes, sums, squares, largest, weight)
+
+    def silhouettes(self) -> np.ndarray:
+        """Return (b - a) / max(a, b) for each interaction, and 0 where that is undefined.
+
+        a is the mean distance to the rest of its cluster, and b that to the nearest other cluster.
+        """
+        sizes, rows = np.bincount(self.codes), np.arange(len(self.X))
+        if len(sizes) < 2:
+            return np.zeros(len(rows))
+        own = self.sums[rows, self.codes] / np.maximum(sizes[self.codes] - 1, 1)
+        means = self.sums / sizes
+        means[rows, self.codes] = np.inf
+        other = means.min(axis=1)
+        larger = np.maximum(own, other)
+        defined = (sizes[self.codes] > 1) & (larger > 0)
+        return np.divide(other - own, larger, out=np.zeros(len(rows)), where=defined)
+
+    def typical(self, count: int) -> list[np.ndarray]:
+        """List each cluster's members of least total squared distance to it, the medoid first."""
+        clusters = (np.flatnonzero(self.codes == code) for code in range(len(self.names)))
+        return [
+            members[np.argsort(self.squares[members, code], kind="stable")[:count]]
+            for code, members in enumerate(clusters)
+        ]
+
+    def to_centres(self, centre: str) -> np.ndarray:
+        """Return the ``(n, k)`` distances in metres to each cluster's medoid, or to its mean."""
+        check_choice("centre", centre, ("typical", "mean"))
+        metric: dict[str, Any] = {"separation_weight": self.separation_weight}
+        if centre == "typical":
+            return pairwise_distances(self.X, self.X[np.concatenate(self.typical(1))], **metric)
+        clusters = (self.X[self.codes == code] for code in range(len(self.names)))
+        means = [procrustes_mean(members, **metric) for members in clusters]
+        return pairwise_distances(self.X, means, **metric)

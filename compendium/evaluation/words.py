@@ -1,0 +1,142 @@
+"""Words for clusters. Each member is named by a rule, and a cluster by what most members do."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from compendium.evaluation.motion import measure_motion, pairs_of
+from compendium.evaluation.statistics import as_codes
+from compendium.interactions import Interactions
+
+MOST = 2 / 3  # A cluster is mixed unless one phrase fits this share of it.
+STRAIGHT, U_TURN = 30, 150  # Degrees that a path turns through.
+SEGMENTS = {
+    "both stand": "both nearly still",
+    "one stands": "one drives at {faster:.0f} m/s, one nearly still",
+    "same direction": "same direction at {faster:.0f} and {slower:.0f} m/s",
+    "crossing": "crossing at {angle:.0f}°, at {faster:.0f} and {slower:.0f} m/s",
+    "oncoming": "opposite directions at {faster:.0f} and {slower:.0f} m/s",
+}
+# The agent whose move comes first here is the subject of the phrase.
+MOVES = {
+    "U-turn": "makes a U-turn",
+    "left turn": "turns left",
+    "right turn": "turns right",
+    "straight": "goes straight",
+}
+RELATIONS = {
+    "crossing": ("across", "cross"),
+    "merging": ("merging with", "merge"),
+    "diverging": ("away from", "part"),
+    "following": ("in line with", "follow one another"),
+}
+
+
+def describe(interactions: Interactions, labels: ArrayLike) -> pd.DataFrame:
+    """Say in words what the members of each cluster do.
+
+    A conflict is named by how each agent turns within its reach, and by where the other comes
+    from. A path is straight if it turns through under 30°. A segment is named as in
+    :func:`measure_motion`, with the median speeds and gap of the members that the name fits.
+
+    Returns
+    -------
+    DataFrame
+        A row for each label: its ``size``, its ``words``, and the ``share`` of its members that
+        the commonest name fits. Below two thirds, the words begin with "mixed".
+
+    Examples
+    --------
+    >>> from compendium import find_conflicts
+    >>> t = np.arange(100) / 10
+    >>> east = pd.DataFrame({"track": "a", "t": t, "x": 8 * (t - 4), "y": 0.0})
+    >>> north = pd.DataFrame({"track": "b", "t": t, "x": 0.0, "y": 8 * (t - 6)})
+    >>> describe(find_conflicts(pd.concat([east, north])), [0])["words"].tolist()
+    ['two vehicles cross, both going straight']
+    """
+    members = measure_motion(interactions)
+    are_conflicts = "relation" in interactions.index
+    members["name"] = name_conflicts(interactions) if are_conflicts else members["manoeuvre"]
+    names, codes = as_codes(labels, len(members))
+    rows = []
+    for _, cluster in members.groupby(codes):
+        shares = cluster.groupby("name").size().sort_values(ascending=False, kind="stable")
+        shares /= len(cluster)
+        if shares.iloc[0] < MOST:
+            parts = (f"{name} ({share:.0%})" for name, share in shares.head(2).items())
+            words = f"mixed: {'; '.join(parts)}"
+            words += "" if are_conflicts else f"; {cluster['gap'].median():.0f} m apart"
+        elif are_conflicts:
+            words = shares.index[0]
+        else:
+            medians = cluster[cluster["name"] == shares.index[0]].median(numeric_only=True)
+            words = (SEGMENTS[shares.index[0]] + ", {gap:.0f} m apart").format(**medians)
+        rows.append({"size": len(cluster), "words": words, "share": shares.iloc[0]})
+    return pd.DataFrame(rows, pd.Index(names, name="cluster"))
+
+
+def with_share(words: str, share: float) -> str:
+    """Put a row of :func:`describe` on one line. A mixed cluster's words give their own shares."""
+    return words + (f" (fits {share:.0%})" if share >= MOST else "")
+
+
+class Agent(NamedTuple):
+    """One side of a conflict."""
+
+    move: str
+    heading: complex  # As it arrives.
+    noun: str
+
+
+def agents_of(z: np.ndarray, kinds: tuple[str, ...] = ("", "")) -> list[Agent]:
+    """Class the two complex paths ``(2, points)`` of a conflict."""
+    agents = []
+    for path, kind in zip(z, kinds, strict=True):
+        corners = np.unique(np.linspace(0, len(path) - 1, 11).round().astype(int))
+        steps = np.diff(path[corners])
+        turn = np.angle(steps[1:] * steps[:-1].conj(), deg=True).sum()
+        move = "left turn" if turn > 0 else "right turn"
+        move = "straight" if abs(turn) < STRAIGHT else "U-turn" if abs(turn) > U_TURN else move
+        noun = kind if kind in ("pedestrian", "bicycle") else "vehicle"
+        agents.append(Agent(move, complex(steps[0]), noun))
+    return agents
+
+
+def subject_first(agents: list[Agent]) -> list[Agent]:
+    """Put first the agent that turns, or else the one that has the other on its right."""
+    one, other = agents
+    side = (other.heading * one.heading.conjugate()).imag
+    ranks = [(list(MOVES).index(agent.move), agent.noun != "vehicle") for agent in agents]
+    return agents if (ranks[0], -side) <= (ranks[1], side) else [other, one]
+
+
+def name_conflicts(conflicts: Interactions) -> list[str]:
+    """Name each conflict, such as "left turn across an oncoming vehicle"."""
+    rows = conflicts.index.reindex(columns=["relation", "kind_1", "kind_2"]).to_numpy()
+    return [
+        _phrase(*subject_first(agents_of(z, tuple(kinds))), relation)
+        for z, (relation, *kinds) in zip(pairs_of(conflicts), rows, strict=True)
+    ]
+
+
+def _phrase(subject: Agent, other: Agent, relation: str) -> str:
+    link, verb = RELATIONS[relation]
+    angle = np.angle(other.heading * subject.heading.conjugate(), deg=True)
+    if subject.move == other.move:
+        same = subject.noun == other.noun
+        both = f"two {other.noun}s" if same else f"a {subject.noun} and a {other.noun}"
+        if relation == "merging" and abs(angle) < 45:
+            return f"{both} merge from the same direction"
+        doing = {"straight": "going straight", "U-turn": "making U-turns"}
+        return f"{both} {verb}, both {doing.get(other.move, f'turning {other.move[:-5]}')}"
+    if abs(angle) > 135:
+        whom = f"an oncoming {other.noun}"
+    elif abs(angle) < 45:
+        whom = f"a {other.noun} from the same direction"
+    else:
+        whom = f"a {other.noun} from the {'right' if angle > 0 else 'left'}"
+    by = "" if subject.noun == "vehicle" else f" by a {subject.noun}"
+    turning = "" if other.move == "straight" else f" that {MOVES[other.move]}"
+    return f"{subject.move}{by} {link} {whom}{turning}"

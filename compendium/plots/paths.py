@@ -1,0 +1,125 @@
+"""How one interaction is turned, drawn and framed, on equal axes in metres."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+from compendium.evaluation.words import agents_of, subject_first
+from compendium.metric import align
+from compendium.metric.space import to_complex, to_plane
+from compendium.plots.style import GREY
+
+KEY = (
+    "The first vehicle is a solid line with a filled arrowhead, and the second a dashed line with "
+    "a hollow one. A square is a vehicle that stands."
+)
+DASHES = ("-", (0, (3, 1.2)), (0, (1, 1)))
+ARROWHEAD = Path([(1, 0), (-1, 0.7), (-0.6, 0), (-1, -0.7), (1, 0)], closed=True)
+STANDING = 1.0  # m. An agent stands if it stays this near to where it began.
+
+
+def draw(axes: Axes, interaction: np.ndarray, shade: str, size: float = 1.0) -> None:
+    """Draw each agent's path, with an arrowhead at its end, or a square if it stands."""
+    for agent, path in enumerate(to_complex(np.asarray(interaction, dtype=float))):
+        marker, width = MarkerStyle("s"), 5.0
+        if (length := np.abs(path - path[0]).max()) >= STANDING:
+            axes.plot(path.real, path.imag, color=shade, lw=1.7 * size, ls=DASHES[agent % 3])
+            behind = path[np.abs(path - path[-1]) >= 0.05 * length][-1]
+            heading = Affine2D().rotate(float(np.angle(path[-1] - behind)))
+            marker, width = MarkerStyle(ARROWHEAD, transform=heading), 9.0
+        head: dict[str, Any] = {"mfc": "white" if agent else shade, "ms": width * size, "zorder": 4}
+        axes.plot(path[-1].real, path[-1].imag, marker=marker, color=shade, **head)
+
+
+def draw_faint(axes: Axes, paths: Any, shade: str = GREY, alpha: float = 0.2) -> None:
+    """Draw many paths, each ``(points, 2)``, as a background."""
+    lines = LineCollection(paths, color=shade, lw=0.5, alpha=alpha, rasterized=True)
+    axes.add_collection(lines, autolim=False)
+
+
+def frame(axes: Axes, points: np.ndarray, shape: float = 1.0, half: float = 1.0) -> None:
+    """Show ``points``, and at least a box ``2 * half`` wide and ``shape`` times as high."""
+    low, high = points.reshape(-1, 2).min(axis=0), points.reshape(-1, 2).max(axis=0)
+    corner = max(half_width(points, shape), half) * np.array([1, shape])
+    # The limits give way, and not the panel, so that the layout never crops a title.
+    axes.ignore_existing_data_limits = True
+    axes.update_datalim([(low + high) / 2 - corner, (low + high) / 2 + corner])
+    axes.margins(0)
+    axes.set_aspect("equal", adjustable="datalim")
+
+
+def half_width(points: np.ndarray, shape: float) -> float:
+    """Return half the width of the box that :func:`frame` needs for ``points``."""
+    width, height = np.ptp(points.reshape(-1, 2), axis=0)
+    return float(max(0.56 * width, 0.62 * height / shape))
+
+
+def scale_bar(axes: Axes) -> None:
+    """Replace the axes of a framed panel with a bar of a round length, under its left corner."""
+    left, right = axes.get_xlim()
+    power = 10 ** np.floor(np.log10(most := (right - left) / 3))
+    length = max(step * power for step in (1, 2, 5) if step * power <= most * (1 + 1e-9))
+    place: dict[str, Any] = {"bbox_to_anchor": (0, 0), "bbox_transform": axes.transAxes}
+    look: dict[str, Any] = {"frameon": False, "pad": 0.3, "fontproperties": {"size": 8}}
+    bar = AnchoredSizeBar(axes.transData, length, f"{length:g} m", "upper left", **place, **look)
+    axes.add_artist(bar)
+    bar.set(clip_on=False, in_layout=False)
+    axes.set_xlabel(" ", size=6)  # Room for the bar.
+    axes.set(xticks=[], yticks=[])
+    axes.spines[:].set(visible=True, color="#dddddd")
+
+
+def level(interaction: np.ndarray) -> np.ndarray:
+    """Centre an interaction and lay it along x, with the agent that travels most going right."""
+    z = to_complex(np.asarray(interaction, dtype=float))
+    z = z - z.mean()
+    z = z * np.exp(-0.5j * np.angle((z**2).sum()))
+    moves = z[:, -1] - z[:, 0]
+    return to_plane(z if moves[np.abs(moves).argmax()].real >= 0 else -z)
+
+
+def upright(conflict: np.ndarray) -> np.ndarray:
+    """Turn a conflict so that the agent which its words are about is first, and arrives upwards."""
+    z = to_complex(conflict)
+    agents = agents_of(z)
+    subject = subject_first(agents)[0]
+    z = z if subject is agents[0] else z[::-1]
+    return to_plane((z - z.mean()) * 1j * np.exp(-1j * np.angle(subject.heading)))
+
+
+def oriented(X: np.ndarray) -> np.ndarray:
+    """Centre interactions, and turn them onto (t, 2t − 1, −t, 1 − 2t) as the paper does."""
+    if X.shape[1] != 2:
+        return np.stack([level(interaction) for interaction in X])
+    t = np.linspace(0, 1, X.shape[2])
+    path = np.column_stack([t, 2 * t - 1])
+    # Both orders fit this pair equally well, so rounding would decide a swap.
+    return align(X, np.stack([path, -path]), swap=False)
+
+
+def coordinates(groups: Mapping[Any, Sequence[np.ndarray] | np.ndarray], name: str) -> pd.DataFrame:
+    """Lay out groups of interactions with a row for each point, to the millimetre."""
+    parts = []
+    for group, members in groups.items():
+        for rank, interaction in enumerate(members, 1):
+            positions = {
+                f"{axis}{agent}": values.round(3) + 0.0
+                for agent, path in enumerate(interaction, 1)
+                for axis, values in zip("xy", path.T, strict=True)
+            }
+            point = np.arange(interaction.shape[1])
+            parts.append(pd.DataFrame({name: group, "rank": rank, "point": point, **positions}))
+    return pd.concat(parts, ignore_index=True)
+
+
+def cluster_coordinates(clusters: Sequence[np.ndarray] | np.ndarray) -> pd.DataFrame:
+    """Return :func:`coordinates` for the interactions of clusters 1, 2 and so on."""
+    return coordinates(dict(enumerate(clusters, 1)), "cluster")

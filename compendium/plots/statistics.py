@@ -1,0 +1,148 @@
+"""The paper's pictures of the quality and the stability of clusters."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.colors import LogNorm, SymLogNorm
+from matplotlib.ticker import LogLocator, NullLocator
+from numpy.typing import ArrayLike
+
+from compendium.evaluation.statistics import Clusters
+from compendium.plots.clusters import Labels, as_labelings
+from compendium.plots.style import Drawing, cluster_names, colour, key, panels, plain, styled, title
+
+N_BINS = 40
+
+
+@styled
+def silhouette(
+    X: ArrayLike,
+    labels: Labels,
+    *,
+    separation_weight: float = 1.0,
+    precomputed: ArrayLike | None = None,
+) -> Drawing:
+    """Draw every interaction's silhouette, sorted within its cluster (Figure 1).
+
+    ``labels`` may be a dictionary of labellings, which then get a panel each. The other arguments
+    are those of :func:`evaluate`.
+
+    Examples
+    --------
+    >>> from compendium import simulate
+    >>> list(silhouette(*simulate(5, 0)).numbers)
+    ['cluster', 'silhouette']
+    """
+    labelings, numbers = as_labelings(labels), {}
+    figure, axes = panels(len(labelings), 5, 3.9, sharex=True, sharey=True)
+    for panel, (name, column) in zip(axes, labelings.items(), strict=True):
+        clusters = Clusters.of(X, column, separation_weight, precomputed)
+        widths, top = clusters.silhouettes(), 0
+        for code in range(len(clusters.names)):
+            values = -np.sort(-widths[clusters.codes == code])
+            edges = top + np.arange(len(values) + 1)
+            panel.stairs(values, edges, orientation="horizontal", fill=True, color=colour(code))
+            top = edges[-1]
+        panel.axvline(widths.mean(), color="black", lw=1, linestyle="--")
+        panel.set(xlim=(-1, 1), ylim=(top, 0), xticks=[-1, 0, 1])
+        title(panel, f"{name}\nmean {widths.mean():.2f}".strip())
+        prefix = f"{name}_" if name else ""
+        numbers |= {f"{prefix}cluster": clusters.codes + 1, f"{prefix}silhouette": widths.round(4)}
+    axes[0].set_ylabel("Interactions")
+    figure.supxlabel("Silhouette")
+    key(figure, cluster_names(clusters.names))
+    figure.numbers = pd.DataFrame(numbers).rename_axis("interaction")
+    return figure
+
+
+@styled
+def centre_distances(
+    X: ArrayLike,
+    labels: Labels,
+    *,
+    separation_weight: float = 1.0,
+    precomputed: ArrayLike | None = None,
+) -> Drawing:
+    """Draw how far interactions lie from each cluster's mean and its medoid (Figure 3).
+
+    The distances are those of the cluster's members, and those of all interactions, as shares of
+    the largest between any two. The arguments are those of :func:`silhouette`.
+
+    Examples
+    --------
+    >>> from compendium import simulate
+    >>> list(centre_distances(*simulate(5, 0)).numbers)
+    ['method', 'among', 'centre', 'cluster', 'distance', 'share']
+    """
+    labelings, parts = as_labelings(labels), []
+    edges = np.linspace(0, 1, N_BINS + 1)
+    middles = (edges[1:] + edges[:-1]) / 2
+    figure, axes = panels(4 * len(labelings), 4, 1.9, sharex=True, sharey="col")
+    for row, (name, column) in enumerate(labelings.items()):
+        clusters = Clusters.of(X, column, separation_weight, precomputed)
+        axes[4 * row].set_ylabel(f"{plain(name)}\nShare".strip())
+        for place, centre in enumerate(("mean", "typical")):
+            for code, scaled in enumerate(clusters.to_centres(centre).T / (clusters.largest or 1)):
+                groups = {"members": scaled[clusters.codes == code], "all": scaled}
+                for side, (among, values) in enumerate(groups.items()):
+                    shares = np.histogram(values.clip(max=1), edges)[0] / len(values)
+                    axes[4 * row + 2 * side + place].plot(middles, shares, color=colour(code))
+                    title(axes[2 * side + place], f"{among.capitalize()} to {centre}")
+                    curve = {"method": name, "among": among, "centre": centre, "cluster": code + 1}
+                    parts.append(pd.DataFrame(curve | {"distance": middles, "share": shares}))
+    axes[0].set_xlim(0, 1)
+    figure.supxlabel("Distance, as a share of the largest between two interactions")
+    key(figure, cluster_names(clusters.names))
+    figure.numbers = pd.concat(parts, ignore_index=True)
+    return figure
+
+
+@styled
+def heatmaps(
+    grids: Mapping[str, pd.DataFrame], columns: int = 2, unit: str = "m²", *, log: bool = False
+) -> Drawing:
+    """Draw each titled grid of numbers on its own colour scale (Figures 4 and 5).
+
+    A grid that has negative values gets a scale centred on 0. With ``log``, the scales are
+    logarithmic: on both sides of 0, and linear near it, if they are centred.
+
+    Examples
+    --------
+    >>> grid = pd.DataFrame([[9, 8], [3, 2]], pd.Index([2, 3], name="k"), [5, 10])
+    >>> heatmaps({"Cost": grid}, log=True).numbers["value"].tolist()
+    [9, 8, 3, 2]
+    """
+    figure, axes = panels(len(grids), columns, 6.4 / columns + 0.4)
+    for panel, (name, grid) in zip(axes, grids.items(), strict=True):
+        title(panel, name)
+        values = grid.to_numpy(float)
+        if not np.isfinite(values).any():
+            panel.text(0.5, 0.5, "The grid is too small", ha="center")
+            panel.set_axis_off()
+            continue
+        scale = _scale(np.nanmin(values), np.nanmax(np.abs(values)) or 1, log)
+        image = panel.imshow(values, origin="lower", aspect="auto", interpolation="none", **scale)
+        bar = figure.colorbar(image, ax=panel, format="{x:,.10g}", pad=0.06)
+        bar.ax.set_xlabel(unit, size=9)
+        bar.ax.yaxis.set_minor_locator(NullLocator())
+        if isinstance(image.norm, LogNorm):
+            bar.set_ticks(LogLocator(subs=(1, 2, 5)))
+        for axis, index in ((panel.xaxis, grid.columns), (panel.yaxis, grid.index)):
+            step = -(-len(index) // max(22 // columns, 1))
+            ticks = [f"{v:g}" if isinstance(v, float) else plain(v) for v in index[::step]]
+            axis.set_ticks(range(0, len(index), step), ticks)
+            axis.set_label_text(plain(index.name or ""))
+    cells = {name: grid.stack().rename_axis(["row", "column"]) for name, grid in grids.items()}
+    figure.numbers = pd.concat(cells, names=["panel"]).rename("value").reset_index()
+    return figure
+
+
+def _scale(least: float, reach: float, log: bool) -> dict[str, Any]:
+    if least < 0 and log:
+        linear = 10 ** np.floor(np.log10(reach) - 2)
+        return {"cmap": "RdBu_r", "norm": SymLogNorm(linear, vmin=-reach, vmax=reach)}
+    if least < 0:
+        return {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}
+    return {"cmap": "viridis", "norm": LogNorm() if log and 0 < 3 * least < reach else None}
