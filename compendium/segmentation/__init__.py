@@ -11,7 +11,7 @@ from compendium.segmentation import hdphmm, optimal, spline
 
 OPTIONS = {
     "spline": ("penalty",),
-    "hdphmm": ("alpha", "gamma", "stickiness", "n_states", "n_sweeps", "shortest"),
+    "hdphmm": ("alpha", "gamma", "stickiness", "n_states", "n_sweeps", "shortest", "resolution"),
     "optimal": ("penalty",),
     "none": (),
 }
@@ -39,7 +39,8 @@ def segment(
         ``"spline"`` and ``"optimal"`` take ``penalty``, the price of a change point in m² (1).
         Raise it for noisier tracks or a higher sampling rate. ``"hdphmm"`` takes ``alpha``,
         ``gamma``, ``stickiness``, ``n_states``, ``n_sweeps`` and ``shortest``, which the page of
-        parameters describes.
+        parameters describes, and ``resolution`` (0.5), in m and m/s: variation far below it is
+        taken for jitter, so a larger value gives fewer segments.
 
     Returns
     -------

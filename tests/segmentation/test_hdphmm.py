@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 from sklearn.metrics import adjusted_rand_score
 
+from compendium import Encounter, segment
 from compendium.errors import InputError
 from compendium.segmentation.hdphmm import DEFAULT_SWEEPS, change_points, observations, sample
 from compendium.segmentation.hdphmm.model import Prior, as_data, new_variables, whiten
@@ -60,7 +61,7 @@ def test_a_long_series_is_recovered():
 
 
 def test_the_chain_forgets_its_start():
-    data, prior = as_data(whiten(observations(*driving()))[0]), Prior(2.0, 2.0, 100.0)
+    data, prior = as_data(whiten(observations(*driving()), 0.5)[0]), Prior(2.0, 2.0, 100.0)
     proposal, means = new_proposal(data, prior), []
     for states in np.zeros(len(T), dtype=np.int64), np.arange(len(T)) // 10:
         variables = new_variables(states, data, prior, 20)
@@ -116,7 +117,7 @@ def test_the_map_does_not_matter():
     turn = np.array([[0.6, 0.8], [-0.8, 0.6]])
     moved = (xy @ turn + [6e5, 5.8e6])[::-1], speed[::-1]
     proposals = [
-        new_proposal(as_data(whiten(observations(*encounter))[0]), Prior(2.0, 2.0, 100.0))
+        new_proposal(as_data(whiten(observations(*encounter), 0.5)[0]), Prior(2.0, 2.0, 100.0))
         for encounter in ((xy, speed), moved)
     ]
     np.testing.assert_allclose(*(np.tril(each.chances, -1) for each in proposals), atol=1e-6)
@@ -147,6 +148,21 @@ def test_parked_vehicles_make_no_structure(jitter):
     np.testing.assert_allclose(change_points(T, xy, speed, seeded()), still, atol=3)
     parked = wobble + np.array([6e5, 5.8e6])
     assert change_points(T, parked, np.abs(wobble[..., 0]), seeded()).tolist() == [0, 199]
+
+
+@pytest.mark.parametrize(("resolution", "expected"), [(0.001, [0, 100, 199]), (0.5, [0, 199])])
+def test_a_step_counts_only_above_the_resolution(resolution, expected):
+    xy = np.zeros((2, len(T), 2))
+    xy[0, 100:] = 0.03
+    encounter = Encounter(t=T, xy=xy, speed=np.zeros((2, len(T))))
+    assert segment(encounter, "hdphmm", resolution=resolution).tolist() == expected
+
+
+def test_the_resolution_has_the_observations_units():
+    y = observations(*driving())
+    metres, other = sample(y, seeded()), sample(64 * y, seeded(), resolution=32)
+    np.testing.assert_array_equal(other.states, metres.states)
+    np.testing.assert_allclose(other.log_likelihood + y.size * np.log(64), metres.log_likelihood)
 
 
 @pytest.mark.parametrize("n_samples", range(1, 9))
@@ -194,6 +210,8 @@ def test_the_most_typical_sequence_ignores_labels():
         ("n_states", 0),
         ("n_sweeps", 2.5),
         ("shortest", -1),
+        ("resolution", 0),
+        ("resolution", 1e-300),
         ("rng", 0),
         ("t", T[::-1]),
         ("t", T[1:]),

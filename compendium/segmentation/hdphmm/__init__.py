@@ -9,8 +9,8 @@ In the weak limit with L states, for observations y_t in D dimensions::
     Sigma_k ~ InverseWishart(D + 2, 0.75 C)          mu_k ~ Normal(mean of y, Sigma_k / 0.01)
     z_0 ~ beta          z_t ~ pi_(z_(t-1))          y_t ~ Normal(mu_(z_t), Sigma_(z_t))
 
-C is the encounter's own covariance plus 0.25 I. That floor of (0.5 m)^2 and (0.5 m/s)^2 keeps the
-prior proper for a parked vehicle, and keeps its jitter from passing for structure.
+C is the encounter's own covariance plus resolution^2 I. That floor, by default (0.5 m)^2 and
+(0.5 m/s)^2, keeps the prior proper for a parked vehicle, and its jitter from passing for structure.
 
 Each sweep is one of blocked Gibbs sampling (:mod:`.sweep`), after a Metropolis-Hastings step that
 lets the number of segments change (:mod:`.partitions`).

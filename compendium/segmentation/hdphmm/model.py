@@ -4,9 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-# Metres, and metres per second. Motion much smaller than this is a sensor's jitter.
-RESOLUTION = 0.5
-
 
 class Prior(NamedTuple):
     """The fixed numbers of the model, for whitened observations in D dimensions."""
@@ -61,15 +58,15 @@ class Scratch(NamedTuple):
     filtered: np.ndarray  # (T, L)
 
 
-def whiten(observations: np.ndarray) -> tuple[np.ndarray, float]:
-    """Centre observations (T, D) and divide them by a root of C = covariance + RESOLUTION^2 I.
+def whiten(observations: np.ndarray, resolution: float) -> tuple[np.ndarray, float]:
+    """Centre observations (T, D) and divide them by a root of C = covariance + resolution^2 I.
 
     The prior is isotropic after this step, so the model does not depend on the map's origin or
     orientation. Also returns -log|C| / 2, which takes a log-density back to the original units.
     """
     centred = observations - observations.mean(axis=0)
     variances, axes = np.linalg.eigh(centred.T @ centred / len(centred))
-    scales = np.sqrt(np.maximum(variances, 0) + RESOLUTION**2)
+    scales = np.hypot(np.sqrt(np.maximum(variances, 0)), resolution)
     # The symmetric root, which does not depend on the signs of the axes.
     return centred @ (axes / scales) @ axes.T, -float(np.log(scales).sum())
 

@@ -20,6 +20,7 @@ from compendium.segmentation.hdphmm.sweep import run_sweeps
 
 DEFAULT_SWEEPS = 100
 LARGEST_SPREAD = 1e9
+FINEST_DIVISION = 1e10  # The most steps of the resolution that the observations may span.
 
 
 class Chain(NamedTuple):
@@ -43,13 +44,14 @@ def sample(
     stickiness: float = 100.0,
     n_states: int = 20,
     n_sweeps: int = DEFAULT_SWEEPS,
+    resolution: float = 0.5,
 ) -> Chain:
     """Run one chain of the sticky HDP-HMM.
 
     Parameters
     ----------
     observations : array (samples, dimensions)
-        In metres and metres per second, or other units in which variation far below 0.5 is noise.
+        In metres and metres per second, or whichever units ``resolution`` has.
     rng : numpy.random.Generator
         The only source of randomness. Do not share one between threads.
     alpha, gamma : float
@@ -60,6 +62,9 @@ def sample(
         L, the number of states of the weak limit. Raise it if ``states_in_use`` comes close.
     n_sweeps : int
         The length of the chain. The first half is burn-in.
+    resolution : float
+        Variation far below this is taken for a sensor's jitter: the prior's scale is the
+        observations' covariance plus ``resolution``^2 I. A larger value gives fewer segments.
 
     Returns
     -------
@@ -70,6 +75,7 @@ def sample(
     """
     for name, value in ("alpha", alpha), ("gamma", gamma), ("stickiness", stickiness):
         check_number(name, value, strict=True)
+    check_number("resolution", resolution, strict=True)
     check_integer("n_states", n_states, 1)
     check_integer("n_sweeps", n_sweeps, 1)
     if not isinstance(rng, np.random.Generator):
@@ -81,12 +87,14 @@ def sample(
         )
     if values.max() / 2 - values.min() / 2 > LARGEST_SPREAD:
         raise InputError("observations are too far apart to be metres. Check the units.")
+    if np.ptp(values, axis=0).max() > FINEST_DIVISION * float(resolution):
+        raise InputError(f"resolution = {resolution:g} is lost in rounding error. Raise it.")
     n_samples, dimensions = values.shape
     n_bytes = 8 * (n_samples + int(n_states)) * (n_sweeps + 3.0 * n_states + 2 * dimensions**2)
     if n_bytes > 1e8:  # Asking the system costs as much as several sweeps.
         check_memory(n_bytes, "The HDP-HMM", "Use fewer sweeps or states, or a shorter encounter.")
 
-    whitened, log_jacobian = whiten(values)
+    whitened, log_jacobian = whiten(values, resolution)
     data = as_data(whitened)
     prior = Prior(float(alpha), float(gamma), float(stickiness))
     proposal = new_proposal(data, prior)

@@ -36,6 +36,7 @@ def change_points(
     stickiness: float = 100.0,
     n_states: int = 20,
     n_sweeps: int = DEFAULT_SWEEPS,
+    resolution: float = 0.5,
 ) -> np.ndarray:
     """Segment an encounter, and return the sample indices of the cuts, first and last included.
 
@@ -65,6 +66,7 @@ def change_points(
         stickiness=stickiness,
         n_states=n_states,
         n_sweeps=n_sweeps,
+        resolution=resolution,
     )
     return cut(times, chain.states, shortest)
 
