@@ -2,12 +2,13 @@
 
 import functools
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from compendium.encounters import Encounter
 from compendium.errors import InputError, check_integer, check_memory
@@ -95,6 +96,7 @@ def extract_interactions(
     *,
     n_points: int = 101,
     random_state: int = 0,
+    change_points: Sequence[ArrayLike] | None = None,
     **options: Any,
 ) -> Interactions:
     """Cut encounters into segments, and resample each linearly in time.
@@ -110,10 +112,22 @@ def extract_interactions(
     random_state
         Encounter ``i`` is cut with the seed ``(random_state, i)``, so the result does not depend
         on how the work is shared out.
+    change_points
+        Cuts that you already have: for each encounter, what :func:`segment` returns. No method
+        is then run.
     """
     check_integer("n_points", n_points, 2)
     encounters = _checked(encounters)
-    return resample(encounters, segment_all(encounters, method, random_state, **options), n_points)
+    if change_points is None:
+        change_points = segment_all(encounters, method, random_state, **options)
+    cuts = [np.asarray(points) for points in change_points]
+    if len(cuts) != len(encounters):
+        raise InputError(f"change_points has {len(cuts)} lists, for {len(encounters)} encounters.")
+    for number, (encounter, points) in enumerate(zip(encounters, cuts, strict=True)):
+        indices = points.dtype.kind in "iu" and points.ndim == 1 and len(points) > 1
+        if not indices or (np.diff([-1, *points.tolist(), len(encounter.t)]) <= 0).any():
+            raise InputError(f"change_points[{number}] must be two or more rising sample indices.")
+    return resample(encounters, cuts, n_points)
 
 
 def _checked(encounters: Iterable[Encounter]) -> list[Encounter]:

@@ -20,10 +20,11 @@ k = 5
 seed = 0
 
 # %% tags=["remove-input"]
-from compendium import plots
-from compendium.evaluation import manoeuvres
 from compendium.publish import page, tables
 from compendium.study import Study, claims
+
+from compendium import plots
+from compendium.evaluation import manoeuvres
 
 study = Study.from_notebook(globals())
 page.banner(study)

@@ -26,10 +26,10 @@ seed = 0
 
 # %% tags=["remove-input"]
 import pandas as pd
-
-from compendium import plots
 from compendium.publish import page, tables
 from compendium.study import Study, claims, paper
+
+from compendium import plots
 
 study = Study.from_notebook(globals())
 page.banner(study)

@@ -24,11 +24,11 @@ seed = 0
 # %% tags=["remove-input"]
 import numpy as np
 import pandas as pd
+from compendium.publish import page, tables
+from compendium.study import Study
 
 from compendium import align, distance, pairwise_distances, plots
 from compendium.metric.reference import svd_distance
-from compendium.publish import page, tables
-from compendium.study import Study
 
 study = Study.from_notebook(globals())
 page.banner(study)

@@ -22,11 +22,11 @@ seed = 0
 # %% tags=["remove-input"]
 import numpy as np
 import pandas as pd
+from compendium.publish import page
+from compendium.study import Study, paper
 
 from compendium import plots, segment
-from compendium.publish import page
 from compendium.segmentation import cubic, spline
-from compendium.study import Study, paper
 
 study = Study.from_notebook(globals())
 page.banner(study)

@@ -23,10 +23,10 @@ seed = 0
 # %% tags=["remove-input"]
 import numpy as np
 import pandas as pd
-
-from compendium import plots, segment
 from compendium.publish import page
 from compendium.study import Study, claims, sweeps
+
+from compendium import plots, segment
 
 study = Study.from_notebook(globals())
 page.banner(study)

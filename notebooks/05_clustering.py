@@ -30,13 +30,13 @@ seed = 0
 
 # %% tags=["remove-input"]
 import pandas as pd
+from compendium.publish import page, tables
+from compendium.study import Study
 from sklearn.metrics import adjusted_rand_score
 
 from compendium import InteractionClustering, plots
 from compendium.clustering import PAPER_METHODS
-from compendium.publish import page, tables
 from compendium.simulation import simulate
-from compendium.study import Study
 
 study = Study.from_notebook(globals())
 page.banner(study)

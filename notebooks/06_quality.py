@@ -23,12 +23,12 @@ seed = 0
 # %% tags=["remove-input"]
 import numpy as np
 import pandas as pd
-
-from compendium import plots
 from compendium.evaluation.manoeuvres import motion_of
 from compendium.evaluation.quality import distance_frequencies, table1, total_within
 from compendium.publish import page, tables
 from compendium.study import Study, claims, paper
+
+from compendium import plots
 
 study = Study.from_notebook(globals())
 page.banner(study)

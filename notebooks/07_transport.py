@@ -23,11 +23,11 @@ seed = 0
 # %% tags=["remove-input"]
 import numpy as np
 import pandas as pd
+from compendium.publish import page, tables
+from compendium.study import Study, claims
 
 from compendium import plots, wasserstein
 from compendium.clustering import PAPER_METHODS
-from compendium.publish import page, tables
-from compendium.study import Study, claims
 from compendium.transport import barycenter
 
 study = Study.from_notebook(globals())

@@ -22,10 +22,10 @@ seed = 0
 
 # %% tags=["remove-input"]
 import pandas as pd
-
-from compendium import plots
 from compendium.publish import page
 from compendium.study import Study, claims, sweeps
+
+from compendium import plots
 
 study = Study.from_notebook(globals())
 page.banner(study)

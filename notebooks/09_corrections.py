@@ -24,17 +24,17 @@ seed = 0
 # %% tags=["remove-input"]
 import numpy as np
 import pandas as pd
+from compendium.evaluation.quality import total_within
+from compendium.publish import page
+from compendium.study import Study, claims, paper
 
 from compendium import plots
 from compendium.clustering import centroids
 from compendium.clustering.chunks import Chunks
-from compendium.evaluation.quality import total_within
 from compendium.evaluation.stability import pair_costs
 from compendium.metric.reference import best_rotation
 from compendium.metric.space import Space
-from compendium.publish import page
 from compendium.segmentation import cubic
-from compendium.study import Study, claims, paper
 
 study = Study.from_notebook(globals())
 page.banner(study)

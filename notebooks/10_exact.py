@@ -22,11 +22,11 @@ seed = 0
 # %% tags=["remove-input"]
 import numpy as np
 import pandas as pd
+from compendium.publish import page, tables
+from compendium.study import Study, claims, extensions
 
 from compendium import plots
 from compendium.clustering import METHODS, PAPER_METHODS
-from compendium.publish import page, tables
-from compendium.study import Study, claims, extensions
 
 study = Study.from_notebook(globals())
 page.banner(study)

@@ -24,12 +24,12 @@ seed = 0
 # %% tags=["remove-input"]
 import numpy as np
 import pandas as pd
+from compendium.publish import page, tables
+from compendium.study import Study, extensions
 
 from compendium import plots
 from compendium.evaluation import manoeuvres
-from compendium.publish import page, tables
 from compendium.simulation import simulate
-from compendium.study import Study, extensions
 
 study = Study.from_notebook(globals())
 page.banner(study)

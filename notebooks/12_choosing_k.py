@@ -22,11 +22,11 @@ seed = 0
 
 # %% tags=["remove-input"]
 import pandas as pd
+from compendium.publish import page
+from compendium.study import Study, extensions
 
 from compendium import plots
 from compendium.evaluation.resampling import suggest_k
-from compendium.publish import page
-from compendium.study import Study, extensions
 
 study = Study.from_notebook(globals())
 page.banner(study)

@@ -23,10 +23,10 @@ seed = 0
 import itertools
 
 import numpy as np
-
-from compendium import distance, plots
 from compendium.publish import page, tables
 from compendium.study import Study, extensions
+
+from compendium import distance, plots
 
 study = Study.from_notebook(globals())
 page.banner(study)

@@ -21,10 +21,11 @@ k = 5
 seed = 0
 
 # %% tags=["remove-input"]
-from compendium import align, most_similar, plots, rarest
 from compendium.evaluation.manoeuvres import motion_of
 from compendium.publish import page, tables
 from compendium.study import Study, extensions
+
+from compendium import align, most_similar, plots, rarest
 
 study = Study.from_notebook(globals())
 page.banner(study)

@@ -21,11 +21,10 @@ k = 5
 seed = 0
 
 # %% tags=["remove-input"]
-from IPython.display import HTML
-
 from compendium.publish import page
 from compendium.publish.explorer import explorer
 from compendium.study import Study
+from IPython.display import HTML
 
 study = Study.from_notebook(globals())
 page.banner(study)

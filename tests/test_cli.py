@@ -5,12 +5,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from compendium.publish import cluster
+from compendium.publish.files import MANIFEST
 from helpers import pairs_in_degrees
 
 from compendium import distance, extract_interactions, find_encounters, read_tracks
 from compendium.cli import main
-from compendium.publish import cluster
-from compendium.publish.files import MANIFEST
 
 
 @pytest.fixture(autouse=True)

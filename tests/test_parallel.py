@@ -10,10 +10,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from compendium.study import Parameters, Study, sweeps
 from distributed import Client
 
 from compendium.cli import main
-from compendium.study import Parameters, Study, sweeps
 
 GRIDS = {"k_grid": "2..4", "beta_grid": "2..4", "gamma_grid": "2..7"}
 

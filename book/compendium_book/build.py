@@ -1,123 +1,165 @@
 """``compendium build``: run the chapters, render the book, and only then replace the last one."""
 
-import json
-import platform
+import contextlib
 import shutil
 import time
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from compendium.errors import ChapterError
-from compendium.parallel import dask_cluster, log, n_threads
-from compendium.publish import notebooks, site
-from compendium.publish.files import Output, write_json
-from compendium.study import Parameters, Study
-from compendium.study.cache import LIBRARIES, MISSING, code_digest, file_digest, versions
+from filelock import FileLock, Timeout
 
-FORMAT_VERSION = 1
-SHOWN_LIBRARIES = ("matplotlib", "seaborn", "jupytext", "papermill", "jupyter-book")
-# Two chapters run at once. The longest goes first, and those that sum up the others go last.
-FIRST, LAST = ("stability", "hdphmm"), ("report", "index")
+from compendium.cli import steps
+from compendium.cli.files import CACHE, Output, write_json
+from compendium.errors import ChapterError, InputError
+from compendium.interactions import extract_interactions
+from compendium.metric.matrix import check_matrix_fits
+from compendium.parallel import dask_cluster, log, show_progress
+from compendium_book import site
+from compendium_book.cache import MISSING, Cache
+from compendium_book.chapters import Chapter, choose_chapter, find_chapters, find_sources
+from compendium_book.fingerprint import code_digest, fingerprint
+from compendium_book.parameters import Parameters
+from compendium_book.schedule import RENDERING, Done, Schedule
 
 
-def build(parameters: Parameters, out: Path, only: tuple[str, ...], scheduler: str | None) -> None:
-    """Write ``out/html`` and ``out/results``."""
-    started, sources = time.perf_counter(), site.find_sources()
-    chapters = notebooks.find_chapters(sources)
-    chosen = {notebooks.choose_chapter(text, chapters) for text in only} or set(chapters)
+def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: str | None) -> None:
+    """Write ``out/html`` and ``out/results``, for the parameters that ``values`` sets."""
+    show_progress()
+    started, sources, parameters = (
+        time.perf_counter(),
+        find_sources(),
+        Parameters.from_values(values),
+    )
+    chapters = find_chapters(sources)
+    chosen = {choose_chapter(text, chapters) for text in only} or set(chapters)
+    # The chapters of version 0.1 always swap, and are verified against that version's results.
+    released = not any(chapter.declares for chapter in chapters.values())
+    if released and "swap" in values:
+        raise InputError("These chapters do not know swap. Make a new copy with 'compendium init'.")
+    _warn_of_edited_defaults(chapters, parameters)
     output = Output(out, "build")
     output.check(["html/index.html", "results/run.json", "results/table1.csv"])
-    study = Study(parameters, output.cache.resolve(), scheduler)
+    checksums, provenance = steps.checksums(parameters.data), steps.provenance()
     with dask_cluster(scheduler):
         pass  # If it does not answer, say so now.
-    with output.workspace() as work:
-        study.journal = _new(work / "journal")
+    with output.workspace() as work, _alone_in(Cache((out / CACHE).resolve())) as cache:
         log.info("Reading the data")
-        study.check()
-        for line in study.sample().report:
-            log.info("  %s", line)
-        study.memory.clear()
-        pages, files = _run_chapters(study, chapters, chosen, work)
-        log.info("Rendering the book")
-        html = site.render(sources, pages, work / "book")
-        results = _new(work / "ready" / "results")
-        for name, content in files.items():
-            (results / name).write_bytes(content)
-        record = describe_run(study, results) | {
+        survey, entry = _survey(parameters, checksums, cache)
+        log.info("\n".join(f"  {line}" for line in survey.pop("report")))
+        schedule = Schedule(chapters, chosen, parameters, checksums, cache, work, scheduler)
+        with schedule.progress(survey["interactions"]) as progress:
+            done = schedule.run(progress)
+            progress.start(RENDERING)
+            html = site.render(sources, schedule.pages(done), provenance, cache.folder / "site")
+        results = _gather(done, work / "ready" / "results")
+        steps.check_unchanged(parameters.data, checksums)
+        record = steps.describe_run(parameters, checksums, results) | survey
+        record |= {
+            "stages": _stages(done),
             "chapters": [name for name in chapters if name in chosen],
+            "reused": [name for name in chapters if name in done and done[name].reused],
             "seconds": round(time.perf_counter() - started, 1),
         }
+        if released:
+            del record["parameters"]["swap"]
         write_json(record, results / "run.json")
-        shutil.copytree(results, html / "results")  # The site stands alone when it is published.
-        html.rename(work / "ready" / "html")
-        output.publish(work / "ready")
-    log.info("Wrote %s in %.0f s.", out / "html" / "index.html", record["seconds"])
+        shutil.copytree(html, work / "ready" / "html")
+        shutil.copytree(results, work / "ready" / "html" / "results")  # The site stands alone.
+        for line in output.publish(work / "ready"):
+            log.warning(line)
+        used = {name: result.entries for name, result in done.items()}
+        cache.prune(fingerprint(parameters.as_dict()), used | {"": [entry]})
+    _sum_up(record, len(done), out)
 
 
-def _new(folder: Path) -> Path:
-    folder.mkdir(parents=True)
-    return folder
+def _warn_of_edited_defaults(chapters: dict[str, Chapter], parameters: Parameters) -> None:
+    standard, used = Parameters().as_dict(), parameters.as_dict()
+    for chapter in chapters.values():
+        for name, value in chapter.defaults.items():
+            with contextlib.suppress(InputError):
+                value = Parameters.from_values({name: value}).as_dict()[name]
+            if value not in (standard[name], used[name]):
+                log.warning(
+                    f"{chapter.path.name} sets {name}, but a build gives all chapters the same "
+                    f"value, here {used[name]!r}. To change it, use -p {name}."
+                )
 
 
-def _run_chapters(
-    study: Study, chapters: dict[str, Path], chosen: set[str], work: Path
-) -> tuple[dict[str, Any], dict[str, bytes]]:
-    """Return the pages, and the files that they saved. One not chosen is reused if current."""
-    setting = [vars(study.settings), code_digest(with_presentation=True), versions(SHOWN_LIBRARIES)]
-
-    def run(name: str) -> tuple[Any, dict[str, bytes]]:
-        key = [setting, name, file_digest(chapters[name])]
-        if name not in chosen:
-            kept = study.cache.load("chapter", key)
-            return (notebooks.placeholder(chapters[name]), {}) if kept is MISSING else kept
-        log.info("Running %s", chapters[name].name)
-        began = time.perf_counter()
-        folder = _new(work / "chapters" / name)
-        environment = {
-            "COMPENDIUM_CACHE": str(study.cache.folder),
-            "COMPENDIUM_JOURNAL": str(study.journal),
-            "COMPENDIUM_RESULTS": str(folder),
-            "COMPENDIUM_SCHEDULER": study.scheduler or "",
-        }
-        notebook = notebooks.execute(chapters[name], study.parameters.changed(), environment)
-        done = notebook, {path.name: path.read_bytes() for path in folder.iterdir()}
-        study.cache.store("chapter", key, done)
-        log.info("Finished %s in %.0f s", chapters[name].name, time.perf_counter() - began)
-        return done
-
-    order = sorted(chapters, key=lambda name: (name in LAST) - (name in FIRST))
-    pages: dict[str, Any] = {}
-    files: dict[str, bytes] = {}
-    with ThreadPoolExecutor(min(2, n_threads())) as pool, notebooks.no_kernel_left():
-        running = {pool.submit(run, name): name for name in order}
+@contextlib.contextmanager
+def _alone_in(cache: Cache) -> Iterator[Cache]:
+    """Wait until no other build uses the cache, as each prunes it and keeps its site there."""
+    try:
+        cache.folder.mkdir(exist_ok=True)
+        lock = FileLock(cache.folder / "build.lock")
         try:
-            for future in as_completed(running):
-                pages[running[future]], saved = future.result()
-                if twice := sorted(files.keys() & saved.keys()):
-                    raise ChapterError(f"Two chapters save {twice[0]}. Rename it in one of them.")
-                files |= saved
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
-    return pages, files
+            lock.acquire(timeout=0)
+        except Timeout:
+            log.info("Waiting for another build in the same folder")
+            lock.acquire()
+    except OSError as error:
+        raise InputError(f"Cannot write in {cache.folder}: {error.strerror}.") from error
+    try:
+        yield cache
+    finally:
+        lock.release()
 
 
-def describe_run(study: Study, results: Path) -> dict[str, Any]:
-    """Record what was run, on what, with what, and the checksums of the ``results``."""
+def _survey(parameters: Parameters, checksums: dict[str, str], cache: Cache) -> tuple[dict, str]:
+    """Count the interactions, and refuse a run that cannot be finished before it starts."""
+    key: list[Any] = [parameters.group(name) for name in ("reading", "rule", "cutting")]
+    key += [checksums, parameters.kinds, parameters.n_encounters]
+    key += [code_digest(with_presentation=True)]
+    if (found := cache.load("survey", key)) is MISSING:
+        tracks = steps.tracks_of(parameters)
+        encounters, lines = steps.encounters_of(tracks, parameters)
+        if not encounters:
+            raise InputError(" ".join([*tracks.attrs["report"][-2:], *lines]))
+        check_matrix_fits(len(encounters), len(encounters))
+        count = len(extract_interactions(encounters, **parameters.group("cutting")))
+        report = [*tracks.attrs["report"], *lines]
+        found = {"encounters": len(encounters), "interactions": count, "report": report}
+        steps.check_unchanged(parameters.data, checksums)
+        cache.store("survey", key, found)
+    n = found["interactions"]
+    check_matrix_fits(n, n)
+    for name, most in {"k": n, "beta": max(n, 100)}.items():
+        if (value := getattr(parameters, name)) >= most:
+            raise InputError(
+                f"{name} = {value} is too large for {n:,} interactions. Lower it with "
+                f"-p {name}, or use more encounters."
+            )
+    return found, cache.path("survey", key).name
+
+
+def _gather(done: dict[str, Done], results: Path) -> Path:
+    results.mkdir(parents=True)
+    for name, content in (file for result in done.values() for file in result.files.items()):
+        if (results / name).exists():
+            raise ChapterError(f"Two chapters save {name}. Rename it in one of them.")
+        (results / name).write_bytes(content)
+    return results
+
+
+def _stages(done: dict[str, Done]) -> dict[str, dict[str, float]]:
+    """Count how often each cached function was computed and reused, and its seconds."""
     stages: dict[str, dict[str, float]] = {}
-    for journal in sorted(study.journal.iterdir()) if study.journal else ():
-        for entry in map(json.loads, journal.read_text().splitlines()):
-            tally = stages.setdefault(entry["stage"], {"computed": 0, "reused": 0, "seconds": 0.0})
-            tally["reused" if entry["seconds"] is None else "computed"] += 1
-            tally["seconds"] = round(tally["seconds"] + (entry["seconds"] or 0), 2)
-    return {
-        "format_version": FORMAT_VERSION,
-        "parameters": study.parameters.as_dict(),
-        "data_sha256": study.settings.source["sha256"],
-        "encounters": len(study.encounters()),
-        "interactions": len(study.interactions()),
-        "versions": {"python": platform.python_version()}
-        | versions(("interaction-compendium", *LIBRARIES, *SHOWN_LIBRARIES)),
-        "stages": dict(sorted(stages.items())),
-        "results_sha256": {path.name: file_digest(path) for path in sorted(results.iterdir())},
-    }
+    for result in done.values():
+        for name, seconds in result.stages:
+            tally = stages.setdefault(name, {"computed": 0, "reused": 0, "seconds": 0.0})
+            reused = result.reused or seconds is None
+            tally["reused" if reused else "computed"] += 1
+            tally["seconds"] = round(tally["seconds"] + (0 if reused else seconds or 0), 2)
+    return dict(sorted(stages.items()))
+
+
+def _sum_up(record: dict[str, Any], n_chapters: int, out: Path) -> None:
+    reused, computed = (
+        sum(t[n] for t in record["stages"].values()) for n in ("reused", "computed")
+    )
+    names = f" ({', '.join(record['reused'])})" if 0 < len(record["reused"]) < n_chapters else ""
+    log.info(
+        f"Reused {len(record['reused'])} of {n_chapters} chapters{names}, and "
+        f"{reused} of {reused + computed} cached results."
+    )
+    log.info("Wrote %s in %.0f s.", out / "html" / "index.html", record["seconds"])

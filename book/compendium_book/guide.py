@@ -6,32 +6,37 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from compendium.study.parameters import QUICK, Parameters
-from compendium.tracks.options import ReaderOptions
+from compendium.cli.settings import GROUPS
+from compendium.cli.steps import built_by
+from compendium_book.parameters import QUICK, Parameters
 
 
-def write_tables(book: Path) -> None:
-    """Write the fragments that the guide's pages include."""
-    reader = {entry.name for entry in fields(ReaderOptions)}
+def fragments(book: Path, provenance: dict[str, Any]) -> dict[str, bytes]:
+    """Return the files that the guide's pages include, by name."""
+    reader = GROUPS["reading"]
     rows = {
         entry.name: (f"`{entry.name}`", _value(entry.default), entry.metadata["help"])
         for entry in fields(Parameters)
+        if entry.name in Parameters.names()
     }
     head = ("Name", "Default", "Meaning")
     recorded = json.loads((book / "benchmarks.json").read_bytes())
-    measures = ("work", "result", "target", "met")
-    fragments = {
+    texts = {
         "study": _table(head, (row for name, row in rows.items() if name not in reader)),
         "reader": _table(head, (row for name, row in rows.items() if name in reader)),
         "quick": _table(("Name", "Value"), ((f"`{n}`", _value(v)) for n, v in QUICK.items())),
-        "benchmarks": _table(
-            ("Work", "Measured", "Target", "Met"),
-            ([row[name] for name in measures] for row in recorded["results"].values()),
-        ),
-        "machine": recorded["machine"],
+        "benchmarks": _measured(recorded.pop("results").values()),
+        "machine": recorded.pop("machine"),
+        "version": f"This book was built by **{built_by(provenance)}**.",
     }
-    for name, text in fragments.items():
-        (book / f"{name}.inc").write_text(text + "\n", encoding="utf-8")
+    texts |= {name: _measured(table.values()) for name, table in recorded.items()}
+    return {f"{name}.inc": f"{text}\n".encode() for name, text in texts.items()}
+
+
+def _measured(rows: Iterable[dict[str, str]]) -> str:
+    listed = list(rows)
+    head = ["Measured" if name == "result" else name.capitalize() for name in listed[0]]
+    return _table(head, (row.values() for row in listed))
 
 
 def _value(value: Any) -> str:

@@ -1,66 +1,59 @@
 """Running the chapters: jupytext reads them, and papermill executes them."""
 
 import contextlib
+import copy
 import logging
 import os
 import re
 import sys
 import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
-import jupytext
 import nbformat
-import papermill
 import psutil
-from jupyter_client import AsyncKernelManager
-from jupyter_client.kernelspec import KernelSpec
 
-from compendium.errors import ChapterError, InputError, check_choice
+from compendium.errors import ChapterError, InputError
+from compendium_book.chapters import Chapter
 
-
-def find_chapters(sources: Path) -> dict[str, Path]:
-    """Map each page's name to its notebook: ``06_quality.py`` makes the page ``quality``."""
-    paths = sorted((sources / "notebooks").glob("[0-9]*_*.py"))
-    return {path.stem.partition("_")[2]: path for path in paths}
+LONGEST_SOCKET = 100  # Bytes in the path of a Unix socket, with a little to spare.
+LAST_CELL = "__import__('compendium_book').chapters.keep_findings(globals())"
 
 
-def choose_chapter(text: str, chapters: dict[str, Path]) -> str:
-    """Return the page that ``text`` means: its name, its number or its file."""
-    for name, path in chapters.items():
-        number = path.stem.partition("_")[0]
-        if Path(text).stem in (name, path.stem, number, number.lstrip("0")):
-            return name
-    check_choice("chapter", text, chapters)
-    return text
+def execute(chapter: Chapter, parameters: dict[str, Any], environment: dict[str, str]) -> list[Any]:
+    """Run a chapter in this interpreter, whatever kernels are installed. Return its code cells."""
+    import papermill  # A build that reuses every chapter is spared these slow imports.
+    from jupyter_client import AsyncKernelManager
+    from jupyter_client.kernelspec import KernelSpec
 
-
-def execute(path: Path, parameters: dict[str, Any], environment: dict[str, str]) -> Any:
-    """Run a notebook in this interpreter, whatever kernels are installed, and return it."""
+    notebook = copy.deepcopy(chapter.notebook)
+    notebook.cells.append(nbformat.v4.new_code_cell(LAST_CELL))
     command = [
         *(sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"),
         "--IPKernelApp.capture_fd_output=False",
         "--IPKernelApp.log_level=CRITICAL",
         "--HistoryManager.enabled=False",
         "--InteractiveShellApp.ignore_cwd=True",
-        "--IPKernelApp.exec_lines=__import__('compendium').parallel.show_progress()",
+        "--IPKernelApp.exec_lines=__import__('compendium_book').journal.watch()",
     ]
     # It would warn of each parameter that the first cell leaves out. All have been checked.
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    with tempfile.TemporaryDirectory() as sockets:
+    too_long = len(os.fsencode(tempfile.gettempdir())) > LONGEST_SOCKET - 25
+    short = "/tmp" if too_long and os.access("/tmp", os.W_OK) else None
+    with tempfile.TemporaryDirectory(dir=short) as sockets:
 
         class Kernel(AsyncKernelManager):
             kernel_spec = KernelSpec(argv=command, language="python")
 
             async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-                if os.name == "posix":  # Two kernels that start at once can pick the same port.
+                # Two kernels that start at once can pick the same port, so sockets are safer.
+                if os.name == "posix" and (short or not too_long):
                     self.transport, self.ip = "ipc", f"{sockets}/kernel"
                 await super().start_kernel(**options | {"env": os.environ | environment})
 
         try:
             notebook = papermill.execute_notebook(
-                jupytext.read(path),
+                notebook,
                 None,
                 parameters,
                 progress_bar=False,
@@ -73,27 +66,58 @@ def execute(path: Path, parameters: dict[str, Any], environment: dict[str, str])
             if error.ename == "InputError":
                 raise InputError(error.evalue) from None
             report = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error.traceback))
-            raise ChapterError(f"{path.name} failed.\n{report}") from None
-    return _tidied(notebook)
+            raise ChapterError(f"{chapter.path.name} failed.\n{report}") from None
+    return [cell for cell in notebook.cells[:-1] if cell.cell_type == "code"]
 
 
-def _tidied(notebook: Any) -> Any:
-    """Keep the parameters for those who download the notebook, but off the page."""
+def as_page(chapter: Chapter, executed: list[Any], values: dict[str, Any]) -> Any:
+    """Put the ``executed`` cells among the chapter's present prose.
+
+    In place of the cell of defaults, the page shows the ``values`` that it ran with.
+    """
+    notebook, cells = copy.deepcopy(chapter.notebook), []
+    results = (
+        cell for cell in executed if "injected-parameters" not in cell.metadata.get("tags", [])
+    )
     for cell in notebook.cells:
-        cell.metadata.pop("papermill", None)
-        cell.metadata.pop("execution", None)
-        if {"parameters", "injected-parameters"} & set(cell.metadata.get("tags", [])):
-            cell.metadata["tags"] = sorted({*cell.metadata["tags"], "remove-cell"})
-    for name in ("papermill", "jupytext"):
-        notebook.metadata.pop(name, None)
+        cells.append(cell)
+        if cell.cell_type == "code":
+            result = next(results)
+            cell.outputs, cell.execution_count = result.outputs, result.execution_count
+        if "parameters" in (tags := cell.metadata.get("tags", [])):
+            shown = nbformat.v4.new_code_cell("\n".join(map(_assignment, values.items())))
+            hidden = ["remove-cell"] if "remove-input" in tags or not chapter.declares else []
+            shown.metadata["tags"] = ["injected-parameters", *hidden]
+            cell.metadata["tags"] = sorted({*tags, "remove-cell"})
+            cells.append(shown)
+    notebook.metadata.pop("jupytext", None)
+    notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
+    return _numbered(notebook, cells)
+
+
+def _assignment(pair: tuple[str, Any]) -> str:
+    name, value = pair
+    if name.endswith("_grid") and len(value) > 3 and value[-1] - value[0] == len(value) - 1:
+        value = f"{value[0]}..{value[-1]}"
+    return f"{name} = {value!r}"
+
+
+def _numbered(notebook: Any, cells: list[Any]) -> Any:
+    """Replace the cells' random ids, so that equal pages are equal files."""
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
+    notebook.cells = cells
     return notebook
 
 
-def placeholder(path: Path) -> Any:
-    """Return a page with a chapter's title, which says that the chapter was not run."""
-    heading = jupytext.read(path).cells[0].source.splitlines()[0]
-    text = f"{heading}\n\nThis build did not run the chapter. Build without `--only` to fill it in."
-    return nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text)])
+def placeholder(chapter: Chapter) -> Any:
+    """Return a page with a chapter's headings, which says that the chapter was not run."""
+    prose = "\n".join(c.source for c in chapter.notebook.cells if c.cell_type == "markdown")
+    # Other pages link to its sections.
+    title, *sections = re.findall(r"^#{1,3} .*", prose, re.MULTILINE) or [f"# {chapter.name}"]
+    note = "This build did not run the chapter. Build without `--only` to fill it in."
+    cell = nbformat.v4.new_markdown_cell("\n\n".join([title, note, *sections]))
+    return _numbered(nbformat.v4.new_notebook(), [cell])
 
 
 @contextlib.contextmanager

@@ -8,6 +8,7 @@ import base64
 import html
 import inspect
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -16,14 +17,20 @@ import pandas as pd
 from IPython.display import HTML, Markdown, display
 from matplotlib.figure import Figure
 
+from compendium.cli.files import write_csv
+from compendium.plots.paths import KEY as KEY
 from compendium.plots.style import render
-from compendium.publish.files import write_csv
-from compendium.study import Study
+from compendium_book.parameters import Options
 
-KEY = (
-    "A filled mark is the first vehicle's start, and a black one the second's, whose path is "
-    "dashed. Small grey marks are the midpoints."
-)
+NAMES = {
+    "mds": "MDS",
+    "geometric1": "first geometric",
+    "geometric2": "second geometric",
+    "coefficients": "spline coefficients",
+    "dtw": "DTW",
+    "kmeans": "k-means",
+    "kmedoids": "k-medoids",
+}
 
 
 def _results() -> Path | None:
@@ -42,16 +49,24 @@ def listed(items: Iterable[Any]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def banner(study: Study) -> None:
+def titled(by_method: Mapping[str, Any]) -> dict[str, Any]:
+    """Key results by the names that the book gives the methods."""
+    names = {method: name[0].upper() + name[1:] for method, name in NAMES.items()}
+    return {names.get(method, method): value for method, value in by_method.items()}
+
+
+def name_of(data: Any) -> str:
+    """Return what pages call the data. It is never a user's own text."""
+    return data if data in ("urban", "highway") else "supplied"
+
+
+def banner(given: Options) -> None:
     """Say which run the page shows."""
-    changed = study.parameters.changed()
-    if changed:
-        values = (
-            f"<code>{html.escape(f'{name} = {value}')}</code>" for name, value in changed.items()
-        )
+    if changed := given._parameters.changed():
+        values = (f"<code>{html.escape(f'{n} = {value}')}</code>" for n, value in changed.items())
         text = f"This page shows a run with {', '.join(values)}."
     else:
-        text = "This page shows the default run: DLR's urban recording, at the paper's scale."
+        text = "This page shows its default run, on DLR's recording of one urban junction."
     display(HTML(f'<p class="run tex2jax_ignore mathjax_ignore">{text}</p>'))
 
 
@@ -80,21 +95,24 @@ def _caption(text: str) -> str:
     return f"<strong>{lead}{stop.strip()}</strong> {rest}"
 
 
-def figure(drawing: Figure, name: str, caption: str, numbers: pd.DataFrame) -> None:
-    """Show a figure with its caption, and links to its PDF and its ``numbers``."""
+def figure(
+    drawing: Figure, name: str, caption: str, numbers: pd.DataFrame | None = None, *, alt: str = ""
+) -> None:
+    """Show a figure with its caption, and links to its PDF and its ``numbers``.
+
+    ``alt`` says what it shows to those who cannot see it. By default that is the whole caption.
+    """
     image = render(drawing, "png")
-    links = ""
-    if _results():
-        files = {"png": image, "pdf": render(drawing, "pdf"), "csv": numbers}
-        links = save({f"{name}.{suffix}": content for suffix, content in files.items()})
     source = f"data:image/png;base64,{base64.b64encode(image).decode()}"
-    alternative = html.escape(" ".join(caption.split()).partition(". ")[0])
-    display(
-        HTML(
-            f'<figure class="result" id="{name}"><img src="{source}" alt="{alternative}" '
-            f'style="max-width:100%"><figcaption>{_caption(caption)}{links}</figcaption></figure>'
-        )
-    )
+    alternative = html.escape(" ".join((alt or caption).split()))
+    picture, links = f'<img src="{source}" alt="{alternative}" style="max-width:100%">', ""
+    if _results():
+        numbers = getattr(drawing, "numbers", None) if numbers is None else numbers
+        files: dict[str, Any] = {"png": image, "pdf": render(drawing, "pdf"), "csv": numbers}
+        links = save({f"{name}.{kind}": file for kind, file in files.items() if file is not None})
+        picture = f'<a href="results/{name}.png" title="Open at full size">{picture}</a>'
+    legend = f"<figcaption>{_caption(caption)}{links}</figcaption>"
+    display(HTML(f'<figure class="result" id="{name}">{picture}{legend}</figure>'))
 
 
 def table(
@@ -106,31 +124,48 @@ def table(
     """Show a table under its caption. Its cells are escaped, so they may hold a user's text."""
     values = values.rename_axis(columns=None)
     values = values.reset_index() if any(values.index.names) else values
-    counts = dict.fromkeys(values.select_dtypes("integer"), "{:,}".format)
-    body = values.to_html(
-        index=False, float_format=number, formatters=counts, border=0, na_rep="–", justify="left"
+
+    def cell(name: Any, value: Any) -> str:
+        if isinstance(value, float):
+            value = "–" if pd.isna(value) else number(value)
+        text = f"{value:,}" if type(value) is int else str(value)
+        kind = "words" if re.match(r"[^\W\d]", text) else "number"
+        return f'<td class="{kind}" data-label="{html.escape(str(name))}">{html.escape(text)}</td>'
+
+    rows = values.astype(object).to_numpy().tolist()
+    body = "".join(f"<tr>{''.join(map(cell, values.columns, row))}</tr>" for row in rows)
+    kinds = re.findall(r'<td class="(\w+)"', body) or ["words"] * values.shape[1]
+    head = "".join(
+        f'<th class="{kind}">{html.escape(str(name))}</th>'
+        for name, kind in zip(values.columns, kinds, strict=False)
     )
+    label = re.match(r"\s*Table (\w+):", caption)
+    anchor = f' id="table-{label[1].lower()}"' if label else ""
     display(
         HTML(
-            f'<figure class="result tex2jax_ignore mathjax_ignore"><figcaption>{_caption(caption)}'
-            f"{save(files or {})}</figcaption>"
-            f'<div class="scroll" tabindex="0">{body}</div></figure>'
+            f'<figure class="result tex2jax_ignore mathjax_ignore"{anchor}><figcaption>'
+            f'{_caption(caption)}{save(files or {})}</figcaption><div class="scroll" tabindex="0">'
+            f'<table class="dataframe{" wide" * (values.shape[1] > 4)}"><thead><tr>{head}</tr>'
+            f"</thead><tbody>{body}</tbody></table></div></figure>"
         )
     )
 
 
 def verdicts(claims: pd.DataFrame, *, brief: bool = False) -> None:
-    """Show claims with their verdicts and, unless ``brief``, the evidence and the rule."""
+    """Show claims with their verdicts and, unless ``brief``, the evidence, rule and control."""
     parts = []
     for name, row in claims.map(html.escape).iterrows():
         badge = f'<span class="verdict {row["verdict"].replace(" ", "-")}">{row["verdict"]}</span>'
-        rule = "".join(f"<li>{condition}</li>" for condition in row["rule"].split("; "))
-        evidence = (
-            f"<dl><dt>Paper</dt><dd>{row['paper']}</dd><dt>Here</dt><dd>{row['ours']}</dd>"
-            f"<dt>Rule</dt><dd><ul>{rule}</ul></dd></dl>"
+        items = {"Paper": row["paper"], "Here": row["ours"], "Rule": row["rule"]}
+        if "control" in row:
+            items["Paper"] = f"{row['basis'].capitalize()} in {row['where']}. {row['paper']}"
+            items["Control"] = f"{row['control_is']}: <em>{row['control']}</em>."
+            items["Margin"] = row["sensitivity"]
+        evidence = "".join(
+            f"<dt>{term}</dt><dd>{text}</dd>" for term, text in items.items() if text
         )
         parts.append(
             f'<div class="claim" id="claim-{name}"><p>{badge} <span>{row["claim"]}</span></p>'
-            f"{'' if brief else evidence}</div>"
+            f"{'' if brief else f'<dl>{evidence}</dl>'}</div>"
         )
     display(HTML(f'<div class="claims{" brief" * brief}">{"".join(parts)}</div>'))

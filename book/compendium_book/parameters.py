@@ -1,17 +1,12 @@
-"""Every parameter of the book, defined and documented once."""
+"""The parameters of the book: those of the commands, and those that only its chapters use."""
 
 import itertools
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
-from pathlib import Path
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Any
 
-import yaml
-
-from compendium.errors import InputError, check_choice, check_integer, check_number
-from compendium.segmentation import OPTIONS
-from compendium.tracks.options import ReaderOptions
+from compendium.cli.settings import GROUPS, Settings, about
+from compendium.errors import InputError, check_choice, check_integer
 
 QUICK = {
     "n_encounters": 100,
@@ -22,109 +17,67 @@ QUICK = {
     "n_resamples": 4,
     "n_seeds": 2,
 }
-# On the command line these are taken as typed: a file may well be called "2024" or "no".
-_TEXT = ("data", "kinds", "columns", "encoding", "decimal", "layout", "segmentation", "conflicts")
-
-
-def _about(default: Any, text: str) -> Any:
-    return field(default=default, metadata={"help": text})
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters(ReaderOptions):
+class Parameters(Settings):
     """What a run of the book may change. Building one checks every value."""
 
-    data: Any = _about("urban", "`urban`, `highway`, or a file, a folder or a list of them.")
-    kinds: Any = _about(
-        ("car", "van", "truck", "bus", "vehicle"),
-        "The kinds of agent that take part, or `all`. A track of no stated kind is a `vehicle`.",
+    n_encounters: Any = about(1400, "How many encounters are drawn at random, or `all`.")
+    swap: bool = about(
+        False, "Whether the geometric methods may swap the vehicles. As printed, they may not."
     )
-    radius: float = _about(100.0, "Two tracks meet while they are under this many metres apart.")
-    min_duration: float = _about(10.0, "The shortest encounter, in seconds.")
-    min_movement: float = _about(10.0, "One agent must end this many metres from where it began.")
-    n_encounters: Any = _about(1400, "How many encounters are drawn at random, or `all`.")
-    segmentation: str = _about("spline", f"How encounters are cut: {', '.join(OPTIONS)}.")
-    penalty: float = _about(1.0, "The price of a change point in m², for spline and optimal.")
-    n_points: int = _about(101, "The points to which each interaction is resampled.")
-    separation_weight: float = _about(
-        1.0, "The metric's factor on how far apart the agents are. The paper's is 1."
-    )
-    k: int = _about(5, "The number of clusters.")
-    beta: int = _about(10, "The dimension of the MDS embedding.")
-    n_init: int = _about(10, "The random starts of each clustering, of which the best is kept.")
-    n_seeds: int = _about(5, "The seeds over which the totals of Table 1 are repeated.")
-    k_grid: Any = _about("2..20", "The numbers of clusters in Figures 4 and 5.")
-    beta_grid: Any = _about("2..20", "The dimensions in Figures 4 and 5.")
-    gamma_grid: Any = _about("2..19", "The values of `gamma` in Figure 5.")
-    choice_grid: Any = _about("2..10", "The numbers of clusters that resampling tries.")
-    n_resamples: int = _about(10, "The random splits of the data, and of the null, for each.")
-    alpha: float = _about(2.0, "HDP-HMM: the shape of the Gamma prior of α + κ.")
-    gamma: float = _about(2.0, "HDP-HMM: the shape of the Gamma prior of γ.")
-    stickiness: float = _about(100.0, "HDP-HMM: c in ρ ~ Beta(c, 1). More means fewer switches.")
-    n_states: int = _about(20, "HDP-HMM: the most states of one encounter.")
-    n_sweeps: int = _about(100, "HDP-HMM: the sweeps of each chain, half of them burn-in.")
-    shortest: float = _about(1.0, "HDP-HMM: the shortest segment, in seconds.")
-    seed: int = _about(0, "The seed of the sample, the samplers and the clusterings.")
+    n_seeds: int = about(5, "The seeds over which the tests of the paper's claims are repeated.")
+    k_grid: Any = about("2..20", "The numbers of clusters in Figures 4 and 5.")
+    beta_grid: Any = about("2..20", "The dimensions in Figures 4 and 5.")
+    gamma_grid: Any = about("2..19", "The values of `gamma` in Figure 5.")
+    choice_grid: Any = about("2..10", "The numbers of clusters that resampling tries.")
+    n_resamples: int = about(10, "The random splits of the data, and of the null, for each.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_choice("segmentation", self.segmentation, OPTIONS)
-        least = {"n_points": 4, "k": 2, "n_resamples": 2, "n_sweeps": 2, "n_states": 2}
-        for name in (*least, "beta", "n_init", "n_seeds"):
-            check_integer(name, getattr(self, name), least.get(name, 1))
-        check_integer("seed", self.seed, 0, 2**31)
-        if self.n_encounters != "all":
-            check_integer("n_encounters", self.n_encounters, 1)
-        tidy: dict[str, Any] = {"data": _paths(self.data), "kinds": _kinds(self.kinds)}
-        positive = ("radius", "penalty", "alpha", "gamma", "stickiness")
-        for name in (*positive, "min_duration", "min_movement", "separation_weight", "shortest"):
-            check_number(name, getattr(self, name), strict=name in positive)
-            tidy[name] = float(getattr(self, name))
-        for name, smallest in {
-            "k_grid": 2,
-            "beta_grid": 1,
-            "gamma_grid": 1,
-            "choice_grid": 2,
-        }.items():
-            tidy[name] = _grid(name, getattr(self, name), smallest)
-        for name, value in tidy.items():
-            object.__setattr__(self, name, value)
-
-    @classmethod
-    def from_values(cls, values: Mapping[Any, Any]) -> Self:
-        """Build from a mapping, and refuse a name that is not a parameter."""
-        for name in values:
-            check_choice("parameter", name, NAMES)
-        return cls(**values)
-
-    def as_dict(self) -> dict[str, Any]:
-        """Return every value in a form that JSON, YAML and papermill keep."""
-        values = {name: getattr(self, name) for name in NAMES}
-        return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
+        check_integer("n_seeds", self.n_seeds, 1)
+        check_integer("n_resamples", self.n_resamples, 2)
+        for name, least in {"k_grid": 2, "beta_grid": 1, "gamma_grid": 1, "choice_grid": 2}.items():
+            object.__setattr__(self, name, _grid(name, getattr(self, name), least))
 
     def changed(self) -> dict[str, Any]:
         """Return the values that are not the defaults."""
-        defaults = Parameters().as_dict()
+        defaults = Parameters(data=self.data).as_dict() | {"data": Parameters.data}
         return {name: value for name, value in self.as_dict().items() if value != defaults[name]}
 
 
-NAMES = tuple(entry.name for entry in fields(Parameters))
+class Options:
+    """The keywords for each step of the library, as a run's parameters set them.
+
+    ``reading`` is for ``load_tracks``, ``kinds`` for ``select_kinds``, ``rule`` for
+    ``find_encounters``, ``cutting`` for ``extract_interactions``, ``sampler`` for the HDP-HMM,
+    and ``meeting`` for ``find_conflicts``.
+    """
+
+    def __init__(self, parameters: Parameters) -> None:
+        self._parameters, self.kinds = parameters, parameters.kinds
+        vars(self).update({name: parameters.group(name) for name in GROUPS})
 
 
-def _paths(data: Any) -> str | tuple[str, ...]:
-    listed = data if isinstance(data, list | tuple) else [data]
-    if not listed or not all(isinstance(path, str | Path) and str(path) for path in listed):
-        raise InputError(f"data must be urban, highway, a path or a list of paths, not {data!r}.")
-    return tuple(map(str, data)) if listed is data else str(data)
+def options(namespace: dict[str, Any]) -> Options:
+    """Check the parameters among a notebook's variables, tidy them in place, and group them."""
+    parameters = parameters_in(namespace)
+    namespace.update({n: value for n, value in parameters.as_dict().items() if n in namespace})
+    return Options(parameters)
 
 
-def _kinds(kinds: Any) -> tuple[str, ...]:
-    listed = kinds.split(",") if isinstance(kinds, str) else kinds
-    if not isinstance(listed, list | tuple) or not listed:
-        listed = [None]
-    if not all(isinstance(kind, str) and kind.strip() for kind in listed):
-        raise InputError(f"kinds must be names, such as car,truck, or all; not {kinds!r}.")
-    return tuple(kind.strip().lower() for kind in listed)
+def parameters_in(namespace: dict[str, Any]) -> Parameters:
+    """Take the parameters from a notebook's variables, as papermill leaves them."""
+    names = Parameters.names()
+    # papermill only warns of a name that the notebook does not know. IPython keeps its cell.
+    injected = [cell for cell in namespace.get("In", ()) if cell.startswith("# Parameters\n")]
+    for name in re.findall(r"^(\w+) = ", "\n".join(injected), re.MULTILINE):
+        check_choice("parameter", name, [*names, "conflicts"])
+    values = {name: namespace[name] for name in names if name in namespace}
+    if isinstance(namespace.get("conflicts"), str):
+        values["conflicts"] = namespace["conflicts"]
+    return Parameters.from_values(values)
 
 
 def _grid(name: str, grid: Any, least: int) -> tuple[int, ...]:
@@ -141,46 +94,3 @@ def _grid(name: str, grid: Any, least: int) -> tuple[int, ...]:
     for value in values:
         check_integer(f"Each value of {name}", value, least)
     return tuple(sorted(set(map(int, values))))
-
-
-def gather(pairs: Iterable[tuple[str, str]], file: Path | None) -> dict[str, Any]:
-    """Collect the values from a YAML ``file``, and over them those typed as ``-p NAME VALUE``."""
-    typed = [(name, _parse(name, text)) for name, text in pairs]
-    _refuse_repeats([name for name, _ in typed])
-    return (_read(file) if file else {}) | dict(typed)
-
-
-def _parse(name: str, text: str) -> Any:
-    if name in _TEXT and (not text.startswith(("[", "{")) or Path(text).exists()):
-        return text
-    try:
-        return _numeric(name, yaml.safe_load(text))
-    except (yaml.YAMLError, ValueError):
-        return text
-
-
-def _numeric(name: Any, value: Any) -> Any:
-    """Read numbers such as 1e-3, which YAML takes for text."""
-    if name not in _TEXT and isinstance(value, str) and re.fullmatch(r"\d+\.?\d*e-?\d+", value):
-        return float(value)
-    return value
-
-
-def _read(file: Path) -> dict[str, Any]:
-    try:
-        content = file.read_bytes()
-        values, tree = yaml.safe_load(content), yaml.compose(content, yaml.SafeLoader)
-    except (OSError, ValueError, yaml.YAMLError) as error:
-        raise InputError(f"Cannot read the parameters in {file}: {error}") from error
-    if values is None or tree is None:
-        return {}
-    if not isinstance(values, dict):
-        raise InputError(f"{file} must hold one 'name: value' a line, such as 'k: 8'.")
-    _refuse_repeats([str(key.value) for key, _ in tree.value])
-    return {name: _numeric(name, value) for name, value in values.items()}
-
-
-def _refuse_repeats(names: list[str]) -> None:
-    for name in names:
-        if names.count(name) > 1:
-            raise InputError(f"The parameter {name!r} is given twice. Give one value, or a list.")

@@ -1,5 +1,7 @@
-"""The book's sources: where they are, how they are copied, and how they become a website."""
+"""The book's sources: how they are copied, and how they become a website."""
 
+import json
+import re
 import shutil
 import subprocess
 import sys
@@ -7,23 +9,31 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+import yaml
 
+from compendium.cli.files import file_digest
+from compendium.cli.steps import built_by
 from compendium.errors import ChapterError, InputError
-from compendium.publish import guide
 from compendium.sources import SOURCES
+from compendium_book import guide
+from compendium_book.fingerprint import code_digest, fingerprint
 
 CONFIGURATION = ("_config.yml", "_toc.yml", "jupytext.toml")
+# What one page can change on others: headings, labels, citations, and the objects of the API.
+SHARED = re.compile(
+    rb"^#+ .*|^\(.*\)=|^ *:(?:label|name):.*|^\$\$ \(.*|^\.\. auto.*|\{cite.*?`.*?`", re.M
+)
 
 
-def find_sources() -> Path:
-    """Return the current folder if it holds a copy of the sources, and else the package's own."""
-    names = ("_config.yml", "_toc.yml", "book", "notebooks/00_index.py")
-    return Path.cwd() if all(Path(name).exists() for name in names) else SOURCES
+def _book_files(sources: Path) -> list[Path]:
+    """List the guide's files. In a checkout, this package lies among them."""
+    paths = sorted(path for path in (sources / "book").rglob("*") if path.is_file())
+    return [path for path in paths if path.relative_to(sources).parts[1] != __package__]
 
 
 def copy_sources(folder: Path) -> None:
     """Write an editable copy of the sources, unless a file would be overwritten."""
-    files = [*(SOURCES / "book").rglob("*.*"), *(SOURCES / "notebooks").glob("*.py")]
+    files = [*_book_files(SOURCES), *(SOURCES / "notebooks").glob("*.py")]
     targets = {
         path: folder / path.relative_to(SOURCES)
         for path in [*(SOURCES / name for name in CONFIGURATION), *files]
@@ -38,19 +48,70 @@ def copy_sources(folder: Path) -> None:
         shutil.copyfile(path, target)
 
 
-def render(sources: Path, notebooks: dict[str, Any], work: Path) -> Path:
-    """Put the pages side by side in ``work``, run jupyter-book, and return the site's folder."""
-    shutil.copytree(sources / "book", work, copy_function=shutil.copyfile)
-    for name in CONFIGURATION:
-        if (sources / name).exists():
-            shutil.copyfile(sources / name, work / name)
-    for name, notebook in notebooks.items():
-        nbformat.write(notebook, work / f"{name}.ipynb")
-    guide.write_tables(work)
+def render(sources: Path, pages: dict[str, Any], provenance: dict[str, Any], work: Path) -> Path:
+    """Put all pages side by side in ``work``, run jupyter-book, and return the site's folder.
+
+    Sphinx keeps what it has read in ``work``, and renders only the pages that changed. It starts
+    afresh if a change could reach other pages, or if the kept site is not as it was left.
+    """
+    files = _inputs(sources, pages, provenance)
+    prose = {name: content for name, content in files.items() if name.endswith(".md")}
+    for name, notebook in pages.items():
+        cells = (cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+        prose[f"{name}.ipynb"] = "\n".join(cells).encode()
+    outline = {n: SHARED.findall(prose[n]) if n in prose else files[n] for n in sorted(files)}
+    frame, html = (
+        fingerprint(outline, code_digest(with_presentation=True)),
+        work / "_build" / "html",
+    )
+    seal = work / ".seal"
+    if not seal.is_file() or seal.read_bytes() != _seal(frame, work):
+        shutil.rmtree(work, ignore_errors=True)
+    seal.unlink(missing_ok=True)
+    stale = [
+        n for n, c in files.items() if not (work / n).is_file() or (work / n).read_bytes() != c
+    ]
+    for name in stale:
+        (work / name).parent.mkdir(parents=True, exist_ok=True)
+        (work / name).write_bytes(files[name])
+    if stale:
+        _run_jupyter_book(work)
+        text = b"".join(path.read_bytes() for path in html.rglob("*.html"))
+        for image in html.glob("_images/*"):
+            if image.stem.encode() not in text and re.fullmatch(r"[0-9a-f]{64}", image.stem):
+                image.unlink()  # An output of an earlier run.
+    seal.write_bytes(_seal(frame, work))
+    return html
+
+
+def _inputs(sources: Path, pages: dict[str, Any], provenance: dict[str, Any]) -> dict[str, bytes]:
+    book = sources / "book"
+    files = {path.relative_to(book).as_posix(): path.read_bytes() for path in _book_files(sources)}
+    files |= {n: (sources / n).read_bytes() for n in CONFIGURATION if (sources / n).exists()}
+    files |= {f"{name}.ipynb": nbformat.writes(page).encode() for name, page in pages.items()}
+    try:
+        configuration = yaml.safe_load(files["_config.yml"])
+        html = configuration.setdefault("html", {})
+        footer = f"<p>Built by {built_by(provenance)}.</p>"
+        html["extra_footer"] = html.get("extra_footer", "") + footer
+    except (yaml.YAMLError, AttributeError, TypeError) as error:
+        raise InputError(f"Cannot read {sources / '_config.yml'}: {error}") from error
+    return (
+        files
+        | {"_config.yml": yaml.safe_dump(configuration).encode()}
+        | guide.fragments(book, provenance)
+    )
+
+
+def _seal(frame: str, work: Path) -> bytes:
+    paths = sorted(path for path in (work / "_build").rglob("*") if path.is_file())
+    return json.dumps([frame, {str(path): file_digest(path) for path in paths}]).encode()
+
+
+def _run_jupyter_book(work: Path) -> None:
     command = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
     command += ["build", ".", "--warningiserror", "--keep-going", "--quiet"]
     done = subprocess.run(command, cwd=work, capture_output=True, text=True, errors="replace")
     if done.returncode:
         report = done.stderr.partition("Traceback")[0] or done.stderr
         raise ChapterError(f"jupyter-book failed.\n{report}")
-    return work / "_build" / "html"

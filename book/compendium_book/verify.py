@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from compendium.cli.files import file_digest
+from compendium.cli.steps import FORMAT_VERSION
 from compendium.errors import InputError
-from compendium.publish.build import FORMAT_VERSION
 from compendium.sources import SOURCES
-from compendium.study.cache import file_digest
 
 REFERENCE = SOURCES / "data" / "reference"
+RELEASED_REFERENCE = Path(__file__).parent / "released" / "reference"
 MOST_NAMED = 10
 
 
@@ -39,9 +40,12 @@ TOLERANCES = {
 }
 
 
-def verify(results: Path, reference: Path) -> tuple[list[str], list[str]]:
+def verify(results: Path, reference: Path | None = None) -> tuple[list[str], list[str]]:
     """Return the differences that fail, and remarks on what was compared and tolerated."""
-    run, expected = _record(results), _record(reference)
+    run = _record(results)
+    # The chapters of version 0.1 have other claims, and do not know the parameter swap.
+    reference = reference or (REFERENCE if "swap" in run["parameters"] else RELEASED_REFERENCE)
+    expected = _record(reference)
     differences: list[str] = []
     remarks: list[str] = []
     for name, value in expected["parameters"].items():
@@ -88,12 +92,12 @@ def _compare(path: Path, reference: Path, tolerance: Tolerance) -> tuple[bool, l
         found = pd.read_csv(path)
     except (OSError, ValueError):
         return True, ["it is missing or unreadable."]
-    if list(found.columns) != list(expected.columns) or len(found) != len(expected):
+    if not set(expected.columns) <= set(found.columns) or len(found) != len(expected):
         return True, [
             f"its shape or columns differ: {found.shape}, the reference {expected.shape}."
         ]
     if reference.name == "claims.csv":  # Its wording rounds numbers that are compared elsewhere.
-        expected = expected.drop(columns="ours")
+        expected = expected.drop(columns=["ours", "sensitivity"], errors="ignore")
     cells = sorted(_disagreements(found, expected, tolerance))
     lines = [
         f"line {row + 2}, {column} is {found[column][row]}, the reference {expected[column][row]}."

@@ -23,6 +23,9 @@ class Commands(click.Group):
         except (InputError, ChapterError, OSError) as error:
             click.echo(f"Error: {error}", err=True)
             sys.exit(1 if isinstance(error, ChapterError) else 2)
+        except MemoryError:
+            click.echo("Error: Memory ran out. Use fewer tracks, or lower radius.", err=True)
+            sys.exit(2)
         finally:
             signal.signal(signal.SIGTERM, previous)
 

@@ -111,10 +111,14 @@ def _fit(X: Interactions, command: str, settings: Settings, method: str) -> earl
     if command == "conflicts" and "k" not in settings.given:  # A quiet site still gets its report.
         k = count_distinct(X.xy, k, settings.separation_weight)
         if k < settings.k:
-            log.warning("There are too few distinct conflicts for k = %d, so k is %d.", settings.k, k)
+            log.warning(
+                "There are too few distinct conflicts for k = %d, so k is %d.", settings.k, k
+            )
     model = InteractionClustering(k, method, settings.seed, **options).fit(X)
     shapes = model.primitives_
-    model.primitives_ = oriented(shapes) if command == "cluster" else np.stack([*map(upright, shapes)])
+    model.primitives_ = (
+        oriented(shapes) if command == "cluster" else np.stack([*map(upright, shapes)])
+    )
     distances = model.transform(X)
     shares = np.bincount(distances.argmin(axis=1), minlength=k) / len(X)
     limits = earlier.limits_of(distances[np.arange(len(X)), model.labels_], model.labels_)

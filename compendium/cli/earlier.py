@@ -86,7 +86,9 @@ def _table(path: Path) -> pd.DataFrame:
         raise InputError(f"Cannot read the primitives in {path}: {error}. {advice}") from error
     if missing := [name for name in wanted if name not in table]:
         raise InputError(f"{path} has no column {missing[0]!r}. {advice}")
-    table = table.filter([*wanted, "nearest_share", "limit", "command", "separation_weight", "reach"])
+    table = table.filter(
+        [*wanted, "nearest_share", "limit", "command", "separation_weight", "reach"]
+    )
     numbers = table.drop(columns="command", errors="ignore").apply(pd.to_numeric, errors="coerce")
     if table.empty or not np.isfinite(numbers.to_numpy(float)).all():
         raise InputError(f"{path} is empty, or has a cell that is not a number. {advice}")

@@ -36,7 +36,9 @@ def page(
 ) -> str:
     """Return the report. ``figures`` is the folder that holds its pictures."""
     files = [settings.data] if isinstance(settings.data, str) else settings.data
-    names = ", ".join(Path(file).name or file for file in files[:3]) + " and more" * (len(files) > 3)
+    names = ", ".join(Path(file).name or file for file in files[:3]) + " and more" * (
+        len(files) > 3
+    )
     title = html.escape(f"Conflicts in {names}")
 
     def image(name: str, shows: str) -> str:

@@ -158,7 +158,9 @@ class Clusters(NamedTuple):
         sums, squares, largest = np.empty_like(members), np.empty_like(members), 0.0
         for top in range(0, len(X), ROWS):
             rows = slice(top, top + ROWS)
-            part = pairwise_distances(X[rows], X, separation_weight=weight) if D is None else D[rows]
+            part = (
+                pairwise_distances(X[rows], X, separation_weight=weight) if D is None else D[rows]
+            )
             sums[rows], squares[rows] = part @ members, part**2 @ members
             largest = max(largest, float(part.max()))
         return cls(X, names, codes, sums, squares, largest, weight)

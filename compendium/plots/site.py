@@ -106,4 +106,6 @@ def encroachment_times(conflicts: Interactions, labels: ArrayLike) -> Drawing:
 
 
 def _clusters(table: pd.DataFrame, names: list[str]) -> pd.Index:
-    return pd.Index([names[code].removeprefix("Cluster ") for code in table["code"]], name="cluster")
+    return pd.Index(
+        [names[code].removeprefix("Cluster ") for code in table["code"]], name="cluster"
+    )

@@ -6,12 +6,12 @@ from urllib.parse import unquote, urlparse
 
 import numpy as np
 import pytest
+from compendium.study import Parameters, Study
+from compendium.study.cache import FOLDER
 from helpers import AWKWARD
 
 from compendium import distance, extract_interactions, find_encounters, read_tracks
 from compendium.metric.space import with_points
-from compendium.study import Parameters, Study
-from compendium.study.cache import FOLDER
 
 SURVEY = """() => ({
     formulas: document.querySelectorAll('.math').length,

@@ -11,9 +11,9 @@ import pandas as pd
 import psutil
 import pytest
 import yaml
-
 from compendium.publish.notebooks import find_chapters
 from compendium.publish.verify import REFERENCE, verify
+
 from compendium.sources import SOURCES
 
 MANIFEST = yaml.safe_load((SOURCES / "codecheck.yml").read_text(encoding="utf-8"))["manifest"]

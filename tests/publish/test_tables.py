@@ -1,7 +1,6 @@
 import numpy as np
-from helpers import turned, walks
-
 from compendium.publish.tables import oriented
+from helpers import turned, walks
 
 
 def test_orientation_keeps_the_agents_order_and_does_not_depend_on_rounding():

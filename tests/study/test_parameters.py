@@ -2,11 +2,11 @@ import ast
 
 import jupytext
 import pytest
+from compendium.study import Parameters, Study
+from compendium.study.parameters import NAMES, QUICK, gather
 
 from compendium import InputError
 from compendium.sources import SOURCES
-from compendium.study import Parameters, Study
-from compendium.study.parameters import NAMES, QUICK, gather
 
 
 def typed(name, text):

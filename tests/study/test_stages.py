@@ -6,12 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
+from compendium.study import Parameters, Study, cache, claims, paper, sweeps
+from compendium.study.staging import stage, sweep
 from helpers import pairs_in_degrees
 
 from compendium import InputError, InteractionClustering, pairwise_distances
 from compendium.evaluation.stability import pair_costs
-from compendium.study import Parameters, Study, cache, claims, paper, sweeps
-from compendium.study.staging import stage, sweep
 
 SMALL = {"n_encounters": 12, "k_grid": "2..3", "beta_grid": "2..3", "gamma_grid": "2..3"}
 

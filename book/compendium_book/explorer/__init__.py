@@ -2,32 +2,31 @@
 
 import base64
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from compendium.clustering import METHODS
-from compendium.metric import align
+from compendium import InteractionClustering, Interactions, align, describe
 from compendium.metric.space import with_points
+from compendium.plots.paths import oriented, upright
 from compendium.plots.style import COLOURS
-from compendium.publish import tables
-from compendium.study import Study
-from compendium.study.sweeps import fitting
+from compendium_book.page import titled
 
 MOST_SHOWN = 6000
 N_POINTS = 15
 N_NEIGHBOURS = 3
-K_CHOICES = (3, 5, 8)
+Models = Mapping[str, Mapping[int, InteractionClustering]]  # By method, then by k.
 
 
-def explorer(study: Study) -> str:
-    """Return the explorer for a study's own results."""
+def explorer(sets: Mapping[str, dict[str, Any]]) -> str:
+    """Return the explorer for some named results of :func:`contents`."""
     # No "<" is left, so a track's name cannot end the element that holds it.
-    data = json.dumps(contents(study), separators=(",", ":")).replace("<", "\\u003c")
+    data = json.dumps(sets, separators=(",", ":")).replace("<", "\\u003c")
     markup, style, script = (
-        Path(__file__).with_suffix(suffix).read_text(encoding="utf-8")
-        for suffix in (".html", ".css", ".js")
+        Path(__file__).with_name(f"explorer.{suffix}").read_text(encoding="utf-8")
+        for suffix in ("html", "css", "js")
     )
     return (
         f'<style>{style}</style>{markup}<script type="application/json" id="explorer-data">'
@@ -35,49 +34,56 @@ def explorer(study: Study) -> str:
     )
 
 
-def contents(study: Study) -> dict[str, Any]:
-    """Gather what the explorer shows. Past 6,000 interactions, it shows an even selection."""
-    interactions, D = study.interactions(), study.distances()
+def contents(
+    X: Interactions, D: np.ndarray, points: np.ndarray, models: Models, k: int
+) -> dict[str, Any]:
+    """Gather what the explorer shows of a set. Past 6,000, it shows an even selection."""
     rows = np.linspace(0, len(D) - 1, min(len(D), MOST_SHOWN)).round().astype(int)
-    shown = interactions[rows]
-    coarse = with_points(tables.oriented(shown.xy), N_POINTS)
+    shown, weight = X[rows], next(iter(models.values()))[k].separation_weight
+    coarse = _turned(X, shown.xy)
     neighbours, overlays = [], []
     for place, row in enumerate(rows):
         distances = np.where(rows == row, np.inf, D[row, rows])
-        nearest = np.argsort(distances, kind="stable")[: min(N_NEIGHBOURS, len(rows) - 1)]
+        count = min(N_NEIGHBOURS, len(rows) - 1)
+        nearest = np.flatnonzero(distances <= np.partition(distances, count - 1)[count - 1])
+        nearest = nearest[np.argsort(distances[nearest], kind="stable")[:count]]
         neighbours.append([[int(other), round(distances[other], 2)] for other in nearest])
-        overlays.append(align(coarse[nearest], coarse[place], separation_weight=study.weight))
-    ks = sorted({study.k, *fitting(K_CHOICES, len(D))})
-    clusterings = {}
-    for name, method in tables.titled({method: method for method in METHODS}).items():
-        clusterings[name] = {k: _clustering(study, method, k, rows) for k in ks}
+        overlays.append(align(coarse[nearest], coarse[place], separation_weight=weight))
     names, numbers = np.unique(
         shown.index[["scene", "track_1", "track_2"]].astype(str), return_inverse=True
     )
     return {
-        "k": study.k,
+        "k": k,
         "total": len(D),
         "colours": COLOURS,
         "points": N_POINTS,
         "ids": rows.tolist(),
-        "map": np.pad(study.embedding().points[rows], ((0, 0), (0, 1)))[:, :2].round(2).tolist(),
+        "map": np.pad(points[rows], ((0, 0), (0, 1)))[:, :2].round(2).tolist(),
         "names": names.tolist(),
         "origins": numbers.reshape(-1, 3).tolist(),
         "times": shown.index[["start", "end"]].round(2).to_numpy().tolist(),
+        "pets": shown.index["pet"].round(1).tolist() if "pet" in X.index else None,
         "paths": _packed(np.concatenate([coarse[:, None], overlays], axis=1)),
         "neighbours": neighbours,
-        "clusterings": clusterings,
+        "clusterings": {
+            name: {count: _clustering(X, model, rows) for count, model in by_k.items()}
+            for name, by_k in titled(models).items()
+        },
     }
 
 
-def _clustering(study: Study, method: str, k: int, rows: np.ndarray) -> dict[str, Any]:
-    model = study.clustering(method, k).value
-    distances = model.transform(study.interactions().xy[rows])
+def _turned(X: Interactions, xy: np.ndarray) -> np.ndarray:
+    turned = np.stack([*map(upright, xy)]) if "pet" in X.index else oriented(xy)
+    return with_points(turned, N_POINTS)
+
+
+def _clustering(X: Interactions, model: InteractionClustering, rows: np.ndarray) -> dict[str, Any]:
     return {
         "labels": model.labels_[rows].tolist(),
         "weights": model.weights_.round(4).tolist(),
-        "nearest": distances.argmin(axis=0).tolist(),
-        "paths": _packed(with_points(tables.oriented(model.primitives_), N_POINTS)),
+        "words": describe(X, model.labels_)["words"].tolist(),
+        "nearest": model.transform(X.xy[rows]).argmin(axis=0).tolist(),
+        "paths": _packed(_turned(X, model.primitives_)),
     }
 
 

@@ -1,7 +1,8 @@
 (() => {
   "use strict";
   const element = (name) => document.getElementById(`explorer-${name}`);
-  const data = JSON.parse(element("data").textContent);
+  const sets = JSON.parse(element("data").textContent);
+  let data, paths, pixels; // Those of the set that is shown.
   const [map, scene, slider] = ["map", "scene", "time"].map(element);
   const state = { place: 0, primitive: null, movers: [], animation: null };
 
@@ -9,7 +10,6 @@
     const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
     return Float32Array.from(new Int16Array(bytes.buffer), (value) => value * unit);
   };
-  const paths = unpack(data.paths);
   // An interaction is two lists of [x, y]. Each is stored with its neighbours after it.
   const interaction = (values, number) =>
     [0, 1].map((agent) =>
@@ -20,16 +20,17 @@
   const clustering = () => data.clusterings[element("method").value][element("k").value];
   const colour = (label) => data.colours[label % data.colours.length];
 
-  const extent = (axis) => {
-    const values = data.map.map((point) => point[axis]);
-    return [Math.min(...values), Math.max(...values)];
-  };
-  const [[left, right], [bottom, top]] = [extent(0), extent(1)];
-  const zoom = (map.width - 50) / (Math.max(right - left, top - bottom) || 1);
-  const pixels = data.map.map(([x, y]) => [
-    map.width / 2 + (x - (left + right) / 2) * zoom,
-    map.height / 2 - (y - (bottom + top) / 2) * zoom,
-  ]);
+  function project() {
+    const [[left, right], [bottom, top]] = [0, 1].map((axis) => {
+      const values = data.map.map((point) => point[axis]);
+      return [Math.min(...values), Math.max(...values)];
+    });
+    const zoom = (map.width - 50) / (Math.max(right - left, top - bottom) || 1);
+    return data.map.map(([x, y]) => [
+      map.width / 2 + (x - (left + right) / 2) * zoom,
+      map.height / 2 - (y - (bottom + top) / 2) * zoom,
+    ]);
+  }
 
   function drawMap() {
     const pen = map.getContext("2d");
@@ -94,7 +95,8 @@
         path[before][axis] + (at - before) * (path[before + 1][axis] - path[before][axis])));
     }
     const [start, end] = data.times[state.place];
-    const text = state.primitive === null ? `${(share * (end - start)).toFixed(1)} s` : `${slider.value}%`;
+    // The points of a conflict are spaced by distance, so its slider is no clock.
+    const text = state.primitive === null && !data.pets ? `${(share * (end - start)).toFixed(1)} s` : `${slider.value}%`;
     element("clock").textContent = text;
     slider.setAttribute("aria-valuetext", text);
   }
@@ -126,10 +128,12 @@
     const { place, primitive } = state;
     const [where, first, second] = data.origins[place].map((number) => data.names[number]);
     const [start, end] = data.times[place];
-    const origin = `${data.ids[place]}: tracks ${first} and ${second} of ${where}, from ${start} s to ${end} s.`;
+    const origin = `${data.ids[place]}: tracks ${first} and ${second} of ${where}, from ${start} s to ${end} s` +
+      (data.pets ? `, passing ${data.pets[place]} s apart.` : ".");
     element("about").textContent = primitive === null
       ? `Interaction ${origin} It is in cluster ${clustering().labels[place] + 1}.`
-      : `The primitive of cluster ${primitive + 1}. The nearest to it is interaction ${origin}`;
+      : `The primitive of cluster ${primitive + 1}: ${clustering().words[primitive]}. ` +
+        `The nearest to it is interaction ${origin}`;
     const others = primitive === null ? data.neighbours[place] : [[place]];
     element("neighbours").replaceChildren(primitive === null ? "Nearest:" : "Go to:",
       ...others.map(([other, metres]) => button(
@@ -191,11 +195,20 @@
   element("overlay").onchange = drawScene;
   element("method").onchange = element("k").onchange = recolour;
 
-  for (const name of Object.keys(data.clusterings)) element("method").add(new Option(name));
-  for (const k of Object.keys(Object.values(data.clusterings)[0])) element("k").add(new Option(k));
-  element("k").value = data.k;
-  element("count").textContent =
-    `The first two MDS coordinates of ${pixels.length < data.total ? pixels.length.toLocaleString("en") + " of" : "all"} ` +
-    `${data.total.toLocaleString("en")} interactions.`;
-  recolour();
+  function load() {
+    data = sets[element("set").value];
+    [paths, pixels, state.place] = [unpack(data.paths), project(), 0];
+    const offer = (name, choices) => element(name).replaceChildren(...choices.map((text) => new Option(text)));
+    offer("method", Object.keys(data.clusterings));
+    offer("k", Object.keys(Object.values(data.clusterings)[0]));
+    element("k").value = data.k;
+    element("count").textContent =
+      `The first two MDS coordinates of ${pixels.length < data.total ? pixels.length.toLocaleString("en") + " of" : "all"} ` +
+      `${data.total.toLocaleString("en")} ${element("set").value.toLowerCase()}.`;
+    recolour();
+  }
+
+  for (const name of Object.keys(sets)) element("set").add(new Option(name));
+  element("set").onchange = load;
+  load();
 })();

@@ -1,31 +1,17 @@
-"""The book's figures. Each function takes results and returns a matplotlib ``Figure``."""
+"""The figures of version 0.1."""
 
-from compendium.plots.charts import embedding_map, heatmaps, lines, seed_totals
-from compendium.plots.overview import overview
-from compendium.plots.quality import distance_frequencies, silhouettes
-from compendium.plots.trajectories import (
-    atoms,
+from compendium_book.figures import atoms, embedding_map, lines, recording, segmentations
+from compendium_book.released.plots.charts import seed_totals
+from compendium_book.released.plots.overview import overview
+from compendium_book.released.plots.quality import distance_frequencies, silhouettes
+from compendium_book.released.plots.trajectories import (
     cluster_gallery,
-    gallery,
-    recording,
-    segmentations,
     typical_by_cluster,
     typical_by_method,
 )
 
 __all__ = [
-    "atoms",
-    "cluster_gallery",
-    "distance_frequencies",
-    "embedding_map",
-    "gallery",
-    "heatmaps",
-    "lines",
-    "overview",
-    "recording",
-    "seed_totals",
-    "segmentations",
-    "silhouettes",
-    "typical_by_cluster",
-    "typical_by_method",
+    *("atoms", "cluster_gallery", "distance_frequencies", "embedding_map", "lines", "overview"),
+    *("recording", "seed_totals", "segmentations", "silhouettes"),
+    *("typical_by_cluster", "typical_by_method"),
 ]

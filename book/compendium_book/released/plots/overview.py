@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from compendium.plots.charts import draw_map
 from compendium.plots.style import WIDTH, colour, styled
-from compendium.plots.trajectories import draw, draw_ground, frame, strip
+from compendium_book.figures import draw_map
+from compendium_book.released.plots.trajectories import draw, draw_ground, frame, strip
 
 
 @styled

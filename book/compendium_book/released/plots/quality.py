@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from compendium.evaluation.quality import Quality
 from compendium.plots.style import cluster_names, colour, key, panels, styled, title
+from compendium_book.released.evaluation.quality import Quality
 
 
 @styled
@@ -26,7 +26,7 @@ def silhouettes(qualities: Mapping[str, Quality]) -> Figure:
         title(panel, f"{method}\nmean {quality.silhouettes.mean():.2f}")
     axes[0].set_ylabel("Interactions")
     figure.supxlabel("Silhouette")
-    key(figure, cluster_names(len(quality.typical)))
+    key(figure, cluster_names(range(len(quality.typical))))
     return figure
 
 
@@ -45,5 +45,5 @@ def distance_frequencies(frequencies: pd.DataFrame) -> Figure:
             title(axes[column], f"{kind[0].capitalize()} to {kind[1]}")
     axes[0].set_xlim(0, 1)
     figure.supxlabel("Distance, as a share of the largest between two interactions")
-    key(figure, cluster_names(frequencies["cluster"].max()))
+    key(figure, cluster_names(range(frequencies["cluster"].max())))
     return figure

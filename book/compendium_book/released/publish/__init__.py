@@ -1,1 +1,1 @@
-"""Turning a study into pages, result files and a website."""
+"""The pages of version 0.1."""

@@ -1,6 +1,7 @@
-"""The study behind the book: its parameters, its cached stages, and the building of its pages."""
+"""The study of version 0.1: its cached stages, and its claims."""
 
-from compendium.study.parameters import Parameters
-from compendium.study.stages import Study
+from compendium_book import paper
+from compendium_book.parameters import Parameters
+from compendium_book.released.study.stages import Study
 
-__all__ = ["Parameters", "Study"]
+__all__ = ["Parameters", "Study", "paper"]

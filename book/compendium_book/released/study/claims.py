@@ -12,21 +12,14 @@ import numpy as np
 import pandas as pd
 
 from compendium.clustering import PAPER_METHODS
-from compendium.evaluation.manoeuvres import motion_of
-from compendium.evaluation.quality import Quality, distance_frequencies
 from compendium.evaluation.stability import relative_step
-from compendium.study import paper, sweeps
-from compendium.study.stages import Study
+from compendium_book import paper
+from compendium_book.page import NAMES
+from compendium_book.released.evaluation.manoeuvres import motion_of
+from compendium_book.released.evaluation.quality import Quality, distance_frequencies
+from compendium_book.released.study import sweeps
+from compendium_book.released.study.stages import Study
 
-NAMES = {
-    "mds": "MDS",
-    "geometric1": "first geometric",
-    "geometric2": "second geometric",
-    "coefficients": "spline coefficients",
-    "dtw": "DTW",
-    "kmeans": "k-means",
-    "kmedoids": "k-medoids",
-}
 NEAR_ZERO = 0.1  # Of the largest distance.
 
 

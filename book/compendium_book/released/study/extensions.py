@@ -8,16 +8,17 @@ import pandas as pd
 
 from compendium.clustering import InteractionClustering
 from compendium.encounters import find_encounters
-from compendium.evaluation import manoeuvres, resampling
+from compendium.evaluation import resampling
 from compendium.interactions import Interactions, extract_interactions
 from compendium.parallel import spread
 from compendium.segmentation import segment
 from compendium.segmentation.cubic import criterion
 from compendium.simulation import MANOEUVRES, simulate
-from compendium.study import data
-from compendium.study.stages import DISTANCES, INTERACTIONS, SAMPLE, Study, timed
-from compendium.study.staging import stage
-from compendium.study.sweeps import fitting
+from compendium.tracks.kinds import select_kinds
+from compendium_book.released.evaluation import manoeuvres
+from compendium_book.released.study.stages import DISTANCES, INTERACTIONS, SAMPLE, Study, timed
+from compendium_book.released.study.staging import stage
+from compendium_book.released.study.sweeps import fitting
 
 WEIGHTS = (1.0, 0.5, 0.3, 0.2, 0.1, 0.05, 0.0)
 GROUP_RADIUS = 20.0  # m. Within the radius of pairs, most of a junction would be one group.
@@ -124,7 +125,7 @@ def triples(study: Study) -> Groups | None:
     """Find interactions of three agents, if there are any."""
     given = study.settings
     rule = given.rule | {"radius": min(given.rule["radius"], GROUP_RADIUS)}
-    tracks = data.of_kinds(study.tracks(), given.kinds)
+    tracks = select_kinds(study.tracks(), given.kinds)
     return _groups(study, find_encounters(tracks, n_agents=3, **rule))
 
 
@@ -132,7 +133,8 @@ def triples(study: Study) -> Groups | None:
 def with_bicycles(study: Study) -> Groups | None:
     """Find interactions of a bicycle with one of the study's other kinds, if there are any."""
     given = study.settings
-    tracks = data.of_kinds(study.tracks(), (*given.kinds, "bicycle"))
+    kinds = select_kinds(study.tracks(), given.kinds)["kind"].unique()
+    tracks = select_kinds(study.tracks(), (*kinds, "bicycle"))
     rule = given.rule | {"radius": min(given.rule["radius"], GROUP_RADIUS), "min_duration": 3.0}
     found = find_encounters(tracks, **rule)
     return _groups(study, [pair for pair in found if pair.kinds.count("bicycle") == 1])

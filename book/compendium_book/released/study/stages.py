@@ -13,18 +13,17 @@ import pandas as pd
 from compendium.clustering import PAPER_METHODS, InteractionClustering
 from compendium.clustering.features import Reduced, dtw_features
 from compendium.clustering.scaling import classical, guttman_transform, mds
-from compendium.errors import InputError, check_choice
-from compendium.evaluation.quality import Quality, assess, total_within
+from compendium.errors import InputError
 from compendium.interactions import Interactions, resample, segment_all
 from compendium.metric import pairwise_distances
-from compendium.metric.matrix import check_matrix_fits
 from compendium.parallel import processor_seconds
 from compendium.segmentation import OPTIONS
-from compendium.study import data
-from compendium.study.cache import FOLDER
-from compendium.study.parameters import NAMES, Parameters
-from compendium.study.staging import Staged, stage, sweep
 from compendium.tracks.shipped import RECORDINGS
+from compendium_book.cache import Cache
+from compendium_book.parameters import Parameters, parameters_in
+from compendium_book.released.evaluation.quality import Quality, assess, total_within
+from compendium_book.released.study import data
+from compendium_book.released.study.staging import Staged, stage, sweep
 
 # The settings that each step reads, its predecessors' included.
 SAMPLE = ("source", "kinds", "rule", "n_encounters", "seed")
@@ -75,35 +74,15 @@ class Geometry:
 class Study(Staged):
     """One run of the paper's experiment. Each stage is computed when it is first asked for."""
 
-    def __init__(
-        self,
-        parameters: Parameters,
-        cache: Path,
-        scheduler: str | None = None,
-        journal: Path | None = None,
-    ) -> None:
+    def __init__(self, parameters: Parameters, cache: Path, scheduler: str | None = None) -> None:
         self.parameters = parameters
-        super().__init__(settings_of(parameters), cache, scheduler, journal)
+        super().__init__(settings_of(parameters), cache, scheduler)
 
     @classmethod
     def from_notebook(cls, namespace: dict[str, Any]) -> Self:
         """Take the parameters from a notebook's variables, as papermill leaves them."""
-        if "study" not in namespace:
-            # papermill only warns of a misspelt name. So far, only parameters are plain values.
-            for name, value in namespace.items():
-                plain = isinstance(value, str | int | float | list | dict)
-                if plain and name.islower() and not name.startswith("_"):
-                    check_choice("parameter", name, NAMES)
-        parameters = Parameters(**{name: namespace[name] for name in NAMES if name in namespace})
-        # A notebook in a copy of the sources shares the cache of that copy's builds.
-        root = Path(".." if Path.cwd().name == "notebooks" and Path("../_toc.yml").exists() else "")
-        journal = os.environ.get("COMPENDIUM_JOURNAL")
-        return cls(
-            parameters,
-            Path(os.environ.get("COMPENDIUM_CACHE") or root / "_build" / FOLDER),
-            os.environ.get("COMPENDIUM_SCHEDULER"),
-            Path(journal) if journal else None,
-        )
+        scheduler = os.environ.get("COMPENDIUM_SCHEDULER")
+        return cls(parameters_in(namespace), Cache.current().folder, scheduler)
 
     def vary(self, **changes: Any) -> Self:
         """Return the study with other parameters. It shares this one's cache."""
@@ -141,19 +120,6 @@ class Study(Staged):
     def weight(self) -> float:
         """The metric's ``separation_weight``."""
         return self.settings.separation_weight
-
-    def check(self) -> None:
-        """Refuse a study that cannot be finished, before its long stages start."""
-        least = len(self.encounters())
-        check_matrix_fits(least, least)
-        n = len(self.interactions())
-        check_matrix_fits(n, n)
-        for name in ("k", "beta"):
-            if (value := getattr(self.parameters, name)) >= max(n, 100 if name == "beta" else 0):
-                raise InputError(
-                    f"{name} = {value} is too large for {n:,} interactions. Lower it with "
-                    f"-p {name}, or use more encounters."
-                )
 
     @stage("source")
     def tracks(self) -> pd.DataFrame:

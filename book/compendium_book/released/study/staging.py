@@ -7,28 +7,26 @@ stage that it calls, reads one more, it fails. So no key can miss a dependency.
 import contextlib
 import copy
 import functools
-import json
-import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
-from compendium.parallel import dask_cluster, log, spread
-from compendium.study.cache import MISSING, Cache
+from compendium.parallel import dask_cluster, spread
+from compendium_book import journal
+from compendium_book.cache import MISSING, Cache
+from compendium_book.fingerprint import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Staged:
-    """What stages need of a study: settings, a cache, and a journal of the time that they take."""
+    """What stages need of a study: settings and a cache."""
 
-    def __init__(
-        self, settings: dict[str, Any], cache: Path, scheduler: str | None, journal: Path | None
-    ) -> None:
+    def __init__(self, settings: dict[str, Any], cache: Path, scheduler: str | None) -> None:
         self.settings = SimpleNamespace(**settings)
-        self.cache, self.scheduler, self.journal = Cache(cache), scheduler, journal
+        self.cache, self.scheduler = Cache(cache), scheduler
         self.memory: dict[str, Any] = {}
         self._seconds_within: list[float] = []  # For each running stage, time spent in others.
 
@@ -57,14 +55,7 @@ class Staged:
                 yield
         finally:
             seconds = time.perf_counter() - started - self._seconds_within.pop()
-        if seconds > 2:
-            log.info("  %s: %.0f s", name, seconds)
-        self._record(name, seconds)
-
-    def _record(self, name: str, seconds: float | None) -> None:
-        if self.journal:
-            with (self.journal / f"{os.getpid()}.jsonl").open("a") as stream:
-                print(json.dumps({"stage": name, "seconds": seconds}), file=stream)
+        journal.note(stage=name, seconds=seconds)
 
 
 def stage(*needs: str) -> Callable[[Function], Function]:
@@ -76,17 +67,16 @@ def stage(*needs: str) -> Callable[[Function], Function]:
         @functools.wraps(function)
         def cached(study: Staged, *arguments: Any) -> Any:
             view, settings = study._narrowed(needs)
-            key = [settings, arguments]
-            if (label := json.dumps([name, key])) not in study.memory:
+            if (key := fingerprint(function, settings, arguments)) not in study.memory:
                 with study._turn(name, key):
                     if (value := study.cache.load(name, key)) is MISSING:
-                        with study._computing(name):
+                        with study._computing(name), journal.watching() as files:
                             value = function(view, *arguments)
-                        study.cache.store(name, key, value)
+                        study.cache.store(name, key, value, files)
                     else:
-                        study._record(name, None)
-                study.memory[label] = value
-            return study.memory[label]
+                        journal.note(stage=name, seconds=None)
+                study.memory[key] = value
+            return study.memory[key]
 
         return cast(Function, cached)
 
@@ -105,7 +95,8 @@ def sweep(*needs: str) -> Callable[[Callable[..., Any]], Callable[..., dict[Any,
 
         @functools.wraps(prepare)
         def cached(study: Staged, grid: Iterable[float]) -> dict[Any, Any]:
-            view, settings = study._narrowed(needs)
+            view, given = study._narrowed(needs)
+            settings = fingerprint(prepare, given)
 
             def keep(value: float, result: Any) -> None:
                 study.cache.store(name, [settings, float(value)], result)
@@ -122,7 +113,7 @@ def sweep(*needs: str) -> Callable[[Callable[..., Any]], Callable[..., dict[Any,
                         with study._computing(name):
                             spread(prepare(view, missing), missing, name, keep)
             if not missing:
-                study._record(name, None)
+                journal.note(stage=name, seconds=None)
             return results
 
         return cached

@@ -1,0 +1,127 @@
+"""What a chapter's source says: its code, the parameters that it reads, and whom it draws on."""
+
+import ast
+import contextlib
+import functools
+import os
+import pickle
+import re
+from pathlib import Path
+from typing import Any
+
+from compendium.cli.settings import GROUPS
+from compendium.errors import check_choice
+from compendium.segmentation import OPTIONS
+from compendium.sources import SOURCES
+from compendium_book.parameters import Options, Parameters
+
+HIDDEN = {"remove-input", "remove-cell", "hide-input", "hide-cell"}
+
+
+def find_sources() -> Path:
+    """Return the current folder if it holds a copy of the sources, and else the package's own."""
+    names = ("_config.yml", "_toc.yml", "book", "notebooks/00_index.py")
+    here = Path.cwd().parent if Path.cwd().name == "notebooks" else Path.cwd()
+    return here if all((here / name).exists() for name in names) else SOURCES
+
+
+class Chapter:
+    """A notebook of the book. ``06_quality.py`` makes the page ``quality``."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.name = path, path.stem.partition("_")[2]
+
+    @functools.cached_property
+    def notebook(self) -> Any:
+        import jupytext  # Slow to import, and most chapters draw on no other.
+
+        return jupytext.read(self.path)
+
+    @property
+    def code(self) -> list[tuple[str, set[str]]]:
+        """Each code cell, with its tags."""
+        cells = (cell for cell in self.notebook.cells if cell.cell_type == "code")
+        return [(cell.source, set(cell.metadata.get("tags", []))) for cell in cells]
+
+    def _find(self, pattern: str) -> list[str]:
+        return re.findall(pattern, "\n".join(source for source, _ in self.code))
+
+    @property
+    def declares(self) -> bool:
+        """Whether its parameters pass through ``options``, so that we can tell which it reads."""
+        return bool(self._find(r"\boptions\(globals\(\)\)"))
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The parameters that its first cell sets. One that is not a plain value is ``...``."""
+        found: dict[str, Any] = {}
+        for source in (source for source, tags in self.code if "parameters" in tags):
+            for name, text in re.findall(r"^(\w+) *=(.*)", source, re.MULTILINE):
+                found[name] = ...
+                with contextlib.suppress(ValueError, SyntaxError):
+                    found[name] = ast.literal_eval(text.strip())
+        return {name: value for name, value in found.items() if name in Parameters.names()}
+
+    @property
+    def draws_on(self) -> list[str]:
+        """The chapters whose findings it uses."""
+        return sorted(set(self._find(r"""findings_of\(\s*["'](\w+)["']""")))
+
+    def reads(self, parameters: Parameters, book: dict[str, "Chapter"]) -> dict[str, Any]:
+        """Return the parameters that it names. A build gives it no others."""
+        values = parameters.as_dict()
+        if not self.declares:
+            return values
+        idle = {option for options in OPTIONS.values() for option in options}
+        idle -= set(OPTIONS[parameters.segmentation])
+        groups = GROUPS | {"kinds": ("kinds",), "cutting": set(GROUPS["cutting"]) - idle}
+        names = set(self.defaults)
+        names |= {name for group in self._find(r"\.(\w+)") for name in groups.get(group, ())}
+        for other in self.draws_on:
+            check_choice("chapter", other, book)
+            names |= set(book[other].reads(parameters, book))
+        return {name: value for name, value in values.items() if name in names}
+
+    def run_visible(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Run the cells that its page shows, with some parameters set, and return the variables."""
+        namespace: dict[str, Any] = {"__name__": "__main__"}
+        for source, tags in self.code:
+            if "parameters" in tags or not tags & HIDDEN:
+                exec(compile(source, self.path.name, "exec"), namespace)
+            if "parameters" in tags:
+                namespace |= values
+        return namespace
+
+
+def find_chapters(sources: Path) -> dict[str, Chapter]:
+    chapters = map(Chapter, sorted((sources / "notebooks").glob("[0-9]*_*.py")))
+    return {chapter.name: chapter for chapter in chapters}
+
+
+def choose_chapter(text: str, chapters: dict[str, Chapter]) -> str:
+    """Return the page that ``text`` means: its name, its number or its file."""
+    for name, chapter in chapters.items():
+        number = chapter.path.stem.partition("_")[0]
+        if Path(text).stem in (name, chapter.path.stem, number, number.lstrip("0")):
+            return name
+    check_choice("chapter", text, chapters)
+    return text
+
+
+def findings_of(chapter: str, given: Options) -> Any:
+    """Return the variable ``findings`` of another chapter, under this one's parameters.
+
+    A build hands it over. Elsewhere, that chapter's visible cells are run.
+    """
+    folder = os.environ.get("COMPENDIUM_FINDINGS")
+    if folder and (Path(folder) / chapter).exists():
+        return pickle.loads((Path(folder) / chapter).read_bytes())
+    book = find_chapters(find_sources())
+    check_choice("chapter", chapter, book)
+    return book[chapter].run_visible(given._parameters.as_dict())["findings"]
+
+
+def keep_findings(namespace: dict[str, Any]) -> None:
+    """Leave a finished chapter's ``findings`` for the build."""
+    if "findings" in namespace and (path := os.environ.get("COMPENDIUM_KEEP")):
+        Path(path).write_bytes(pickle.dumps(namespace["findings"]))

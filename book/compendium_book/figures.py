@@ -1,0 +1,197 @@
+"""Figures that only the book needs."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogFormatter, MaxNLocator
+
+from compendium import Encounter, Interactions, align
+from compendium.plots import paths
+from compendium.plots.site import draw_ground
+from compendium.plots.style import (
+    WIDTH,
+    Drawing,
+    cluster_names,
+    colour,
+    key,
+    panels,
+    styled,
+    title,
+)
+
+
+@styled
+def lines(
+    table: pd.DataFrame,
+    x: str,
+    *ys: str,
+    hue: str | None = None,
+    log: bool = False,
+    spread: Any = ("pi", 80),
+) -> Drawing:
+    """Plot each of ``ys`` against ``x`` in a panel. Repeats give their mean, and a band."""
+    import seaborn as sns  # Slow to import, and most chapters draw no curve.
+
+    figure, axes = panels(len(ys), 3 if len(ys) != 4 else 2, 2.7)
+    groups = list(table[hue].unique()) if hue else []
+    style: dict[str, Any] = {"marker": "o" if table[x].nunique() <= 25 else None, "legend": False}
+    if hue:
+        style |= {"hue": hue, "palette": {group: colour(i) for i, group in enumerate(groups)}}
+        key(figure, [str(group) for group in groups])
+    for panel, y in zip(axes, ys, strict=True):
+        sns.lineplot(table, x=x, y=y, errorbar=spread, ax=panel, **style)
+        if pd.api.types.is_integer_dtype(table[x]):
+            panel.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+        if log and table[y].min() > 0:
+            panel.set_yscale("log")
+            panel.yaxis.set_major_formatter("{x:,.10g}")
+            panel.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1.2, 0.4)))
+    figure.numbers = table
+    return figure
+
+
+def draw_map(axes: Axes, points: np.ndarray, labels: np.ndarray, size: float) -> None:
+    """Draw the first two coordinates of an embedding, each dot in its cluster's colour."""
+    x, y = np.pad(points, ((0, 0), (0, 1))).T[:2]
+    shades = [colour(label) for label in labels]
+    axes.scatter(x, y, s=size, c=shades, linewidths=0, rasterized=True)
+
+
+@styled
+def embedding_map(points: np.ndarray, labelings: Mapping[str, np.ndarray]) -> Drawing:
+    """Colour the first two coordinates of an embedding by each titled labelling."""
+    figure, axes = panels(len(labelings), 3, 2.4, sharex=True, sharey=True)
+    for panel, (name, labels) in zip(axes, labelings.items(), strict=True):
+        draw_map(panel, points, labels, 3)
+        panel.set_aspect("equal")
+        title(panel, name)
+    figure.supxlabel("First MDS coordinate (m)")
+    figure.supylabel("Second MDS coordinate (m)")
+    key(figure, cluster_names(range(max(labels.max() for labels in labelings.values()) + 1)))
+    return figure
+
+
+@styled
+def ratios(totals: Mapping[str, pd.DataFrame]) -> Drawing:
+    """Plot each titled table of totals, a dot a row, as percentages above its first column."""
+    figure, axes = panels(len(totals), 3, 3.0, sharey=True, sharex=True)
+    for number, (panel, (name, table)) in enumerate(zip(axes, totals.items(), strict=True)):
+        excess = 100 * (table.iloc[:, 1:].div(table.iloc[:, 0].replace(0, np.nan), axis=0) - 1)
+        offsets = np.linspace(-0.28, 0.28, len(excess) + 2)[1:-1]
+        for offset, row in zip(offsets, excess.to_numpy(), strict=True):
+            panel.plot(row, np.arange(len(row)) + offset, "o", color=colour(number), ms=4)
+        panel.axvline(0, color="black", lw=0.8, linestyle="--")
+        panel.set_xscale("symlog", linthresh=10)
+        panel.set_yticks(range(excess.shape[1]), excess.columns)
+        panel.set_ylim(excess.shape[1] - 0.5, -0.5)
+        panel.grid(axis="x", color="#e5e5e5")
+        title(panel, name)
+    axes[0].set_xticks([-10, 0, 10, 100, 1000], ["−10", "0", "10", "100", "1,000"])
+    figure.supxlabel("Total above that of MDS (%). The scale is linear up to 10, then logarithmic.")
+    return figure
+
+
+@styled
+def atoms(distributions: Mapping[str, np.ndarray]) -> Drawing:
+    """Give each titled set of interactions a column, all at one scale."""
+    columns = {name: [*map(paths.level, members)] for name, members in distributions.items()}
+    everything = [atom for members in columns.values() for atom in members]
+    half = max(paths.half_width(atom, 0.3) for atom in everything)
+    figure, axes = panels(len(everything), len(columns), 1.05)
+    for column, (name, members) in enumerate(columns.items()):
+        title(axes[column], name)
+        for panel, atom in zip(axes[column :: len(columns)], members, strict=True):
+            paths.draw(panel, atom, colour(column))
+            paths.frame(panel, atom, 0.3, half)
+            paths.scale_bar(panel)
+    figure.numbers = paths.coordinates(columns, "distribution")
+    return figure
+
+
+@styled
+def recording(tracks: pd.DataFrame, encounters: Sequence[Encounter]) -> Drawing:
+    """Map one scene with an encounter on it, beside the durations of all encounters."""
+    figure, (ground, durations) = panels(2, 2, 3.4)
+    shown = max(encounters[:: -(-len(encounters) // 20)], key=_least_travel)
+    origin, scene = shown.xy.mean(axis=(0, 1)), tracks[tracks["scene"] == shown.scene]
+    draw_ground(ground, scene, origin)
+    paths.draw(ground, shown.xy - origin, colour(0))
+    paths.frame(ground, scene[["x", "y"]].to_numpy() - origin, 0.8)
+    paths.scale_bar(ground)
+    ground.set_title("Tracks, and one encounter")
+    seconds = [np.ptp(encounter.t).round(3) for encounter in encounters]
+    durations.hist(seconds, bins=30)
+    durations.set(title="The study's encounters", xlabel="Duration (s)", ylabel="Encounters")
+    figure.numbers = pd.DataFrame({"duration": seconds})
+    return figure
+
+
+def _least_travel(encounter: Encounter) -> float:
+    return float(np.linalg.norm(encounter.xy[:, -1] - encounter.xy[:, 0], axis=1).min())
+
+
+@styled
+def segmentations(encounters: Sequence[Encounter], cuts: Mapping[str, Sequence[Any]]) -> Drawing:
+    """Show a column for each encounter: its paths, then its speeds with each method's cuts."""
+    count, rows = len(encounters), 1 + len(cuts)
+    figure, axes = panels(rows * count, count, 1.6)
+    for column, encounter in enumerate(encounters):
+        xy, t = paths.level(encounter.xy), encounter.t - encounter.t[0]
+        paths.draw(axes[column], xy, colour(0))
+        paths.frame(axes[column], xy, 0.45)
+        paths.scale_bar(axes[column])
+        for row, (method, points) in enumerate(cuts.items(), 1):
+            panel = axes[row * count + column]
+            for agent, speed in enumerate(encounter.speed):
+                panel.plot(t, speed, color=colour(0), linestyle=paths.DASHES[agent % 3])
+            for cut in t[points[column][1:-1]]:
+                panel.axvline(cut, color=colour(4), lw=1)
+            panel.set(title=method, ylabel="" if column else "Speed (m/s)")
+        axes[len(cuts) * count + column].set_xlabel("Time (s)")
+    listed = [
+        (name, i, cut) for name in cuts for i, found in enumerate(cuts[name]) for cut in found
+    ]
+    figure.numbers = pd.DataFrame(listed, columns=["method", "panel", "sample"])
+    return figure
+
+
+@styled
+def overview(tracks: pd.DataFrame, X: Interactions, model: Any, words: Sequence[str]) -> Drawing:
+    """Show real cases on the map, and beside them the primitives, each over its members."""
+    k, are_conflicts = len(model.primitives_), "pet" in X.index
+    columns = 2 if k <= 6 else 3
+    rows = -(-k // columns)
+    figure = Drawing(figsize=(WIDTH, max(1.95 * rows + 0.3, 4.5)), layout="constrained")
+    grid = figure.add_gridspec(1, 2, width_ratios=[1, 1.15])
+    left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
+    left.suptitle("Recorded vehicles, two at a time", weight="bold", size=10)
+    right.suptitle("The primitives that they form", weight="bold", size=10)
+
+    here = (X.index["scene"] == (scene := X.index["scene"].mode()[0])).to_numpy()
+    origin, ground = np.median(X.xy[here].reshape(-1, 2), axis=0), left.subplots()
+    draw_ground(ground, tracks[tracks["scene"] == scene], origin)
+    distances, examples = model.transform(X), []
+    for label, panel in enumerate(right.subplots(rows, columns, squeeze=False).flat):
+        if label >= k:
+            panel.remove()
+            continue
+        members = np.flatnonzero(model.labels_ == label)
+        if len(nearby := members[here[members]]):
+            examples.append(X.xy[nearby[distances[nearby, label].argmin()]] - origin)
+            paths.draw(ground, examples[-1], colour(label))
+        primitive = (paths.upright if are_conflicts else paths.level)(model.primitives_[label])
+        some = align(X.xy[members[:: -(-len(members) // 40)]], primitive)
+        paths.draw_faint(panel, np.concatenate(some), colour(label), 0.25)
+        paths.draw(panel, primitive, colour(label), 1.1)
+        paths.frame(panel, primitive, 0.7)
+        panel.set_axis_off()
+        text = f"{model.weights_[label]:.0%}: {words[label]}"
+        panel.set_title(textwrap.fill(text, 62 // columns), size=8)
+    paths.frame(ground, np.concatenate(examples), 1.0)
+    paths.scale_bar(ground)
+    figure.numbers = paths.cluster_coordinates(model.primitives_[:, None])
+    return figure

@@ -1,0 +1,1 @@
+"""The statistics of version 0.1."""

@@ -1,0 +1,14 @@
+"""The explorer of a study."""
+
+from compendium.clustering import METHODS
+from compendium_book import explorer as current
+from compendium_book.released.study import Study
+from compendium_book.released.study.sweeps import fitting
+
+
+def explorer(study: Study) -> str:
+    X, D = study.interactions(), study.distances()
+    ks = sorted({study.k, *fitting((3, 5, 8), len(X))})
+    models = {method: {k: study.clustering(method, k).value for k in ks} for method in METHODS}
+    shown = current.contents(X, D, study.embedding().points, models, study.k)
+    return current.explorer({"Segments": shown})

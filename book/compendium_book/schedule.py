@@ -1,0 +1,134 @@
+"""Which chapters of a build must run, and running them two at a time."""
+
+import hashlib
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from compendium.cli.steps import check_unchanged
+from compendium.parallel import n_threads
+from compendium_book import journal, notebooks
+from compendium_book.cache import MISSING, Cache
+from compendium_book.chapters import Chapter
+from compendium_book.fingerprint import code_digest, fingerprint
+from compendium_book.parameters import Parameters
+from compendium_book.progress import Progress
+
+RENDERING = "rendering"
+# Rough seconds from cold, beyond a chapter's start, for 6,000 interactions. The longest go first.
+SLOW = {"stability": 200, "hdphmm": 100, "quality": 70, "choosing_k": 25, "manoeuvres": 20}
+START = 10
+
+
+class Done(NamedTuple):
+    """A chapter that has run."""
+
+    cells: list[Any]  # Its code cells, with their outputs.
+    files: dict[str, bytes]  # The results that it saved.
+    findings: bytes | None  # A pickle, for the chapters that draw on it.
+    entries: list[str]  # What it uses of the cache, itself included.
+    stages: list[tuple[str, float | None]]  # Cached functions, and the seconds of any that ran.
+    reused: bool = False
+
+
+@dataclass
+class Schedule:
+    """A chapter runs again if its code, its parameters, its data or the library has changed."""
+
+    chapters: dict[str, Chapter]
+    chosen: set[str]
+    parameters: Parameters
+    checksums: dict[str, str]
+    cache: Cache
+    work: Path
+    scheduler: str | None
+
+    def progress(self, n_interactions: int) -> Progress:
+        size = n_interactions / 6000
+        expected = {name: START + size * SLOW.get(name, 5) for name in self.chosen}
+        return Progress(expected | {RENDERING: 2 * START}, min(2, n_threads()))
+
+    def run(self, progress: Progress) -> dict[str, Done]:
+        """Run the chosen chapters that are not current. One not chosen is included if it is."""
+        done: dict[str, Done] = {}
+        running: dict[Future[Done], str] = {}
+        waiting = sorted(self.chapters, key=lambda name: -SLOW.get(name, 0))
+        (self.work / "findings").mkdir()
+        with ThreadPoolExecutor(progress.workers) as pool, notebooks.no_kernel_left():
+            try:
+                while waiting or running:
+                    unsettled = {*waiting, *running.values()}
+                    ready = [n for n in waiting if unsettled.isdisjoint(self.chapters[n].draws_on)]
+                    for name in ready:
+                        waiting.remove(name)
+                        key = self._key(name, done)
+                        if (kept := self.cache.load("chapter", key)) is not MISSING:
+                            self._settle(name, kept._replace(reused=True), done, progress)
+                        elif name in self.chosen:
+                            running[pool.submit(self._execute, name, key, progress)] = name
+                    if not ready:
+                        for future in wait(running, return_when=FIRST_COMPLETED).done:
+                            self._settle(running.pop(future), future.result(), done, progress)
+            finally:
+                pool.shutdown(wait=False, cancel_futures=True)
+        return done
+
+    def pages(self, done: dict[str, Done]) -> dict[str, Any]:
+        pages = {name: notebooks.placeholder(chapter) for name, chapter in self.chapters.items()}
+        changed = self.parameters.changed()
+        for name, result in done.items():
+            chapter, read = self.chapters[name], self._reads(name)
+            shown = [*chapter.defaults, *(other for other in changed if other in read)]
+            pages[name] = notebooks.as_page(chapter, result.cells, {n: read[n] for n in shown})
+        return pages
+
+    def _reads(self, name: str) -> dict[str, Any]:
+        return self.chapters[name].reads(self.parameters, self.chapters)
+
+    def _key(self, name: str, done: dict[str, Done]) -> str:
+        others = {
+            other: [self._key(other, done), hashlib.sha256(done[other].findings or b"").hexdigest()]
+            if other in done
+            else self._key(other, done)
+            for other in self.chapters[name].draws_on
+        }
+        own = name, self.chapters[name].code, self._reads(name), self.checksums
+        return fingerprint(own, others, code_digest(with_presentation=True))
+
+    def _settle(self, name: str, result: Done, done: dict[str, Done], progress: Progress) -> None:
+        done[name] = result
+        if result.findings:
+            (self.work / "findings" / name).write_bytes(result.findings)
+        if name in self.chosen:
+            progress.finish(name)
+
+    def _execute(self, name: str, key: str, progress: Progress) -> Done:
+        progress.start(name)
+        results, notes, findings = (
+            self.work / "chapters" / name / part for part in ("results", "notes", "kept")
+        )
+        results.mkdir(parents=True)
+        notes.mkdir()
+        wanted = any(name in chapter.draws_on for chapter in self.chapters.values())
+        environment = {
+            "COMPENDIUM_CACHE": str(self.cache.folder),
+            "COMPENDIUM_FINDINGS": str(self.work / "findings"),
+            "COMPENDIUM_JOURNAL": str(notes),
+            "COMPENDIUM_KEEP": str(findings) if wanted else "",
+            "COMPENDIUM_RESULTS": str(results),
+            "COMPENDIUM_SCHEDULER": self.scheduler or "",
+        }
+        cells = notebooks.execute(self.chapters[name], self._reads(name), environment)
+        check_unchanged(self.parameters.data, self.checksums)
+        events = journal.read_notes(notes)
+        result = Done(
+            cells,
+            {path.name: path.read_bytes() for path in results.iterdir()},
+            findings.read_bytes() if findings.exists() else None,
+            [self.cache.path("chapter", key).name, *{e["entry"] for e in events if "entry" in e}],
+            [(event["stage"], event["seconds"]) for event in events if "stage" in event],
+        )
+        read = {event["file"]: event["state"] for event in reversed(events) if "file" in event}
+        self.cache.store("chapter", key, result, read)
+        return result
