@@ -9,8 +9,9 @@ import lzma
 import re
 import warnings
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from datetime import timedelta
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -19,12 +20,15 @@ import pyarrow as pa
 
 from compendium.errors import InputError, check_memory
 from compendium.tracks.delimited import read_delimited
+from compendium.tracks.fcd import is_xml, read_fcd
+from compendium.tracks.foreign import CONVERT, refuse_foreign
 from compendium.tracks.layouts import check_distinct, match_layout
 from compendium.tracks.options import ReaderOptions, parse_columns
 from compendium.tracks.report import Report
 from compendium.tracks.table import NotTracksError, Table, no_layout
 
 _COMPRESSIONS = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
+_PIECE = 2**22  # Bytes read at a time.
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -37,7 +41,14 @@ _MARKS = {
 
 def read_tables(file: Path, name: str, options: ReaderOptions, report: Report) -> list[Table]:
     """Return the table that ``file`` holds, or one for each sheet of tracks in a workbook."""
-    content = read_bytes(file, name)
+    pieces = _read_pieces(file, name)
+    start = next(pieces, b"")
+    if is_xml(start):
+        data = read_fcd(chain([start], pieces), name)
+        return [
+            _typed_table(name, data.column_names, data.column, data["line"].to_numpy(), options)
+        ]
+    content = _join(chain([start], pieces), file, name)
     if content.startswith(b"PAR1"):
         return [_read_parquet(content, name, options)]
     if content.startswith(b"PK\x03\x04"):
@@ -45,25 +56,42 @@ def read_tables(file: Path, name: str, options: ReaderOptions, report: Report) -
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name} is an old or encrypted Excel file. Save it as xlsx or CSV.")
     content = as_utf8(content, name, options.encoding, report)
+    refuse_foreign(content, name)
     return [read_delimited(content, name, options, report)]
 
 
 def read_bytes(file: Path, name: str) -> bytes:
     """Return the content of ``file``, decompressed."""
+    return _join(_read_pieces(file, name), file, name)
+
+
+def _read_pieces(file: Path, name: str) -> Iterator[bytes]:
+    """Yield the content of ``file``, decompressed. It is opened once, since it may be a pipe."""
+    library = None
     try:
-        check_memory(3 * file.stat().st_size, f"Reading {name}", "Split it into several files.")
-        content = file.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot open {name}: {error.strerror}.") from error
-    for magic, library in _COMPRESSIONS.items():
-        if content.startswith(magic):
-            try:
-                return library.decompress(content)
-            except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
-                raise InputError(
-                    f"{name} is compressed, but damaged or cut short ({error}). Copy it again."
-                ) from error
-    return content
+        with file.open("rb") as raw:
+            found = (lib for magic, lib in _COMPRESSIONS.items() if raw.peek().startswith(magic))
+            library = next(found, None)
+            with library.open(raw) if library else raw as stream:
+                while piece := stream.read(_PIECE):
+                    yield piece
+    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
+        if library is None:
+            raise InputError(f"Cannot open {name}: {getattr(error, 'strerror', error)}.") from error
+        raise InputError(
+            f"{name} is compressed, but damaged or cut short ({error}). Copy it again."
+        ) from error
+
+
+def _join(pieces: Iterable[bytes], file: Path, name: str) -> bytes:
+    """Return all pieces as one, unless they outgrow the memory."""
+    content = io.BytesIO()
+    for piece in pieces:
+        content.write(piece)
+        # What has been read is no longer free, so it is not asked for again.
+        needed = 3 * max(content.tell(), file.stat().st_size) - content.tell()
+        check_memory(needed, f"Reading {name}", "Split it into several files.")
+    return content.getvalue()
 
 
 def as_utf8(content: bytes, name: str, encoding: str | None, report: Report) -> bytes:
@@ -87,7 +115,9 @@ def as_utf8(content: bytes, name: str, encoding: str | None, report: Report) -> 
 
 
 def _binary(name: str) -> InputError:
-    return InputError(f"{name} is binary or damaged: it is not text, gzip, Parquet or xlsx.")
+    return InputError(
+        f"{name} is binary or damaged: it is not text, gzip, Parquet or xlsx. {CONVERT}."
+    )
 
 
 def _guess_encoding(content: bytes, name: str, report: Report) -> str:

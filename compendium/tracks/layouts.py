@@ -1,7 +1,7 @@
 """The table of known layouts, and the matching of a file's headers to one of them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from compendium.errors import InputError
 from compendium.tracks.units import simplify, split_unit
@@ -13,7 +13,7 @@ class Layout:
 
     #: For each role, the headers that can play it, best first. Others are as in `SYNONYMS`.
     columns: Mapping[str, str] = field(default_factory=dict)
-    #: The headers by which the layout is recognised.
+    #: The headers by which the layout is recognised. A comma separates alternatives.
     signature: str = ""
     #: Each row holds two agents.
     paired: bool = False
@@ -21,8 +21,15 @@ class Layout:
     time_unit: str | None = None
     #: Samples per second, where the publisher always uses the same.
     rate: float | None = None
-    #: The y axis points down, and x and y are a corner of a box of ``width`` by ``height``.
-    image_axes: bool = False
+    y_down: bool = False
+    #: x and y may be longitude and latitude, with nothing to say so but their size.
+    maybe_degrees: bool = False
+    #: Persons stand among the vehicles, and are numbered apart from them.
+    persons: bool = False
+    #: The frames count anew in each period of recording, whose times may overlap.
+    periods: bool = False
+    #: The header of a time that counts from the start of each trip.
+    trip_clock: str = ""
     #: Files share one clock and one map, so those that follow on are one recording.
     absolute_clock: bool = False
     #: A pattern for the part of the name in which the files of one recording differ.
@@ -57,6 +64,9 @@ SYNONYMS = {
     "vy": "vy velocity_y y_velocity vel_y y_vel",
     "kind": "kind agent_type object_type vehicle_type vehicle_class object_class class type "
     "category label",
+    # They make x and y the corner of a box, which a header alone does not show.
+    "width": "",
+    "height": "",
 }
 _PAIRED = {
     "scene": "vehicle_encountering_id encounter_id encounter pair_id pair interaction_id "
@@ -68,6 +78,18 @@ _PAIRED = {
     for agent, letter in ("1a", "2b")
 }
 ROLES = tuple(SYNONYMS | _PAIRED)
+_SUMO = {"track": "id", "x": "x", "y": "y", "speed": "speed", "kind": "type"}
+_BOXES = Layout(
+    columns={
+        "x": "bb_left bbox_left box_left left",
+        "y": "bb_top bbox_top box_top top",
+        "width": "bb_width bbox_width bbox_w box_width width w",
+        "height": "bb_height bbox_height bbox_h box_height height h",
+    },
+    length_unit="px",
+    y_down=True,
+    bare_headers="frame id bb_left bb_top bb_width bb_height",
+)
 
 # The first layout that fits is taken, so the specific ones come before the general.
 LAYOUTS = {
@@ -89,12 +111,37 @@ LAYOUTS = {
         bare_widths=(19,),
         bare_times=(1e13, 2e15),
     ),
+    "wsu": Layout(
+        signature="Device GpsTimeWsu, Device LatitudeWsu",
+        columns={
+            "track": "Device",
+            "trip": "Trip",
+            "t": "GpsTimeWsu Time",
+            "valid": "GpsValidWsu",
+            "speed": "GpsSpeedWsu speed",
+        },
+        time_unit="ms",
+        rate=10,
+        trip_clock="Time",
+        absolute_clock=True,
+        bare_headers="Device Trip Time GpsValidWsu GpsTimeWsu LatitudeWsu LongitudeWsu "
+        "AltitudeWsu GpsHeadingWsu GpsSpeedWsu",
+        bare_widths=(27,),
+        bare_times=(1.3e12, 1.5e12),
+    ),
     "ngsim": Layout(
         signature="Vehicle_ID Frame_ID Local_X Local_Y",
-        columns={"scene": "Location", "t": "Global_Time", "speed": "v_Vel", "kind": "v_Class"},
+        columns={
+            "scene": "Location",
+            "t": "Global_Time",
+            "speed": "v_Vel",
+            "kind": "v_Class",
+            "length": "v_Length",
+        },
         length_unit="ft",
         time_unit="ms",
         rate=10,
+        periods=True,
         kind_codes={"1": "motorbike", "2": "car", "3": "truck"},
         bare_headers="Vehicle_ID Frame_ID Total_Frames Global_Time Local_X Local_Y Global_X "
         "Global_Y v_Length v_Width v_Class v_Vel",
@@ -113,18 +160,34 @@ LAYOUTS = {
         columns={"width": "width", "height": "height"},
         length_unit="m",
         rate=25,
-        image_axes=True,
+        y_down=True,
     ),
     "argoverse2": Layout(
         signature="scenario_id track_id object_type timestep position_x position_y",
         length_unit="m",
         rate=10,
     ),
+    "sumo": Layout(
+        signature="timestep_time, time id x y angle pos lane slope",
+        columns={
+            role: f"vehicle_{name} person_{name} {name}"
+            for role, name in (_SUMO | {"lane": "lane", "edge": "edge"}).items()
+        }
+        | {f"person {role}": f"person_{name}" for role, name in _SUMO.items()},
+        length_unit="m",
+        time_unit="s",
+        maybe_degrees=True,
+        persons=True,
+    ),
+    # MOTChallenge's x, y and z are placeholders, which the generic layout would take up.
+    "mot": replace(_BOXES, signature="bb_left bb_top bb_width bb_height conf x y z"),
     "trafficnet": Layout(
         signature="Vehicle_Encountering_ID Time_1 Time_2", columns=_PAIRED, paired=True, rate=10
     ),
     "paired": Layout(columns=_PAIRED, paired=True),
     "generic": Layout(),
+    # Where a file has positions beside its boxes, those are the better.
+    "boxes": _BOXES,
 }
 
 # A column that the user names displaces those that would be preferred to it.
@@ -157,7 +220,10 @@ def match_layout(headers: Sequence[str], layout: str | None, chosen: Mapping[str
     matches = [
         _assign_roles(name, headers, chosen)
         for name, candidate in LAYOUTS.items()
-        if present.issuperset(map(simplify, candidate.signature.split()))
+        if any(
+            present.issuperset(map(simplify, signature.split()))
+            for signature in candidate.signature.split(",")
+        )
     ]
     return min(matches, key=lambda match: len(match.missing))
 
@@ -169,13 +235,13 @@ def bare_headers(cells: Sequence[str], layout: str | None) -> list[str]:
         headers = candidate.bare_headers.split()
         if not headers or len(cells) < len(headers):
             continue
-        time = cells[headers.index(candidate.columns["t"])].replace(",", ".")
         earliest, latest = candidate.bare_times
         try:
-            fits = len(cells) in candidate.bare_widths and earliest <= float(time) <= latest
+            time = cells[headers.index(candidate.columns.get("t", "frame").split()[0])]
+            fits = earliest <= float(time.replace(",", ".")) <= latest
         except ValueError:
             fits = False
-        if name == layout or (layout is None and fits):
+        if name == layout or (layout is None and fits and len(cells) in candidate.bare_widths):
             return headers + numbers[len(headers) :]
     return numbers
 
@@ -229,7 +295,8 @@ def _assign_roles(name: str, headers: Sequence[str], chosen: Mapping[str, str]) 
             missing.append(f"x{agent} and y{agent} (or latitude{agent} and longitude{agent})")
         for unused in globe if plane <= positions.keys() else plane:
             positions.pop(unused, None)
-    if layout.image_axes and not {"width", "height"} <= positions.keys():
+    sides = positions.keys() & {"width", "height"}
+    if len(sides) == 1 or (not sides and "width" in layout.columns and "width" not in chosen):
         missing.append("width and height")
     if "speed" in positions or not {"vx", "vy"} <= positions.keys():
         positions = {role: place for role, place in positions.items() if role not in ("vx", "vy")}

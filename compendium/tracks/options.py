@@ -28,7 +28,8 @@ class ReaderOptions:
         metadata=_help(
             "The header or column number for each role that is not recognised, such as "
             "`track=Car,x=PosE,y=PosN`. The roles are scene, track, t, date, frame, x, y, "
-            "latitude, longitude, speed, vx, vy and kind."
+            "latitude, longitude, speed, vx, vy and kind. The roles width and height make x and "
+            "y the corner of a box, whose centre is taken."
         ),
     )
     length_unit: str | float | None = field(
@@ -42,7 +43,7 @@ class ReaderOptions:
         default=None,
         metadata=_help(
             "Whether y points down, as in an image. It is then turned upwards, so that left turns "
-            "stay left turns. By default it does only in the layouts highd and boxes."
+            "stay left turns. By default it does only in the layouts highd, mot and boxes."
         ),
     )
     time_unit: str | None = field(

@@ -11,7 +11,7 @@ from compendium.errors import InputError
 
 Paths = str | os.PathLike | Iterable[str | os.PathLike]
 
-_SUFFIX = re.compile(r"(?i)\.(csv|tsv|tab|txt|dat|parquet|pq|xlsx)(\.(gz|bz2|xz))?$|\.gz$")
+_SUFFIX = re.compile(r"(?i)\.(csv|tsv|tab|txt|dat|parquet|pq|xlsx|xml)(\.(gz|bz2|xz))?$|\.gz$")
 # Hidden files, Excel's lock files, and what macOS archives and builds of the book leave behind.
 _CLUTTER = (".", "~$", "__MACOSX", "_build")
 
@@ -21,7 +21,9 @@ def find_files(path: Paths) -> dict[Path, bool]:
     several = isinstance(path, list | tuple | set | Iterator) and not isinstance(path, io.IOBase)
     entries: list[Any] = list(path) if several else [path]  # type: ignore[arg-type]
     if not entries or not all(isinstance(entry, str | os.PathLike) and entry for entry in entries):
-        raise InputError(f"Give the path of a file or folder, or several, not {path!r:.80}.")
+        raise InputError(
+            f"Give the path of a file or folder, several paths, or a DataFrame, not {path!r:.80}."
+        )
     files: dict[Path, bool] = {}
     for entry in entries:
         try:
@@ -76,5 +78,11 @@ def _expand(entry: Path) -> dict[Path, bool]:
         and not any(part.startswith(_CLUTTER) for part in file.relative_to(path).parts)
     }
     if not files:
-        raise InputError(f"The folder {entry} holds no CSV, TSV, text, Parquet or xlsx file.")
-    return files
+        raise InputError(
+            f"The folder {entry} holds no CSV, TSV, text, Parquet, xlsx or XML file. "
+            "Name a file in it to learn how to convert that."
+        )
+    # SUMO's converter leaves a table beside its XML, and the two hold the same tracks.
+    xml = {file for file in files if ".xml" in file.suffixes}
+    tables = {(file.parent, stem(file.name)) for file in files.keys() - xml}
+    return {f: False for f in files if f not in xml or (f.parent, stem(f.name)) not in tables}

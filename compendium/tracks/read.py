@@ -10,6 +10,7 @@ import pandas as pd
 from compendium.errors import InputError
 from compendium.tracks.clock import put_on_clock
 from compendium.tracks.formats import read_frame, read_tables
+from compendium.tracks.layouts import LAYOUTS
 from compendium.tracks.options import ReaderOptions, parse_options
 from compendium.tracks.paths import Paths, find_files, short_names, side_files
 from compendium.tracks.projection import project
@@ -25,7 +26,8 @@ from compendium.tracks.table import NotTracksError, Table
 def read_tracks(path: Paths | pd.DataFrame, **options: Any) -> pd.DataFrame:
     """Read trajectories from files or a DataFrame into one table, in metres and seconds.
 
-    The format (delimited text, gzip, Parquet or xlsx) and the layout are told from the content.
+    The format (delimited text, Parquet, xlsx or SUMO's XML, compressed or not) and the layout are
+    told from the content.
 
     Parameters
     ----------
@@ -49,14 +51,17 @@ def read_tracks(path: Paths | pd.DataFrame, **options: Any) -> pd.DataFrame:
         If a file cannot be read or is ambiguous, or an option is unknown or impossible.
     """
     settings, report = parse_options(options), Report()
-    samples = join_sources(_read_sources(path, settings, report), report)
+    sources = _read_sources(path, settings, report)
+    in_feet = [LAYOUTS[s.layout].length_unit == "ft" and not settings.length_unit for s in sources]
+    samples = join_sources(sources, settings.one_recording, report)
+    del sources
     check_extent(samples, report)
     samples = sort_samples(project(samples, report))
     samples = drop_repeats(samples, settings.duplicates, report)
     samples = drop_spikes(samples, report)
     tracks, values = put_on_clock(samples, settings, report)
     del samples
-    values["speed"] = complete_speeds(tracks, values, report)
+    values["speed"] = complete_speeds(tracks, values, in_feet, report)
     _note_oddities(tracks, values, report)
     table = _assemble(tracks, values)
     table.attrs["report"] = Lines([f"Read {some(report.files)}.", *report.lines()])

@@ -8,16 +8,23 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from compendium.errors import InputError
+from compendium.tracks.identities import (
+    drop_invalid,
+    join_trips,
+    separate_periods,
+    separate_persons,
+)
 from compendium.tracks.kinds import plain_kind
 from compendium.tracks.options import ReaderOptions
+from compendium.tracks.positions import read_positions
 from compendium.tracks.report import Report
 from compendium.tracks.table import Table
 from compendium.tracks.times import read_times
-from compendium.tracks.units import METRES, METRES_PER_SECOND, split_unit
+from compendium.tracks.units import METRES_PER_SECOND, split_unit
 from compendium.tracks.values import as_floats, as_labels, find_decimal, is_text, relabel
 
-_LABELS = ("scene", "track", "kind")
 _MEASURES = ("t", "frame", "x", "y", "latitude", "longitude")
+_OTHER_NUMBERS = ("speed", "vx", "vy", "width", "height")
 
 
 def read_samples(
@@ -30,16 +37,21 @@ def read_samples(
     each track, for a table that does not.
     """
     report.count("Rows read", len(table.rows))
-    _choose_clock(table, options)
     report.note(f"Layout: {table.match.name}", table.name)
-    used = ", ".join(f"{role} = {header}" for role, header in table.headers.items())
-    report.note(f"Columns: {used}", table.name)
+    unused = _unused_clock(table, options)
+    used = [f"{role} = {header}" for role, header in table.headers.items() if role not in unused]
+    report.note(f"Columns: {', '.join(used)}", table.name)
     _drop_rows_of_words(table, report)
+    drop_invalid(table, report)
+    join_trips(table)
+    separate_persons(table, report)
     if options.decimal is None:
-        numeric = [role for role in table.columns if role.rstrip("12") not in (*_LABELS, "date")]
+        numeric = [role for role in table.columns if role not in unused and _is_numeric(role)]
         options = replace(options, decimal=find_decimal(table, numeric))
     if options.decimal == ",":
         report.note("Numbers have decimal commas", table.name)
+    separate_periods(table, options, report)
+    table.columns = {role: column for role, column in table.columns.items() if role not in unused}
 
     if table.match.layout.paired:
         frames = [_read_agent(_one_of_pair(table, n), n, options, {}, report) for n in "12"]
@@ -55,15 +67,16 @@ def read_samples(
     return [_drop_incomplete(frame, table, report) for frame in frames]
 
 
-def _choose_clock(table: Table, options: ReaderOptions) -> None:
-    """Of times and frames, keep the times, unless the user has given the rate of the frames."""
+def _unused_clock(table: Table, options: ReaderOptions) -> set[str]:
+    """Of times and frames, the times are used, unless the user has given the frames' rate."""
     times = table.columns.keys() & {"t", "t1", "t2"}
-    unused = (
-        times if "frame" in table.columns and options.frame_rate else {"frame"} if times else ()
-    )
-    for role in unused:
-        table.columns.pop(role, None)
-        table.headers.pop(role, None)
+    if "frame" in table.columns and options.frame_rate:
+        return times
+    return {"frame"} if times else set()
+
+
+def _is_numeric(role: str) -> bool:
+    return role.rstrip("12") in (*_MEASURES, *_OTHER_NUMBERS) or role.startswith("score of ")
 
 
 def _drop_rows_of_words(table: Table, report: Report) -> None:
@@ -117,11 +130,7 @@ def _read_agent(
     scene, track = labels("scene", table.name), labels("track", agent)
     agents = pd.factorize(scene.codes.astype(np.int64) * len(track.categories) + track.codes)[0]
     t = read_times(table, "t" if "t" in table.columns else "frame", agents, options, report)
-    degrees = "x" not in table.columns
-    if degrees:
-        (x, y), metres = _read_degrees(table, options, report), 1.0
-    else:
-        x, y, metres = _read_plane(table, options, report)
+    x, y, metres = read_positions(table, t, agents, options, report)
     columns = {
         "scene": scene,
         "track": track,
@@ -129,64 +138,11 @@ def _read_agent(
         "t": t,
         "x": x,
         "y": y,
-        "speed": _read_speed(table, metres, options, report),
+        "speed": _read_speed(table, metres or 1.0, options, report),
         "row": table.rows,
-        "degrees": degrees,
+        "degrees": metres is None,
     }
     return pd.DataFrame(columns, copy=False)
-
-
-def _read_plane(
-    table: Table, options: ReaderOptions, report: Report
-) -> tuple[np.ndarray, np.ndarray, float]:
-    """Return x and y in metres, and the metres in the file's unit."""
-    layout, axes = table.match.layout, []
-    stated = [split_unit(table.headers[role])[1] for role in "xy"]
-    for role, own, extent in zip("xy", stated, ("width", "height"), strict=True):
-        unit = options.length_unit or own or max(stated) or layout.length_unit
-        if isinstance(unit, str) and unit not in METRES:
-            raise InputError(
-                f"{table.name}: the column {table.headers[role]!r} is in {unit!r}, which is no "
-                "known length. Set the option length_unit to a unit or to the metres in one, "
-                "or name latitude and longitude with the option columns."
-            )
-        metres = METRES[unit] if isinstance(unit, str) else unit or 1.0
-        values = as_floats(table, role, options.decimal)
-        if layout.image_axes:
-            values += as_floats(table, extent, options.decimal) / 2
-        axes.append(values * metres)
-        if unit is None:
-            report.note(
-                "Positions: assumed to be in m; set length_unit if they are not", table.name
-            )
-        else:
-            name = unit if isinstance(unit, str) else f"units of {unit:g} m"
-            report.note(f"Positions: in {name}", table.name)
-    if layout.image_axes:
-        report.note("Corners of boxes moved to their centres, and y made to point up", table.name)
-    return axes[0], -axes[1] if layout.image_axes else axes[1], metres
-
-
-def _read_degrees(
-    table: Table, options: ReaderOptions, report: Report
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return longitude and latitude, with NaN where the receiver had no fix."""
-    longitude = as_floats(table, "longitude", options.decimal)
-    latitude = as_floats(table, "latitude", options.decimal)
-    no_fix = (longitude == 0) & (latitude == 0)
-    if np.nansum(np.hypot(longitude, latitude) < 0.1) > 2 * no_fix.sum():
-        no_fix[:] = False  # A simulation that is set at 0, 0 really passes through it.
-    for role, values, limit in (("latitude", latitude, 90), ("longitude", longitude, 360)):
-        outside = np.abs(values) >= limit
-        if outside.mean() > 0.25:
-            raise table.error(
-                role,
-                int(outside.argmax()),
-                f"is no {role} in degrees. Use the option columns to exchange latitude and "
-                "longitude, or to read them as x and y.",
-            )
-        no_fix |= outside
-    return longitude, np.where(no_fix, np.nan, latitude)
 
 
 def _read_speed(table: Table, metres: float, options: ReaderOptions, report: Report) -> np.ndarray:
@@ -243,4 +199,4 @@ def _drop_incomplete(samples: pd.DataFrame, table: Table, report: Report) -> pd.
                 f"{table.name} has no usable row: the last ones left lack {what}. "
                 "Choose other columns with the option columns."
             )
-    return samples if keep.all() else samples[keep]
+    return samples if keep.all() else samples[keep].copy()

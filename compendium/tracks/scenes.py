@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
+from compendium.errors import InputError
 from compendium.tracks.layouts import LAYOUTS
 from compendium.tracks.paths import stem
 from compendium.tracks.report import Report, some
@@ -32,10 +33,12 @@ class Source:
         return self.frames[0]["t"].min(), self.frames[0]["t"].max()
 
 
-def join_sources(sources: list[Source], report: Report) -> pd.DataFrame:
+def join_sources(sources: list[Source], one_recording: bool, report: Report) -> pd.DataFrame:
     """Return all samples in one frame, with their final scenes and the number of their file."""
     report.files = [source.name for source in sources]
     recordings = _recordings(sources)
+    if one_recording and len(sources) > 1:
+        recordings = [_unite(sources, recordings)] * len(sources)
     members: dict[str, list[str]] = {}
     for source, recording in zip(sources, recordings, strict=True):
         members.setdefault(recording, []).append(source.name)
@@ -71,10 +74,37 @@ def join_sources(sources: list[Source], report: Report) -> pd.DataFrame:
     return samples
 
 
+def _unite(sources: list[Source], recordings: list[str]) -> str:
+    """Put each file's name before its ids, and return the name of the one recording."""
+    frames = [frame for source in sources for frame in source.frames]
+    if len({frame["degrees"].iloc[0] for frame in frames}) > 1:
+        raise InputError(
+            "With one_recording the files must share a map, but some are in degrees and some in "
+            "metres. Convert them, or choose other columns with the option columns."
+        )
+    scenes = {scene for s in sources if s.has_scenes for scene in s.frames[0]["scene"].unique()}
+    if len(scenes) > 1 and (bare := [source.name for source in sources if not source.has_scenes]):
+        raise InputError(
+            f"With one_recording, nothing says which of the {len(scenes):,} scenes the tracks of "
+            f"{some(bare)} belong to. Give every file the column of scenes."
+        )
+    for source, own, recording in zip(sources, _own_names(sources), recordings, strict=True):
+        # A vehicle keeps its id from one such file to the next.
+        prefix = recording if LAYOUTS[source.layout].absolute_clock else own
+        for frame in source.frames:
+            ids = frame["track"].cat
+            frame["track"] = ids.rename_categories(prefix + "/" + ids.categories)
+    return min(scenes or recordings)
+
+
+def _own_names(sources: list[Source]) -> list[str]:
+    stems = Counter(stem(source.name) for source in sources)
+    return [s.name if stems[stem(s.name)] > 1 else stem(s.name) for s in sources]
+
+
 def _recordings(sources: list[Source]) -> list[str]:
     """Name the recording that each source belongs to, after its first file."""
-    stems = Counter(stem(source.name) for source in sources)
-    names = [s.name if stems[stem(s.name)] > 1 else stem(s.name) for s in sources]
+    names = _own_names(sources)
     firsts: dict[tuple[str, str], str] = {}
     for number, source in enumerate(sources):
         if prefix := LAYOUTS[source.layout].file_prefix:

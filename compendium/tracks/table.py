@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from compendium.errors import InputError
 from compendium.tracks.layouts import Match
-from compendium.tracks.report import some
+from compendium.tracks.report import Report, some
 
 
 class NotTracksError(InputError):
@@ -31,6 +31,14 @@ class Table:
         if not which.all():
             self.columns = {role: column.filter(which) for role, column in self.columns.items()}
             self.rows = self.rows[which]
+
+    def drop(self, which: np.ndarray, what: str, report: Report) -> None:
+        """Drop the rows that the mask ``which`` selects, and count them as ``what``."""
+        if which.all():
+            raise InputError(f"{self.name} has no usable row. {what}: all {len(which):,}.")
+        if which.any():
+            report.count(what, which.sum(), self.place(int(which.argmax())))
+            self.keep(~which)
 
     def place(self, position: int) -> str:
         """Say which file and row stand at ``position``."""

@@ -15,6 +15,8 @@ from compendium.tracks.values import as_floats, is_text, matches
 _RECENT = (6e8, 4.1e9)
 # Seconds between samples that are believed without a stated unit.
 _USUAL_STEPS = (0.0009, 5)
+# Given a frame rate, times that advance by one of these count frames, perhaps thinned.
+_FRAME_STEPS = (1, 2, 3, 4, 5)
 
 
 def read_times(
@@ -35,9 +37,10 @@ def read_times(
     if np.isnan(numbers).all():
         return numbers
     layout, stated = table.match.layout, split_unit(header)[1]
-    unit = options.time_unit or (stated if stated in SECONDS else layout.time_unit)
+    unit = options.time_unit or (stated if stated in SECONDS else None)
     step = _typical_step(numbers, agents) if unit is None else np.nan
-    if role == "frame" or stated in ("frame", "frames") or (step == 1 and options.frame_rate):
+    counts = options.frame_rate and not layout.time_unit and step in _FRAME_STEPS
+    if role == "frame" or stated in ("frame", "frames") or counts:
         rate = options.frame_rate or layout.rate
         if rate is None:
             raise table.error(
@@ -51,11 +54,12 @@ def read_times(
         return numbers / rate
     if options.frame_rate:
         report.note("The frame rate is not used, because the file gives times", table.name)
-    if unit is None:
-        unit = _infer_unit(table, role, numbers, step)
-        report.note(f"Time: assumed to be in {unit}; set time_unit if it is not", table.name)
-    else:
+    known = unit or layout.time_unit
+    unit = unit or _infer_unit(table, role, numbers, step)
+    if unit == known:
         report.note(f"Time: in {unit}", table.name)
+    else:
+        report.note(f"Time: assumed to be in {unit}; set time_unit if it is not", table.name)
     # Dividing by a power of ten is exact where multiplying by its inverse is not.
     return numbers / round(1 / SECONDS[unit]) if SECONDS[unit] < 1 else numbers * SECONDS[unit]
 
@@ -69,10 +73,13 @@ def _typical_step(numbers: np.ndarray, agents: np.ndarray) -> float:
 
 
 def _infer_unit(table: Table, role: str, numbers: np.ndarray, step: float) -> str:
-    size, rate = abs(float(np.nanmedian(numbers))), table.match.layout.rate
+    size, layout = abs(float(np.nanmedian(numbers))), table.match.layout
     for unit in ("s", "ds", "cs", "ms", "us", "ns"):
-        if rate and abs(step * SECONDS[unit] * rate - 1) < 0.05:
+        if layout.rate and abs(step * SECONDS[unit] * layout.rate - 1) < 0.05:
             return unit
+    # Too short a step shows a copy whose times have been converted.
+    if layout.time_unit and not step * SECONDS[layout.time_unit] < _USUAL_STEPS[0]:
+        return layout.time_unit
     for unit in ("ms", "us", "ns"):
         if _RECENT[0] < size * SECONDS[unit] < _RECENT[1]:
             return unit
