@@ -1,0 +1,92 @@
+"""A cache of compiled code that is damaged or unusable costs a compilation and nothing else."""
+
+import errno
+import runpy
+import tempfile
+
+import numba
+import pytest
+
+pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="Nothing is compiled.")
+
+SOURCE = """
+from compendium.compiled import kernel
+
+@kernel
+def double(x):
+    return 2 * x
+"""
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+@pytest.fixture
+def run(tmp_path, cache):
+    """Define and call a kernel as a new process would, and say whether it came from the cache."""
+    (source := tmp_path / "package" / "doubling.py").parent.mkdir()
+    source.write_text(SOURCE)
+
+    def define_and_call(number=21):
+        double = runpy.run_path(str(source), run_name=__name__)["double"]
+        assert double(number) == 2 * number
+        assert list(source.parent.iterdir()) == [source]
+        return bool(double.stats.cache_hits)
+
+    return define_and_call
+
+
+def test_the_second_run_is_cached(run):
+    assert [run(), run(), run(0.25), run(0.25), run()] == [False, True, False, True, True]
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda content: b"",
+        lambda content: content[: len(content) // 2],
+        lambda content: content[:-200] + bytes(100) + content[-100:],
+    ],
+    ids=["empty", "cut", "zeroed"],
+)
+def test_a_damaged_file_is_replaced(run, cache, suffix, damage):
+    run()
+    (file,) = cache.rglob(f"*.{suffix}")
+    file.write_bytes(damage(file.read_bytes()))
+    assert [run(), run()] == [False, True]
+
+
+def test_the_code_of_another_signature_is_not_run(run, cache):
+    run(), run(0.25)
+    for_integers, for_floats = sorted(cache.rglob("*.nbc"))
+    for_floats.write_bytes(for_integers.read_bytes())
+    assert not run(0.25)
+
+
+def test_a_file_in_place_of_the_folder(run, cache):
+    cache.touch()
+    assert [run(), run()] == [False, False]
+
+
+def test_a_read_only_folder(run, monkeypatch):
+    def refuse(**_):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    run()
+    # Permissions would not stop a test that runs as root.
+    monkeypatch.setattr(tempfile, "TemporaryFile", refuse)
+    assert not run()
+
+
+def test_a_full_disk(run, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as full:
+        full.setattr("os.replace", refuse)
+        assert not run()
+    assert [run(), run()] == [False, True]
