@@ -5,10 +5,17 @@ import numpy as np
 from compendium.compiled import kernel
 from compendium.segmentation.cubic import SHORTEST, as_columns, extend
 
+# Steady motion rules no start out, so beyond this many the least promising is given up.
+_MOST_STARTS = 2000
+
 
 def change_points(t: np.ndarray, xy: np.ndarray, penalty: float) -> np.ndarray:
-    """Return the change points of least criterion, among all with segments of 4 samples or more."""
-    previous = _best_previous(t, as_columns(xy), float(penalty))
+    """Return the change points of least criterion, among all with segments of 4 samples or more.
+
+    The result is exact unless over 2,000 samples pass with no clear change, as when both agents
+    stand for minutes. The search then narrows, so that its time stays linear in the samples.
+    """
+    previous = _best_previous(t, as_columns(xy), float(penalty), _MOST_STARTS)
     points = [len(t) - 1]
     while points[-1] > 0:
         points.append(previous[points[-1]])
@@ -16,7 +23,7 @@ def change_points(t: np.ndarray, xy: np.ndarray, penalty: float) -> np.ndarray:
 
 
 @kernel
-def _best_previous(t: np.ndarray, columns: np.ndarray, penalty: float) -> np.ndarray:
+def _best_previous(t: np.ndarray, columns: np.ndarray, penalty: float, most: int) -> np.ndarray:
     """For each sample, find where the last segment starts in the best segmentation up to it.
 
     Starts are pruned as in PELT. Since error(a, c) >= error(a, b - 1) + error(b, c), a start a
@@ -35,6 +42,13 @@ def _best_previous(t: np.ndarray, columns: np.ndarray, penalty: float) -> np.nda
             errors[first] += extend(fits[first], t, columns, first, end)
             if end - first >= SHORTEST and best[first] + errors[first] + penalty < best[end]:
                 best[end], previous[end] = best[first] + errors[first] + penalty, first
+        if n_starts >= most:
+            # The newest quarter is spared: a change takes some samples to show.
+            worst = starts[0]
+            for first in starts[: most - most // 4]:
+                if best[first] + errors[first] > best[worst] + errors[worst]:
+                    worst = first
+            expires[worst] = end
         n_kept = 0
         for first in starts[:n_starts]:
             if best[first] + earlier_errors[first] > best[end]:
