@@ -1,18 +1,18 @@
 """Finding the stretches of time in which tracks stay close to each other."""
 
-import itertools
-import math
-from collections import defaultdict
+import warnings
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
-from compendium.errors import InputError, as_numbers, check_integer, check_number
+from compendium.encounters.runs import LONGEST_GAP, Scene, on_clock
+from compendium.encounters.stretches import FEWER, Stretch, find_stretches
+from compendium.errors import InputError, as_numbers, check_integer, check_memory, check_number
 from compendium.metric.space import MOST_AGENTS
+
+_BYTES_BETWEEN_CHECKS = 10**8
 
 
 @dataclass(eq=False)
@@ -85,7 +85,8 @@ def find_encounters(
     tracks
         A table as from :func:`read_tracks` or :func:`load_tracks`. The columns ``scene``,
         ``speed`` and ``kind`` may be absent. Every track in it takes part, so select the kinds of
-        agent that you want first.
+        agent that you want first. Up to 1 s of missing rows is bridged by a straight line. A
+        longer gap ends an encounter, with a warning.
     radius
         The agents are all less than this far apart, in metres.
     min_duration
@@ -101,21 +102,30 @@ def find_encounters(
     -------
     list of Encounter
         In the order of scene and starting time. It is empty if nothing qualifies.
+
+    Raises
+    ------
+    InputError
+        If over 2 million groups of tracks come close in one scene, or the encounters would not
+        fit in memory. They take 56 bytes for each sample of a pair.
     """
     check_number("radius", radius, strict=True)
     check_number("min_duration", min_duration)
     check_number("min_movement", min_movement)
     check_integer("n_agents", n_agents, 2, MOST_AGENTS)
-    encounters = []
-    for name, table in check_tracks(tracks).groupby("scene", sort=True, observed=True):
-        if (scene := _on_clock(str(name), table)) is None:
-            continue
-        steps = max(1, math.ceil(min_duration / scene.step - 1e-3))
-        found = [
-            encounter
-            for group in _candidates(scene, radius, steps, n_agents)
-            for encounter in _stretches(scene, group, radius, steps, min_movement)
-        ]
+    scenes, n_gaps = [], 0
+    for scene in _scenes(tracks):
+        scenes.append(find_stretches(scene, radius, min_duration, min_movement, n_agents))
+        n_gaps += len(scene.tracks) - len(set(scene.tracks))
+    if n_gaps:
+        warnings.warn(
+            f"Gaps of over {LONGEST_GAP:g} s in the tracks, which no encounter spans: {n_gaps:,}. "
+            "To bridge longer ones, pass the table through read_tracks with the option max_gap.",
+            stacklevel=2,
+        )
+    encounters: list[Encounter] = []
+    for stretches in _within_memory(scenes):
+        found = map(_as_encounter, stretches)
         encounters += sorted(found, key=lambda encounter: (encounter.t[0], encounter.tracks))
     return encounters
 
@@ -141,7 +151,7 @@ def why_no_encounters(
             f"two tracks overlap for {longest:.3g} s at most. Check the unit of time, "
             f"or lower min_duration from {min_duration:g} s."
         )
-    elif find_encounters(tracks, radius=radius, min_duration=min_duration, min_movement=0):
+    elif any(any(find_stretches(scene, radius, min_duration, 0, 2)) for scene in _scenes(tracks)):
         reason = (
             f"tracks meet, but none moves {min_movement:g} m meanwhile. "
             "Check the unit of length, or lower min_movement."
@@ -172,102 +182,45 @@ def check_tracks(tracks: pd.DataFrame) -> pd.DataFrame:
     return tracks if "scene" in tracks else tracks.assign(scene="")
 
 
-class _Scene(NamedTuple):
-    """A scene's samples, sorted into runs: stretches of one track with no missing tick."""
-
-    name: str
-    step: float
-    tick: np.ndarray
-    t: np.ndarray
-    xy: np.ndarray
-    speed: np.ndarray | None
-    bounds: np.ndarray  # Run r has the rows from bounds[r] up to bounds[r + 1].
-    tracks: list[str]
-    kinds: list[str]
+def _scenes(tracks: pd.DataFrame) -> Iterator[Scene]:
+    for name, table in check_tracks(tracks).groupby("scene", sort=True, observed=True):
+        if (scene := on_clock(str(name), table)) is not None:
+            yield scene
 
 
-def _on_clock(name: str, table: pd.DataFrame) -> _Scene | None:
-    track = pd.factorize(table["track"], sort=True)[0]
-    order = np.lexsort((table["t"].to_numpy(), track))
-    track, t = track[order], table["t"].to_numpy(float)[order]
-    same_track = np.diff(track) == 0
-    gaps = np.diff(t)[same_track]
-    if track[-1] == 0 or len(gaps) == 0:
-        return None
-    if gaps.min() <= 0:
+def _within_memory(scenes: list[Iterator[Stretch]]) -> list[list[Stretch]]:
+    """List each scene's stretches, but stop as soon as their samples would not fit in memory."""
+    listed: list[list[Stretch]] = []
+    count = n_bytes = checked = 0
+    for stretches in scenes:
+        listed.append([])
+        for stretch in stretches:
+            listed[-1].append(stretch)
+            count += 1
+            n_bytes += 8 * (1 + 3 * len(stretch.runs)) * stretch.size + 1000
+            if n_bytes > checked:
+                checked = n_bytes + _BYTES_BETWEEN_CHECKS
+                _check_room(checked, f"Holding {count:,} or more encounters")
+    return listed
+
+
+def _check_room(n_bytes: int, work: str) -> None:
+    check_memory(n_bytes, work, FEWER)
+    try:
+        np.empty(n_bytes, np.uint8)  # Costs nothing, and meets any cap on the address space.
+    except MemoryError:
         raise InputError(
-            f"A track of scene {name!r} has two rows at one time. read_tracks resolves these."
-        )
-    # Ticks are counted between neighbouring times, so an inexact step cannot add up to a slip.
-    step = float(np.quantile(gaps, 0.5, method="lower"))
-    times, which = np.unique(t, return_inverse=True)
-    strides = np.diff(times) / step
-    if ((strides > 0.2) & (strides < 0.8)).any() or gaps.min() < 0.8 * step:
-        raise InputError(
-            f"The tracks of scene {name!r} do not tick together every {step:.3g} s. "
-            "Read them with read_tracks, which puts them on one clock."
-        )
-    tick = np.append(0, np.cumsum(np.minimum(np.rint(strides), 2))).astype(np.int64)[which]
-    step = float(gaps[gaps < 1.5 * step].mean())
-    starts = np.append(0, np.flatnonzero(~same_track | (np.diff(tick) != 1)) + 1)
-    firsts = table.iloc[order[starts]]
-    return _Scene(
-        name,
-        step,
-        tick,
-        t,
-        table[["x", "y"]].to_numpy(float)[order],
-        table["speed"].to_numpy(float)[order] if "speed" in table else None,
-        np.append(starts, len(t)),
-        [str(track) for track in firsts["track"]],
-        [str(kind) for kind in firsts.get("kind", ["vehicle"] * len(starts))],
+            f"{work} needs {n_bytes / 1e9:,.1f} GB, more than this process may take. {FEWER}"
+        ) from None
+
+
+def _as_encounter(stretch: Stretch) -> Encounter:
+    scene, rows = stretch.scene, np.add.outer(stretch.first_rows, np.arange(stretch.size))
+    return Encounter(
+        scene.t[rows[0]],
+        scene.xy[rows],
+        None if scene.speed is None else scene.speed[rows],  # type: ignore[arg-type]
+        scene=scene.name,
+        tracks=tuple(scene.tracks[run] for run in stretch.runs),
+        kinds=tuple(scene.kinds[run] for run in stretch.runs),
     )
-
-
-def _candidates(scene: _Scene, radius: float, steps: int, n_agents: int) -> set[tuple[int, ...]]:
-    """Find the groups of runs that are close at a probe: every encounter spans at least one."""
-    rows = np.flatnonzero(scene.tick % steps == 0)
-    run = np.searchsorted(scene.bounds, rows, side="right") - 1
-    # As a third coordinate, time puts different probes out of each other's reach.
-    index = KDTree(np.column_stack([scene.xy[rows], scene.tick[rows] * 2.0 * radius]))
-    groups = [tuple(pair) for pair in index.query_pairs(radius, output_type="ndarray").tolist()]
-    later: dict[int, set[int]] = defaultdict(set)
-    for first, second in groups if n_agents > 2 else ():
-        later[first].add(second)
-    for _ in range(n_agents - 2):
-        groups = [
-            (*group, extra)
-            for group in groups
-            for extra in set.intersection(*(later[member] for member in group))
-        ]
-    runs = run.tolist()
-    return {tuple(runs[member] for member in group) for group in groups}
-
-
-def _stretches(
-    scene: _Scene, group: tuple[int, ...], radius: float, steps: int, min_movement: float
-) -> Iterator[Encounter]:
-    runs = np.array(group)
-    starts, ends = scene.bounds[runs], scene.bounds[runs + 1]
-    ticks = np.arange(scene.tick[starts].max(), scene.tick[ends - 1].min() + 1)
-    if len(ticks) <= steps:
-        return
-    rows = (starts - scene.tick[starts])[:, None] + ticks
-    xy = scene.xy[rows]
-    close = np.zeros(len(ticks) + 2, bool)
-    close[1:-1] = True
-    for one, other in itertools.combinations(xy, 2):
-        close[1:-1] &= np.hypot(*(one - other).T) < radius
-    for first, stop in np.flatnonzero(close[1:] != close[:-1]).reshape(-1, 2):
-        if (
-            stop - first > steps
-            and np.hypot(*(xy[:, stop - 1] - xy[:, first]).T).max() >= min_movement
-        ):
-            yield Encounter(
-                scene.t[rows[0, first:stop]],
-                xy[:, first:stop],
-                None if scene.speed is None else scene.speed[rows[:, first:stop]],  # type: ignore[arg-type]
-                scene=scene.name,
-                tracks=tuple(scene.tracks[run] for run in group),
-                kinds=tuple(scene.kinds[run] for run in group),
-            )
