@@ -16,7 +16,7 @@ _FOREIGN = [
         InputError,
     ),
     (
-        rb"(?i)\W*track_id\W+type\W+traveled_d\W+avg_speed.*\s+([^;,\n]*[;,]){15}",
+        rb"(?i)\W*track_id\W+type\W+traveled_d\W+avg_speed.*\Wtime\W*\n([^;,\n]*[;,]){15}",
         "is in pNEUMA's form, with one row a vehicle: four cells, then six for each sample. "
         "Rewrite it with one row a sample, and the columns track_id, type, lat, lon and time.",
         InputError,

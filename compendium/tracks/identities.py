@@ -57,6 +57,8 @@ def separate_persons(table: Table, report: Report) -> None:
 
     # In CSV a person has an edge and no lane, but so has every vehicle of a mesoscopic run.
     person = filled("person track") | (filled("edge") & ~filled("lane") & filled("lane").any())
+    if "kind" in table.columns:
+        person |= matches(as_text(table, "kind"), "^DEFAULT_PEDTYPE$")
     for role in [role for role in table.columns if role.startswith("person ")]:
         if (shared := role.removeprefix("person ")) in table.columns:
             values = pc.if_else(filled(role), as_text(table, role), as_text(table, shared))

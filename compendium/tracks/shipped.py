@@ -54,7 +54,8 @@ def load_tracks(name: Paths | pd.DataFrame = "urban", **options: Any) -> pd.Data
     rate, tracks = parse_options(options).resample_rate, _read_recording(name)
     if rate:
         tracks = read_tracks(tracks, resample_rate=rate, length_unit="m", time_unit="s")
-        tracks.attrs["report"][0] = f"Read the recording {name}."
+        report = tracks.attrs["report"]
+        report[:] = [line.replace("DataFrame", name) for line in report]
     return tracks
 
 

@@ -44,6 +44,15 @@ def bsm(scene):
     return pd.DataFrame(columns | {"Speed": scene.speed} | dict.fromkeys(rest, 0))
 
 
+def wsu(scene):
+    columns = {"Device": scene.track, "Trip": 4}
+    columns |= {"Time": 5000 + 10 * scene.groupby("track").cumcount(), "GpsValidWsu": 1}
+    columns |= {"GpsTimeWsu": 1_365_600_000_000 + frames(scene) * 100}
+    columns |= {f"{name}Wsu": values for name, values in degrees(scene).items()}
+    columns |= {"AltitudeWsu": 269, "GpsHeadingWsu": 0, "GpsSpeedWsu": scene.speed}
+    return pd.DataFrame(columns | {f"Other{number}": 0 for number in range(17)})
+
+
 def ngsim(scene):
     columns = {"Vehicle_ID": scene.track, "Frame_ID": frames(scene), "Total_Frames": 141}
     columns |= {"Global_Time": 1_118_846_980_200 + frames(scene) * 100}
@@ -73,6 +82,15 @@ def highd(scene):
     return pd.DataFrame(columns | velocity(scene, "xVelocity", "yVelocity"))
 
 
+def boxes(scene):
+    """Boxes in pixels of 5 cm, which grow as they near the camera."""
+    width, height = 40 + frames(scene), 90 + frames(scene) / 2
+    columns = {"frame": frames(scene), "id": scene.track}
+    columns |= {"bb_left": 1200 + 20 * scene.x - width / 2}
+    columns |= {"bb_top": 900 - 20 * scene.y - height / 2}
+    return pd.DataFrame(columns | {"bb_width": width, "bb_height": height, "conf": 1})
+
+
 def argoverse2(scene):
     columns = {"scenario_id": "0a0a", "track_id": scene.track, "object_type": scene.kind}
     columns |= {"timestep": frames(scene), "position_x": scene.x, "position_y": scene.y}
@@ -88,16 +106,18 @@ def pairs(scene):
     return both.assign(encounter=both.track1 + both.track2)
 
 
-@pytest.mark.parametrize("write", [dlr, bsm, ngsim, interaction, argoverse2])
+@pytest.mark.parametrize("write", [dlr, bsm, wsu, ngsim, interaction, argoverse2])
 @pytest.mark.parametrize("form", ["csv", "parquet"])
 def test_known_layout(scene, read, assert_is_scene, write, form):
     tracks = read(write(scene) if form == "csv" else write(scene).to_parquet())
     assert_is_scene(tracks)
     assert f"Layout: {write.__name__}." in tracks.attrs["report"]
-    assert list(tracks.kind) == (["vehicle"] * len(scene) if write is bsm else list(scene.kind))
+    assert (
+        set(tracks.kind) == {"vehicle"} if write in (bsm, wsu) else tracks.kind.equals(scene.kind)
+    )
 
 
-@pytest.mark.parametrize(("write", "delimiter"), [(bsm, ","), (ngsim, "   ")])
+@pytest.mark.parametrize(("write", "delimiter"), [(bsm, ","), (wsu, ","), (ngsim, "   ")])
 def test_layout_without_header(scene, read, assert_is_scene, write, delimiter):
     assert_is_scene(read(write(scene).to_csv(index=False, header=False).replace(",", delimiter)))
 
@@ -195,3 +215,104 @@ def test_files_of_one_recording(scene, tmp_path, assert_is_scene):
     interaction(scene)[scene.track != "3"].to_csv(parts[0], index=False)
     interaction(scene)[scene.track == "3"].to_csv(parts[1], index=False)
     assert_is_scene(read_tracks(parts))
+
+
+@pytest.mark.parametrize("same_ids", [False, True])
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda table: table.assign(Location="peachtree"),
+        lambda table: table.sample(frac=1, random_state=0),
+        lambda table: table.to_csv(index=False, header=False, sep=" "),
+    ],
+)
+def test_ngsim_periods_that_overlap_in_time(scene, read, assert_is_scene, write, same_ids):
+    first = ngsim(scene)
+    ids = first.Vehicle_ID + ("" if same_ids else "0")
+    second = first.assign(Vehicle_ID=ids, Frame_ID=first.Frame_ID + 400)
+    tracks = read(write(pd.concat([first, second])))
+    assert len(find_encounters(tracks)) == 6
+    for _, period in tracks.groupby("scene"):
+        assert_is_scene(period.reset_index(drop=True))
+
+
+@pytest.mark.parametrize(
+    "converted", [["v_Length", "v_Vel"], ["v_Length"], []], ids=["all", "not speed", "positions"]
+)
+def test_ngsim_converted_to_metres(scene, read, assert_is_scene, converted):
+    table = ngsim(scene)
+    table[["Local_X", "Local_Y", *converted]] *= FOOT
+    with pytest.raises(InputError, match="length_unit"):
+        read(table)
+    assert_is_scene(read(table, length_unit="m"))
+
+
+def test_ngsim_converted_to_seconds(scene, read, assert_is_scene):
+    table = ngsim(scene)
+    assert_is_scene(read(table.assign(Global_Time=table.Global_Time / 1000)))
+
+
+def test_wsu_pairs_vehicles_by_the_time_of_day(scene, read):
+    table = wsu(scene)
+    # The first device's next trip is a day later, and only the third vehicle is there with it.
+    again = table[table.Device == "1"].assign(Trip=5)
+    for rows in (again, third := table[table.Device == "3"].copy()):
+        rows["GpsTimeWsu"] += 86_400_000
+    stale = table[:30].assign(GpsValidWsu=0, GpsTimeWsu=0)
+    table = pd.concat([stale, table[table.Device != "3"], again, third])
+    tracks = read(table)
+    assert [found.tracks for found in find_encounters(tracks)] == [("1/4", "2/4"), ("1/5", "3/4")]
+    assert "lack of GpsValidWsu: 30" in str(tracks.attrs["report"])
+    with pytest.raises(InputError, match=r"start of each trip.*GpsTimeWsu"):
+        read(table.drop(columns="GpsTimeWsu"))
+    with pytest.raises(InputError, match=r"start of each trip.*GpsTimeWsu"):
+        read(table, columns="t=Time", time_unit="cs")
+
+
+@pytest.mark.parametrize("header", ["time", "t", "timestamp"])
+@pytest.mark.parametrize("components", [False, True])
+def test_frames_that_are_named_as_times(scene, read, assert_is_scene, header, components):
+    table = scene[["track", "x", "y"]].assign(**{header: frames(scene)})
+    table = table.assign(**(velocity(scene, "vx", "vy") if components else {"speed": scene.speed}))
+    with pytest.raises(InputError, match=r"10 times.*frame_rate"):
+        read(table)
+    assert_is_scene(read(table, frame_rate=10))
+
+
+def test_boxes_give_their_centres_with_y_upwards(scene, read, assert_is_scene):
+    table, options = boxes(scene), {"frame_rate": 10, "length_unit": 0.05}
+    mot = table.assign(x=-1, y=-1, z=-1)
+    assert_is_scene(read(table, **options))
+    assert_is_scene(read(mot, **options))
+    assert_is_scene(read(mot.to_csv(index=False, header=False), layout="mot", **options))
+    named = table.set_axis(["frame", "id", "x", "y", "across", "down", "conf"], axis=1)
+    assert_is_scene(read(named, columns="width=across,height=down", y_down=True, **options))
+    np.testing.assert_allclose(read(table, y_down=False, **options).y, 45 - scene.y)
+    with pytest.raises(InputError, match=r"'px'.*length_unit"):
+        read(table, frame_rate=10)
+    with pytest.raises(InputError, match="lacks width and height"):
+        read(named, columns="width=across", **options)
+
+
+@pytest.mark.parametrize("walker", ["3", "1"])
+def test_the_option_one_recording(scene, tmp_path, assert_is_scene, walker):
+    scene[scene.track != "3"].to_csv(tmp_path / "vehicles.csv", index=False)
+    scene[scene.track == "3"].assign(track=walker).to_parquet(tmp_path / "walkers.parquet")
+    assert len(find_encounters(read_tracks(tmp_path))) == 1
+    tracks = read_tracks(tmp_path, one_recording=True)
+    assert_is_scene(tracks)
+    assert list(tracks.track.unique()) == ["vehicles/1", "vehicles/2", f"walkers/{walker}"]
+
+
+def test_one_recording_needs_one_map_and_the_same_scenes(scene, tmp_path):
+    both = pd.concat([scene.assign(scene=name) for name in ("Monday", "Tuesday")])
+    both[both.track != "3"].to_csv(tmp_path / "vehicles.csv", index=False)
+    both[both.track == "3"].to_csv(tmp_path / "walkers.csv", index=False)
+    assert len(find_encounters(read_tracks(tmp_path, one_recording=True))) == 6
+    for walkers, message in [
+        (scene, "which of the 2 scenes"),
+        (scene[["track", "t"]].assign(**degrees(scene)), "share a map"),
+    ]:
+        walkers.to_csv(tmp_path / "walkers.csv", index=False)
+        with pytest.raises(InputError, match=message):
+            read_tracks(tmp_path, one_recording=True)

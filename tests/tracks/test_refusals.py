@@ -11,6 +11,8 @@ from compendium.tracks.options import ReaderOptions
 
 GOOD = "id,t,x,y\n1,0,0,0\n1,1,1,0\n1,2,2,0\n"
 PARQUET = pd.DataFrame({"id": 1, "t": [0, 1], "x": [[0], [1]], "y": 0}).to_parquet()
+LFS = "version https://git-lfs.github.com/spec/v1\noid sha256:ab\nsize 7\n"
+PNEUMA = "track_id; type; traveled_d; avg_speed; lat; lon; speed; lon_acc; lat_acc; time"
 
 
 def timed(*times):
@@ -27,6 +29,14 @@ REFUSALS = [
     (b"\xd0\xcf\x11\xe0", "Save it as xlsx"),
     (gzip.compress(GOOD.encode())[:-9], "cut short"),
     (b"PK\x03\x04 not a workbook", "damaged xlsx"),
+    (LFS, "Git LFS pointer.*git lfs pull"),
+    (LFS.encode("utf-16"), "Git LFS pointer"),
+    ('<?xml version="1.0"?>\n<gpx version="1.1"><trk/></gpx>', "is GPX.*Save it as CSV"),
+    ("<!DOCTYPE html><html></html>", "web page.*raw file"),
+    ('[\n {\n  "id": 1,\n  "t": 0.0\n }\n]', "is JSON.*read_json"),
+    ('{"id": 1, "t": 0, "x": 0, "y": 0}\n' * 2, "is JSON.*Save it as CSV"),
+    ('{"type": "FeatureCollection", "features": []}', "is JSON"),
+    (f"{PNEUMA}\r\n1; Car; 9; 9; " + "38; 23; 4; 0; 0; 0; " * 3, "pNEUMA.*one row a sample"),
     (PARQUET[:-20], "damaged or incomplete Parquet"),
     (PARQUET, "'x' holds values of type list"),
     ("id,t,x,y\nÅÄÖåäö,0,0,0\n".encode() + b"\xe9,0,0,0\n", "row 3 is not valid utf-8"),
@@ -107,3 +117,16 @@ def test_bad_path(tmp_path):
 
 def test_every_option_has_help():
     assert all(field.metadata["help"].endswith(".") for field in fields(ReaderOptions))
+
+
+def test_tables_that_only_resemble_what_is_refused(read):
+    assert len(read('{"site": "A"}\n' + GOOD)) == 3
+    rows = "".join(f"\n1;Car;9;9;38;23;0;0;0;{t}" + ";0" * 8 for t in range(3))
+    assert len(read(PNEUMA + "".join(f"; extra_{letter}" for letter in "abcdefgh") + rows)) == 3
+
+
+def test_a_pointer_in_a_folder_is_not_passed_over(tmp_path):
+    (tmp_path / "a.csv").write_text(GOOD)
+    (tmp_path / "b.csv").write_text(LFS)
+    with pytest.raises(InputError, match=r"b\.csv is a Git LFS pointer"):
+        read_tracks(tmp_path)
