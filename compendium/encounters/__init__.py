@@ -200,7 +200,8 @@ def _within_memory(scenes: list[Iterator[Stretch]]) -> list[list[Stretch]]:
             n_bytes += 8 * (1 + 3 * len(stretch.runs)) * stretch.size + 1000
             if n_bytes > checked:
                 checked = n_bytes + _BYTES_BETWEEN_CHECKS
-                _check_room(checked, f"Holding {count:,} or more encounters")
+                # A tenth is added for what the allocator wastes.
+                _check_room(int(1.1 * checked), f"Holding {count:,} or more encounters")
     return listed
 
 

@@ -35,7 +35,7 @@ def read_tracks(path: Paths | pd.DataFrame, **options: Any) -> pd.DataFrame:
         Files, or folders to search. A DataFrame is read and repaired as a file would be, and is
         left unchanged. Messages count its rows from 0, as ``iloc`` does.
     **options
-        The reader's options on the page of parameters, such as ``frame_rate=25``. Start with
+        The options on the page "Reading your files", such as ``frame_rate=25``. Start with
         none: where a file is ambiguous, the error names the option that settles it.
 
     Returns

@@ -6,8 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from compendium.errors import InputError
-from compendium.tracks.formats import as_utf8, read_bytes
+from compendium.tracks.formats import read_bytes
 from compendium.tracks.report import Report
+from compendium.tracks.text import as_utf8
 from compendium.tracks.units import simplify
 
 
