@@ -1,16 +1,15 @@
 """Opening a file, whatever its format. The content decides, not the suffix."""
 
 import bz2
-import codecs
 import csv
 import gzip
 import io
 import lzma
-import re
 import warnings
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from datetime import timedelta
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -19,25 +18,28 @@ import pyarrow as pa
 
 from compendium.errors import InputError, check_memory
 from compendium.tracks.delimited import read_delimited
+from compendium.tracks.fcd import is_xml, read_fcd
+from compendium.tracks.foreign import refuse_foreign
 from compendium.tracks.layouts import check_distinct, match_layout
 from compendium.tracks.options import ReaderOptions, parse_columns
 from compendium.tracks.report import Report
 from compendium.tracks.table import NotTracksError, Table, no_layout
+from compendium.tracks.text import as_utf8
 
 _COMPRESSIONS = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
+_PIECE = 2**22  # Bytes read at a time.
 
 
 def read_tables(file: Path, name: str, options: ReaderOptions, report: Report) -> list[Table]:
     """Return the table that ``file`` holds, or one for each sheet of tracks in a workbook."""
-    content = read_bytes(file, name)
+    pieces = _read_pieces(file, name)
+    start = next(pieces, b"")
+    if is_xml(start):
+        data = read_fcd(chain([start], pieces), name)
+        return [
+            _typed_table(name, data.column_names, data.column, data["line"].to_numpy(), options)
+        ]
+    content = _join(chain([start], pieces), file, name)
     if content.startswith(b"PAR1"):
         return [_read_parquet(content, name, options)]
     if content.startswith(b"PK\x03\x04"):
@@ -45,85 +47,42 @@ def read_tables(file: Path, name: str, options: ReaderOptions, report: Report) -
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name} is an old or encrypted Excel file. Save it as xlsx or CSV.")
     content = as_utf8(content, name, options.encoding, report)
+    refuse_foreign(content, name)
     return [read_delimited(content, name, options, report)]
 
 
 def read_bytes(file: Path, name: str) -> bytes:
     """Return the content of ``file``, decompressed."""
+    return _join(_read_pieces(file, name), file, name)
+
+
+def _read_pieces(file: Path, name: str) -> Iterator[bytes]:
+    """Yield the content of ``file``, decompressed. It is opened once, since it may be a pipe."""
+    library = None
     try:
-        check_memory(3 * file.stat().st_size, f"Reading {name}", "Split it into several files.")
-        content = file.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot open {name}: {error.strerror}.") from error
-    for magic, library in _COMPRESSIONS.items():
-        if content.startswith(magic):
-            try:
-                return library.decompress(content)
-            except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
-                raise InputError(
-                    f"{name} is compressed, but damaged or cut short ({error}). Copy it again."
-                ) from error
-    return content
+        with file.open("rb") as raw:
+            found = (lib for magic, lib in _COMPRESSIONS.items() if raw.peek().startswith(magic))
+            library = next(found, None)
+            with library.open(raw) if library else raw as stream:
+                while piece := stream.read(_PIECE):
+                    yield piece
+    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
+        if library is None:
+            raise InputError(f"Cannot open {name}: {getattr(error, 'strerror', error)}.") from error
+        raise InputError(
+            f"{name} is compressed, but damaged or cut short ({error}). Copy it again."
+        ) from error
 
 
-def as_utf8(content: bytes, name: str, encoding: str | None, report: Report) -> bytes:
-    """Return text as UTF-8, with no byte-order mark and with Unix line ends."""
-    marked = next((codec for mark, codec in _MARKS.items() if content.startswith(mark)), None)
-    encoding = marked or encoding or _guess_encoding(content, name, report)
-    if encoding != "utf-8" or not content.isascii():
-        try:
-            content = content.decode(encoding).lstrip("\ufeff").encode()
-        except UnicodeError as error:
-            row = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            raise InputError(
-                f"{name}, row {row} is not valid {encoding} text. Set the option encoding to "
-                "the one that the file was saved in, or save it as UTF-8."
-            ) from error
-    if b"\0" in content:
-        raise _binary(name)
-    if b"\r" in content:
-        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return content.removesuffix(b"\x1a")  # The end-of-file mark that DOS tools still write.
-
-
-def _binary(name: str) -> InputError:
-    return InputError(f"{name} is binary or damaged: it is not text, gzip, Parquet or xlsx.")
-
-
-def _guess_encoding(content: bytes, name: str, report: Report) -> str:
-    start = content[:4096]
-    if b"\0" in start:
-        # In UTF-16, every other byte of a digit or a Latin letter is zero.
-        for codec, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-            if high_bytes.count(0) > 0.6 * len(high_bytes):
-                return codec
-        raise _binary(name)
-    if content.isascii() or _decodes(content, "utf-8"):
-        return "utf-8"
-    # UTF-8 with a stray byte is damaged, and a code page would garble all of its other letters.
-    text = content.decode(errors="replace")
-    if len(text) - len(text.encode("ascii", "ignore")) > 5 * text.count("\ufffd"):
-        return "utf-8"
-
-    from charset_normalizer import from_bytes
-
-    # Digits say nothing about a code page, so only the words are shown to the detector.
-    words = dict.fromkeys(re.findall(rb"[^\s,;\d]+", content[:1_000_000]))
-    guesses = [guess.encoding for guess in from_bytes(b" ".join(words))]
-    # A few accented letters fit many code pages; Western European is the commonest of them.
-    accents_only = not re.search(rb"[\x80-\xff]{4}", content)
-    candidates = ["cp1252"] * accents_only + guesses + ["latin-1"]
-    encoding = next(codec for codec in candidates if _decodes(content, codec))
-    report.note(f"Text is not UTF-8: assumed {encoding}; set encoding if names look wrong", name)
-    return encoding
-
-
-def _decodes(content: bytes, encoding: str) -> bool:
-    try:
-        content.decode(encoding)
-    except UnicodeError:
-        return False
-    return True
+def _join(pieces: Iterable[bytes], file: Path, name: str) -> bytes:
+    """Return all pieces as one, unless they outgrow the memory."""
+    content = io.BytesIO()
+    for piece in pieces:
+        content.write(piece)
+        # What has been read is no longer free, so it is not asked for again.
+        needed = 3 * max(content.tell(), file.stat().st_size) - content.tell()
+        check_memory(needed, f"Reading {name}", "Split it into several files.")
+    return content.getvalue()
 
 
 def read_frame(frame: pd.DataFrame, options: ReaderOptions) -> Table:
