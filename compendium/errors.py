@@ -88,3 +88,9 @@ def check_memory(n_bytes: float, work: str, remedy: str) -> None:
             f"{work} needs {n_bytes / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB is free. "
             f"{remedy}"
         )
+    try:
+        np.empty(int(n_bytes), np.uint8)  # Costs nothing, and meets any cap on the address space.
+    except MemoryError:
+        raise InputError(
+            f"{work} needs {n_bytes / 1e9:,.1f} GB, more than this process may take. {remedy}"
+        ) from None

@@ -69,7 +69,7 @@ class Output:
 
     def _recorded(self) -> dict[str, str]:
         """Read the checksums in run.json, the only ones that version 0.1 kept."""
-        found = {}
+        found: dict[str, str] = {}
         for place in ("", "results/", "html/results/"):
             with contextlib.suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
                 record = json.loads((self.folder / place / "run.json").read_bytes())

@@ -1,5 +1,6 @@
 """The steps that every command takes: reading the data, and recording the run."""
 
+import contextlib
 import importlib.metadata
 import platform
 from collections.abc import Iterable
@@ -61,7 +62,8 @@ def versions(names: Iterable[str] = LIBRARIES) -> dict[str, str]:
     """Look up the versions of Python and of those distributions that are installed."""
     found = {"python": platform.python_version()}
     for name in names:
-        found |= {name: one.version for one in importlib.metadata.distributions(name=name)}
+        with contextlib.suppress(importlib.metadata.PackageNotFoundError):
+            found[name] = importlib.metadata.version(name)
     return found
 
 

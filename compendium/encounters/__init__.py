@@ -201,18 +201,8 @@ def _within_memory(scenes: list[Iterator[Stretch]]) -> list[list[Stretch]]:
             if n_bytes > checked:
                 checked = n_bytes + _BYTES_BETWEEN_CHECKS
                 # A tenth is added for what the allocator wastes.
-                _check_room(int(1.1 * checked), f"Holding {count:,} or more encounters")
+                check_memory(int(1.1 * checked), f"Holding {count:,} or more encounters", FEWER)
     return listed
-
-
-def _check_room(n_bytes: int, work: str) -> None:
-    check_memory(n_bytes, work, FEWER)
-    try:
-        np.empty(n_bytes, np.uint8)  # Costs nothing, and meets any cap on the address space.
-    except MemoryError:
-        raise InputError(
-            f"{work} needs {n_bytes / 1e9:,.1f} GB, more than this process may take. {FEWER}"
-        ) from None
 
 
 def _as_encounter(stretch: Stretch) -> Encounter:

@@ -116,12 +116,12 @@ def name_conflicts(conflicts: Interactions) -> list[str]:
     """Name each conflict, such as "left turn across an oncoming vehicle"."""
     rows = conflicts.index.reindex(columns=["relation", "kind_1", "kind_2"]).to_numpy()
     return [
-        _phrase(*subject_first(agents_of(z, tuple(kinds))), relation)
+        _phrase(relation, *subject_first(agents_of(z, tuple(kinds))))
         for z, (relation, *kinds) in zip(pairs_of(conflicts), rows, strict=True)
     ]
 
 
-def _phrase(subject: Agent, other: Agent, relation: str) -> str:
+def _phrase(relation: str, subject: Agent, other: Agent) -> str:
     link, verb = RELATIONS[relation]
     angle = np.angle(other.heading * subject.heading.conjugate(), deg=True)
     if subject.move == other.move:

@@ -1,5 +1,7 @@
 """Where conflicts happen, and how close they are."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -66,7 +68,7 @@ def site_map(tracks: pd.DataFrame, conflicts: Interactions, labels: ArrayLike) -
     draw_ground(axes, tracks[tracks["scene"].astype(str).isin(low.index[near])], origin)
     for (code, shade), rows in table[here].groupby(["code", "shade"]):
         x, y = (rows[["x", "y"]].to_numpy() - origin).T
-        style = {"c": colour(shade), "marker": MARKERS[shade % len(MARKERS)], "zorder": 3}
+        style: Any = {"c": colour(shade), "marker": MARKERS[shade % len(MARKERS)], "zorder": 3}
         axes.scatter(x, y, 34, **style, edgecolors="white", lw=0.4, label=names[code])
     paths.frame(axes, visible - origin, 0.8)
     for axis, name, offset in zip((axes.xaxis, axes.yaxis), "xy", origin, strict=True):

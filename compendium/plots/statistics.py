@@ -35,7 +35,8 @@ def silhouette(
     >>> list(silhouette(*simulate(5, 0)).numbers)
     ['cluster', 'silhouette']
     """
-    labelings, numbers = as_labelings(labels), {}
+    labelings = as_labelings(labels)
+    numbers: dict[str, np.ndarray] = {}
     figure, axes = panels(len(labelings), 5, 3.9, sharex=True, sharey=True)
     for panel, (name, column) in zip(axes, labelings.items(), strict=True):
         clusters = Clusters.of(X, column, separation_weight, precomputed)
