@@ -28,6 +28,6 @@ sphinx:
       use_fullscreen_button: false
     language: en
     myst_heading_anchors: 2
-    napoleon_use_ivar: true
+    strip_signature_backslash: true
     nb_render_markdown_format: myst
     proof_minimal_theme: true

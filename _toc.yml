@@ -2,10 +2,12 @@
 format: jb-book
 root: index
 parts:
-  - caption: At a glance
+  - caption: Start here
     chapters:
+      - file: tutorial
       - file: report
       - file: explorer
+      - file: notation
   - caption: The paper
     chapters:
       - file: metric
@@ -18,8 +20,8 @@ parts:
       - file: corrections
   - caption: Beyond the paper (ours)
     chapters:
-      - file: exact
       - file: manoeuvres
+      - file: exact
       - file: choosing_k
       - file: more_agents
       - file: finding_scenes
@@ -28,6 +30,7 @@ parts:
       - file: rerun
       - file: parameters
       - file: own_data
+      - file: commands
       - file: scale
       - file: speed
       - file: architecture

@@ -1,4 +1,4 @@
-"""Forward the inner names that copies made by version 0.1 import to ``compendium_book.released``."""
+"""Forward the inner names that chapters of version 0.1 import to ``compendium_book.released``."""
 
 import importlib
 import importlib.abc

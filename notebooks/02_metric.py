@@ -13,25 +13,41 @@
 # car we call the first. This chapter builds the paper's distance (Section 2 and Appendix A), which
 # ignores just those three things. You need a little linear algebra. You get a formula that takes
 # two inner products to evaluate.
+#
+# Each chapter starts with its parameters. The cells that it shows are its whole analysis, and run
+# if you paste them into Python. `given` holds the book's [other parameters](parameters.md), as
+# keywords for the library.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
 data = "urban"
 n_encounters = 1400
-k = 5
 seed = 0
 
-# %% tags=["remove-input"]
+# %%
 import numpy as np
+
+from compendium import (
+    align,
+    distance,
+    extract_interactions,
+    find_encounters,
+    load_tracks,
+    pairwise_distances,
+    plots,
+    sample_encounters,
+    select_kinds,
+)
+from compendium_book import options
+
+given = options(globals())
+
+# %% tags=["remove-input"]
 import pandas as pd
-from compendium.publish import page, tables
-from compendium.study import Study
 
-from compendium import align, distance, pairwise_distances, plots
-from compendium.metric.reference import svd_distance
+from compendium_book import page
 
-study = Study.from_notebook(globals())
-page.banner(study)
+page.banner(given)
 
 # %% [markdown]
 # ## The definition
@@ -42,6 +58,7 @@ page.banner(study)
 #
 # $$
 # \rho(f, g)^2 = \sum_{i=1}^2 \int \lVert f_i(t) - g_i(t) \rVert^2 \, \mu(\mathrm{d}t).
+# \tag{3}
 # $$
 #
 # Call $T$ a *motion* if it turns both paths by one rotation $O$, shifts both by one vector $c$, and
@@ -49,8 +66,10 @@ page.banner(study)
 # distance** is what remains after the best one:
 #
 # $$
-# d(f, g) = \min_T \rho(f, Tg).
-# $$ (procrustes)
+# d(f, g) = \inf_T \rho(f, Tg). \tag{1}
+# $$
+#
+# Equations, propositions and algorithms have the preprint's numbers, if it has them.
 #
 # ## What it ignores, and what it does not
 #
@@ -80,7 +99,7 @@ page.figure(
         legend=["Scene", "Changed copy"],
     ),
     "invariance",
-    f"A simulated interaction and six changed copies, with their distances. {page.KEY}",
+    f"Figure M1: A simulated interaction and six changed copies, with their distances. {page.KEY}",
     pd.Series(apart).round(6).rename_axis("change").to_frame("distance"),
 )
 
@@ -92,26 +111,32 @@ page.figure(
 #
 # ## It is a metric
 #
-# :::{prf:proposition} The paper's first proposition
+# :::{admonition} Proposition 2.1
+# :class: statement
 # Suppose that $\rho$ is a metric, and that no motion changes it: $\rho(Tf, Tg) = \rho(f, g)$. Then
-# $d$ is a metric on the classes of interactions that differ by a motion.
+# $d$ is a metric on the classes of interactions that are at distance 0 from each other.
 # :::
 #
 # :::{prf:proof}
-# By definition, $d(f, g) = 0$ just when a motion takes $g$ to $f$. For symmetry, apply $T^{-1}$ to
-# both arguments: $\rho(f, Tg) = \rho(g, T^{-1}f)$, and $T^{-1}$ runs over all motions as $T$ does.
-# For the triangle inequality, let $S$ be the best motion of $g$ onto $f$, and $T$ that of $h$ onto
-# $g$. Their composition is a motion, so
+# For symmetry, apply $T^{-1}$ to both arguments: $\rho(f, Tg) = \rho(g, T^{-1}f)$, and $T^{-1}$
+# runs over all motions as $T$ does. For the triangle inequality, take any two motions $S$ and $T$.
+# Their composition is a motion, so
 #
 # $$
-# d(f, h) \le \rho(f, STh) \le \rho(f, Sg) + \rho(Sg, STh) = d(f, g) + d(g, h).
+# d(f, h) \le \rho(f, STh) \le \rho(f, Sg) + \rho(Sg, STh) = \rho(f, Sg) + \rho(g, Th).
 # $$
+#
+# The infimum over $S$ and $T$ turns the right side into $d(f, g) + d(g, h)$. So being at distance 0
+# is an equivalence, and $d$ separates its classes.
 # :::
 #
-# Our $\rho$ qualifies, since a motion keeps every distance in the plane and only reorders the sum.
-# The paper asks less of $\rho$, which [is not quite enough](corrections.ipynb).
+# The $\rho$ of (3) qualifies, since a motion keeps every distance in the plane and only reorders the
+# sum. For this $\rho$ the infimum is reached, as the next section shows, so a class is just the
+# interactions that differ by a motion. The paper asks less of $\rho$, which
+# [is not quite enough](corrections.ipynb#proposition-21-needs-one-more-condition).
 #
-# :::{prf:lemma} Invariance
+# :::{admonition} Lemma 1
+# :class: statement
 # For every motion $T$, $d(Tf, g) = d(f, g)$.
 # :::
 #
@@ -121,7 +146,8 @@ page.figure(
 #
 # ## Computing it
 #
-# :::{prf:proposition} The paper's second proposition
+# :::{admonition} Proposition 2.2
+# :class: statement
 # Centre $f$ and $g$, each on the mean position of its two vehicles. Let $U D V^\top$ be the
 # singular value decomposition of $M = \sum_i \int g_i(t) f_i(t)^\top \mu(\mathrm{d}t)$, and
 # $\sigma = \det(V U^\top)$. For this order of the vehicles, the best shift is 0, the best rotation
@@ -141,22 +167,32 @@ page.figure(
 # $W = \operatorname{diag}(1, \sigma)$.
 # :::
 #
-# Trying both orders gives {eq}`procrustes`. The function `align` applies the winning motion.
+# This rotation is the solution of {cite:t}`kabsch1976`, as the paper notes. The paper's equation (4)
+# has [its transposes the other way round](corrections.ipynb#the-optimal-rotation). Trying both
+# orders of the vehicles gives (1), and `align` applies the winning motion. We try it on two
+# recorded interactions, which the [next chapter](segmentation.ipynb) explains.
 
 # %%
-X = study.interactions().xy
+tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
+encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+X = extract_interactions(encounters, **given.cutting)
+
 one, other = X[0], X[len(X) // 2]
 fitted = align(other, one)
 
 # %% tags=["remove-input"]
 pairs = {"As recorded": [one, other], f"Aligned: d = {distance(one, other):.1f} m": [one, fitted]}
-pairs = {name: np.array(pair) - one.mean(axis=(0, 1)) for name, pair in pairs.items()}
 page.figure(
     plots.gallery(pairs, legend=["Reference", "Other"]),
     "alignment",
-    f"Two interactions of the {study.name} data, before and after alignment. {page.KEY}",
-    tables.coordinates(pairs, "panel"),
+    f"""Figure M2: Two interactions of the {page.name_of(data)} data, before and after alignment.
+    {page.KEY}""",
 )
+
+# %% [markdown]
+# The distance measures what is left on the right: how far each vehicle is from its counterpart,
+# moment by moment. A difference in the gap between the vehicles counts as much as one in their
+# motion, which will matter for [what the clusters mean](manoeuvres.ipynb#why-segments-give-bands).
 
 # %% [markdown]
 # ## Without the decomposition
@@ -175,10 +211,19 @@ page.figure(
 # twins, so the package recomputes those from their residuals. Here the two forms meet on the
 # study's data.
 
+
 # %%
-few = X[:: 1 + len(X) // 30]
+def by_decomposition(f, g):
+    """Proposition 2.2 for one order of the vehicles."""
+    f, g = ((pair - pair.mean(axis=(0, 1))).reshape(-1, 2) for pair in (f, g))
+    U, _, Vt = np.linalg.svd(g.T @ f)
+    rotation = Vt.T @ np.diag([1, np.linalg.det(Vt.T @ U.T)]) @ U.T
+    return np.sqrt(2 * ((f - g @ rotation.T) ** 2).sum(axis=1).mean())
+
+
+few = X.xy[:: 1 + len(X) // 30]
 fast = pairwise_distances(few)
-slow = np.array([[svd_distance(f, g) for g in few] for f in few])
+slow = [[min(by_decomposition(f, g), by_decomposition(f, g[::-1])) for g in few] for f in few]
 
 # %% tags=["remove-input"]
 page.say(f"""Over these {fast.size:,} pairs, they differ by at most {np.abs(fast - slow).max():.0e} m.

@@ -16,20 +16,28 @@
 # Any other parameter of the book may be set here too.
 data = "urban"
 n_encounters = 1400
-k = 5
+penalty = 1.0
 seed = 0
+
+# %%
+from compendium import (
+    extract_interactions,
+    find_encounters,
+    load_tracks,
+    sample_encounters,
+    segment,
+    select_kinds,
+)
+from compendium_book import insides, options
+
+given = options(globals())
 
 # %% tags=["remove-input"]
 import numpy as np
-import pandas as pd
-from compendium.publish import page
-from compendium.study import Study, paper
 
-from compendium import plots, segment
-from compendium.segmentation import cubic, spline
+from compendium_book import figures, page, paper
 
-study = Study.from_notebook(globals())
-page.banner(study)
+page.banner(given)
 
 # %% [markdown]
 # ## The data
@@ -39,25 +47,28 @@ page.banner(study)
 # [their own citations and licence](cite.md#the-data).
 
 # %%
-encounters = study.encounters()
+tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
+found = find_encounters(tracks, **given.rule)
+encounters = sample_encounters(found, n_encounters, seed)
 
 # %% tags=["remove-input"]
-given = study.parameters
-page.say(f"""An **encounter** is an unbroken stretch of at least {given.min_duration:g} s in which two
-    agents are under {given.radius:g} m apart, and at least one ends {given.min_movement:g} m or more
-    from where it began. The paper has a radius of 100 m; the other conditions are ours, to leave out
-    brief glimpses and queues in which nothing happens. In the {study.name} data:""")
-page.bullets(study.sample().report)
+page.say(
+    """An **encounter** is an unbroken stretch of at least {min_duration:g} s in which two agents are
+    under {radius:g} m apart, and at least one ends {min_movement:g} m or more from where it began.
+    The paper has a radius of 100 m; the other conditions are ours, to leave out brief glimpses and
+    queues in which nothing happens.""".format(**given.rule)
+)
+page.bullets([*tracks.attrs["report"], f"Encounters: {len(found):,}. Used: {len(encounters):,}."])
 page.figure(
-    plots.recording(study.tracks(), encounters),
+    figures.recording(tracks, encounters),
     "recording",
-    f"""The {study.name} data. Left: the tracks of one scene in grey, and one encounter in blue.
-    Right: how long the study's encounters last.""",
-    pd.DataFrame({"duration": [np.ptp(encounter.t) for encounter in encounters]}),
+    f"""Figure S1: The {page.name_of(data)} data. Left: the tracks of one scene in grey, and one
+    encounter in blue. {page.KEY} Right: how long the encounters last.""",
 )
 agents = {(encounter.scene, track) for encounter in encounters for track in encounter.tracks}
-page.say(f"""These {len(encounters):,} encounters involve {len(agents):,} tracks. Those that share a
-    track are not independent, which matters when we [resample](choosing_k.ipynb).""")
+page.say(f"""The two vehicles of an encounter need not affect each other: they are only near at the
+    same time. These {len(encounters):,} encounters involve {len(agents):,} tracks. Those that share
+    a track are not independent, which matters when we [resample](choosing_k.ipynb#the-test).""")
 
 # %% [markdown]
 # ## The two-step spline
@@ -81,39 +92,35 @@ page.say(f"""These {len(encounters):,} encounters involve {len(agents):,} tracks
 
 # %%
 example = encounters[len(encounters) // 2]
-price = study.parameters.penalty
-proposed = spline.propose(example.t, example.xy)
-kept = segment(example, "spline", penalty=price)
+kept = segment(example, "spline", penalty=penalty)
+proposed, trials = insides.spline_trials(example, penalty)
 
 # %% tags=["remove-input"]
-rows = []
-for tolerance in price * spline.TOLERANCES:
-    points = spline.prune(example.t, cubic.as_columns(example.xy), proposed, tolerance)
-    value = cubic.criterion(example.t, example.xy, points, price)
-    rows.append((np.log10(tolerance), len(points) - 2, value))
-trials = pd.DataFrame(
-    rows, columns=["log₁₀ of the tolerance in m²", "Change points", "Criterion (m²)"]
+page.figure(
+    figures.lines(trials, *trials.columns),
+    "tolerance",
+    """Figure S2: Choosing the tolerance for one encounter. Left: the change points that each
+    tolerance keeps. Right: their criterion.""",
 )
 page.say(f"""Step 1 proposes {len(proposed) - 2} change points among {len(example.t)} samples, since a
-    split nearly always lowers the error. Step 2 keeps {len(kept) - 2}.""")
+    split nearly always lowers the error. Step 2 keeps {len(kept) - 2}, at the lowest point of the
+    right curve. A small tolerance pays for many change points, and a large one risks a poor fit.""")
+
+# %%
+three = [encounters[len(encounters) * quarter // 4] for quarter in (1, 2, 3)]
+cuts = [segment(encounter, "spline", penalty=penalty) for encounter in three]
+
+# %% tags=["remove-input"]
 page.figure(
-    plots.lines(trials, *trials.columns),
-    "tolerance",
-    """Choosing the tolerance for one encounter. A small one pays for many change points, and a
-    large one for a poor fit.""",
-    trials,
-)
-shown = [encounters[len(encounters) * quarter // 4] for quarter in (1, 2, 3)]
-cuts = [segment(encounter, "spline", penalty=price) for encounter in shown]
-page.figure(
-    plots.segmentations(shown, {"Two-step spline": cuts}),
+    figures.segmentations(three, {"Two-step spline": cuts}),
     "spline",
-    f"""Three encounters, and where the spline cuts them. Top: the paths. {page.KEY} Bottom: the
-    speeds, with the cuts in red.""",
-    pd.DataFrame(
-        [(i, cut) for i, points in enumerate(cuts) for cut in points], columns=["panel", "sample"]
-    ),
+    f"""Figure S3: Three encounters, and where the spline cuts them. Top: the paths. {page.KEY}
+    Bottom: the speeds, with the cuts in red.""",
 )
+
+# %% [markdown]
+# Compare the cuts with the speeds. A cubic path allows a speed that changes smoothly, so a cut is
+# needed where either vehicle stops, starts or takes a bend.
 
 # %% [markdown]
 # ## Interactions
@@ -122,15 +129,15 @@ page.figure(
 # **interaction**, and it remembers where it came from.
 
 # %%
-interactions = study.interactions()
+X = extract_interactions(encounters, **given.cutting)
 
 # %% tags=["remove-input"]
-durations = interactions.index["end"] - interactions.index["start"]
+durations = X.index["end"] - X.index["start"]
 page.table(
-    interactions.index.head(4), "The origins of the first interactions. Times are in seconds."
+    X.index.head(4), "Table S1: The origins of the first interactions. Times are in seconds."
 )
-page.say(f"""With the method `{given.segmentation}`, {len(encounters):,} encounters give
-    **{len(interactions):,} interactions** of {given.n_points} points, with a median duration of
-    {durations.median():.1f} s. That is {len(interactions) / len(encounters):.1f} per encounter. The
-    paper's spline made {paper.N_INTERACTIONS:,} from {paper.N_ENCOUNTERS:,}, which is
-    {paper.N_INTERACTIONS / paper.N_ENCOUNTERS:.1f}.""")
+page.say(f"""Each row leads back to two tracks and a stretch of time. With the method
+    `{given.cutting["method"]}`, {len(encounters):,} encounters give **{len(X):,} interactions** of
+    {X.xy.shape[2]} points, with a median duration of {np.median(durations):.1f} s. That is
+    {len(X) / len(encounters):.1f} per encounter. The paper's spline made {paper.N_INTERACTIONS:,}
+    from {paper.N_ENCOUNTERS:,}, which is {paper.N_INTERACTIONS / paper.N_ENCOUNTERS:.1f}.""")

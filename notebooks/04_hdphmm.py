@@ -11,25 +11,34 @@
 #
 # The spline cuts where a curve stops fitting. The paper's second method cuts where a hidden *state*
 # changes, and learns how many states an encounter has (Section 4.1). It feeds [Figure
-# 5](stability.ipynb). You need to know what a hidden Markov model and a Gibbs sampler are.
+# 5](stability.ipynb#three-methods-side-by-side). You need to know what a hidden Markov model and a Gibbs sampler are.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
 data = "urban"
 n_encounters = 1400
-k = 5
+gamma = 2.0
+gamma_grid = "2..19"
+penalty = 1.0
+n_seeds = 5
 seed = 0
 
-# %% tags=["remove-input"]
+# %%
 import numpy as np
 import pandas as pd
-from compendium.publish import page
-from compendium.study import Study, claims, sweeps
 
-from compendium import plots, segment
+from compendium import find_encounters, load_tracks, sample_encounters, segment, select_kinds
+from compendium_book import cached, claims, insides, options, sweep
 
-study = Study.from_notebook(globals())
-page.banner(study)
+given = options(globals())
+tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
+encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+sampler = given.sampler
+
+# %% tags=["remove-input"]
+from compendium_book import figures, page
+
+page.banner(given)
 
 # %% [markdown]
 # ## The model
@@ -55,11 +64,12 @@ page.banner(study)
 # | --- | --- | --- |
 # | $\alpha + \kappa$ | Gamma, with rate 0.01 | its shape, `alpha` |
 # | $\gamma$ | Gamma, with rate 1 | its shape, `gamma` |
-# | $\rho = \kappa / (\alpha + \kappa)$ | Beta($c$, 1) | $c$, `stickiness` |
-# | $m_j, \Sigma_j$ | Normal-inverse-Wishart | none |
+# | $\kappa / (\alpha + \kappa)$ | Beta($c$, 1) | $c$, `stickiness` |
+# | $m_j, \Sigma_j$ | Normal-inverse-Wishart | its floor, `resolution` |
 #
-# The last is centred on the encounter's own mean, and on 0.75 of its covariance after adding
-# $0.5^2$ to each variance. That floor keeps it proper for a parked vehicle.
+# The last is centred on the encounter's own mean, and on 0.75 of its covariance after adding the
+# square of `resolution` (0.5 by default) to each variance. That floor is ours. It keeps the prior
+# proper for a parked vehicle, and [it has a large effect](#what-sets-the-number-of-segments).
 #
 # ## The sampler
 #
@@ -67,24 +77,35 @@ page.banner(study)
 #
 # 1. the table counts of the Chinese restaurant franchise, and the *override* variables that say
 #    which tables are owed to $\kappa$;
-# 2. $\alpha + \kappa$, $\rho$, $\gamma$ and $w$;
+# 2. $\alpha + \kappa$, the share of it that is $\kappa$, $\gamma$ and $w$;
 # 3. each state's Gaussian, and the transitions;
 # 4. all the states at once, by filtering forward and sampling backward.
 #
 # Those steps move a boundary easily, but they seldom open a state, because a Gaussian drawn from
 # the prior rarely fits six-dimensional data. So each sweep begins with a Metropolis–Hastings step
 # of ours, which proposes a whole new segmentation and leaves the posterior as it is. The chain
-# starts from such a proposal.
+# starts from such a proposal. Without the step it would tend to keep that first draw's states,
+# whatever $\gamma$ is.
 #
 # ## How many sweeps?
 #
 # To see whether the study's chains are long enough, we run some for longer.
 
+
 # %%
-traces = sweeps.hdphmm_traces(study)
+def trace(number):
+    longer = sampler | {"gamma": gamma, "n_sweeps": 5 * sampler["n_sweeps"]}
+    return insides.sampler_trace(encounters[number], (seed, number), **longer)
+
+
+def trace_some(step):
+    return pd.concat(trace(number) for number in range(0, len(encounters), step))
+
+
+traces = cached(trace_some)(step=1 + (len(encounters) - 1) // 200)
 
 # %% tags=["remove-input"]
-n_used, n_chains = study.parameters.n_sweeps, traces["encounter"].nunique()
+n_used = sampler["n_sweeps"]
 labels = {
     "sweep": "Sweep",
     "log_likelihood": "Log-likelihood a sample",
@@ -92,29 +113,25 @@ labels = {
     "states_in_use": "States in use",
     "concentration": "α + κ",
     "gamma": "γ",
-    "rho": "ρ",
+    "rho": "κ / (α + κ)",
 }
 means = traces.groupby("sweep", as_index=False).mean()[list(labels)]
 page.figure(
-    plots.lines(means.rename(columns=labels), *labels.values()),
+    figures.lines(means.rename(columns=labels), *labels.values()),
     "hdphmm_traces",
-    f"""Traces of the sampler, averaged over {n_chains} encounters. The study stops at sweep
-    {n_used}, and discards the first half.""",
+    f"""Figure H1: Traces of the sampler, averaged over {(traces["sweep"] == 1).sum()} encounters.
+    The study stops at sweep {n_used}, and discards the first half.""",
     means,
 )
 used = traces[traces["sweep"].between(n_used // 2 + 1, n_used)]["switches"].mean()
 later = traces[traces["sweep"] > traces["sweep"].max() // 2]["switches"].mean()
-settled = abs(later - used) <= 0.02 * later
-page.say(f"""In the sweeps that the study keeps, an encounter has {used:.2f} switches on average. In
-    the second half of the longer chains it has {later:.2f}.
-    {
-    "That is within 2%, so a longer run would cut about as often."
-    if settled
-    else "That differs by over 2%, so raise `n_sweeps`."
-}
-    At most {traces["states_in_use"].max()} of the {
-    study.parameters.n_states
-} states were ever in use.""")
+advice = "That differs by over 2%, so raise `n_sweeps`."
+if abs(later - used) <= 0.02 * later:
+    advice = "That is within 2%, so a longer run would cut about as often."
+page.say(f"""A curve that still drifts after sweep {n_used // 2} is a sign of too short a run. The
+    switches matter most, as they become the cuts. In the sweeps that the study keeps, an encounter
+    has {used:.2f} on average, and in the second half of the longer chains {later:.2f}. {advice}
+    At most {traces["states_in_use"].max()} of the {sampler["n_states"]} states were ever in use.""")
 
 # %% [markdown]
 # ## From samples to segments
@@ -125,43 +142,82 @@ page.say(f"""In the sweeps that the study keeps, an encounter has {used:.2f} swi
 # by default) or under four samples is shared between its neighbours.
 
 # %%
-encounters, given = study.encounters(), study.parameters
-by_state = sweeps.hdphmm_segmentations(study, [given.gamma])[given.gamma]
+three = [encounters[len(encounters) * quarter // 4] for quarter in (1, 2, 3)]
+by_spline = [segment(one, "spline", penalty=penalty) for one in three]
+by_state = [segment(one, "hdphmm", random_state=seed, gamma=gamma, **sampler) for one in three]
 
 # %% tags=["remove-input"]
-places = [len(encounters) * quarter // 4 for quarter in (1, 2, 3)]
-cuts = {
-    "Two-step spline": [segment(encounters[i], "spline", penalty=given.penalty) for i in places],
-    "Sticky HDP-HMM": [by_state[i] for i in places],
-}
-rows = [(name, i, cut) for name in cuts for i, points in enumerate(cuts[name]) for cut in points]
 page.figure(
-    plots.segmentations([encounters[i] for i in places], cuts),
+    figures.segmentations(three, {"Two-step spline": by_spline, "Sticky HDP-HMM": by_state}),
     "hdphmm_cuts",
-    """Both segmentations of the same three encounters. The curves are the two vehicles' speeds, and
-    the red lines are the cuts.""",
-    pd.DataFrame(rows, columns=["method", "panel", "sample"]),
+    f"""Figure H2: Both segmentations of the same three encounters. Top: the paths. {page.KEY}
+    Below: the two vehicles' speeds, with the cuts in red.""",
 )
-lengths = np.concatenate(
-    [np.diff(e.t[points]) for e, points in zip(encounters, by_state, strict=True)]
-)
-page.say(f"""At γ = {given.gamma:g} the HDP-HMM makes {len(lengths):,} segments, with a median
-    duration of {np.median(lengths):.1f} s. A state is one Gaussian cloud, and a long curved path
-    needs several. So a cut need not mark a change in what a driver does.""")
 
 # %% [markdown]
-# ## Does γ matter?
+# Look for cuts in the last row at which neither speed changes. A state is one Gaussian cloud, and a
+# long curved path needs several. So a cut need not mark a change in what a driver does.
+#
+# ## What sets the number of segments?
+#
+# The paper varies $\gamma$, and finds nearly the same number of interactions throughout. We set that
+# beside two other changes: another seed, and another `resolution`. `sweep` runs a function over a
+# grid in parallel, and keeps the results on disk.
+
 
 # %%
-counts = sweeps.interaction_counts(study)
+def cut(case):
+    """Find the change points of every encounter, for one γ and one seed."""
+    gamma, seed = case
+    return [
+        segment(encounter, "hdphmm", random_state=(seed, number), gamma=gamma, **sampler)
+        for number, encounter in enumerate(encounters)
+    ]
+
+
+by_gamma = [(float(value), seed) for value in gamma_grid]
+by_seed = [(float(gamma_grid[0]), seed + more) for more in range(min(n_seeds, 3))]
+cuts = sweep(cut, by_gamma + by_seed)
+
+
+# %%
+def count_at(resolution):
+    """Count the segments of every fourth encounter."""
+    settings = sampler | {"gamma": gamma, "resolution": resolution, "random_state": seed}
+    return sum(len(segment(encounter, "hdphmm", **settings)) - 1 for encounter in encounters[::4])
+
+
+counts = pd.Series({case: sum(len(points) - 1 for points in cuts[case]) for case in cuts})
+by_resolution = pd.Series(sweep(count_at, sampler["resolution"] * 2.0 ** np.arange(-2, 3)))
+findings = {"claims": claims.about_counts(counts[by_gamma], counts[by_seed], by_resolution)}
 
 # %% tags=["remove-input"]
+changes = {
+    "γ": counts[by_gamma].droplevel(1).rename(int),
+    "Seed": counts[by_seed].droplevel(0),
+    "Resolution (m)": by_resolution,
+}
 page.figure(
-    plots.lines(
-        pd.DataFrame({"γ": counts.index, "Interactions": counts.to_numpy()}), "γ", "Interactions"
-    ),
+    figures.effects(changes, "Segments, as a share of the mean"),
     "hdphmm_counts",
-    "The number of interactions against the shape of γ's prior. The axis does not start at 0.",
-    counts.to_frame(),
+    """Figure H3: The number of segments under three kinds of change, on one vertical scale. The
+    resolution is tried on every fourth encounter.""",
+    changes["γ"].rename_axis("gamma").to_frame("interactions"),
 )
-page.verdicts(pd.DataFrame([claims.about_counts(counts).row()]).set_index("id"))
+spans = {
+    name: {
+        "Least": values.min(),
+        "Most": values.max(),
+        "Range": f"{np.ptp(values) / values.mean():.1%}",
+    }
+    for name, values in changes.items()
+}
+page.table(
+    pd.DataFrame(spans).T.rename_axis("Changed"),
+    "Table H1: The same counts. The range is a share of their mean.",
+    {"hdphmm_resolution.csv": by_resolution.rename_axis("resolution").to_frame("interactions")},
+)
+page.say("""A flat line is a setting that does not matter. The seeds show how much a count moves by
+    chance. The resolution is a choice that the paper does not describe, so to the extent that it
+    moves the count, our number of segments cannot be compared with the paper's.""")
+page.verdicts(findings["claims"])

@@ -13,8 +13,8 @@
 # them:
 #
 # $$
-# \min_{\Gamma} \sum_{i=1}^n \min_j d(f_i, \Gamma_j)^2.
-# $$ (objective)
+# \min_{\Gamma} \sum_{i=1}^n \min_j d(f_i, \Gamma_j)^2. \tag{5}
+# $$
 #
 # In a Euclidean space this is k-means, and a cluster's best centre is its average. Here
 # interactions cannot be averaged until they are aligned, and how to align them depends on the
@@ -26,20 +26,38 @@
 data = "urban"
 n_encounters = 1400
 k = 5
+beta = 10
+n_init = 10
+swap = False
+separation_weight = 1.0
 seed = 0
+
+# %%
+from scipy.spatial.distance import cdist
+from sklearn.metrics import adjusted_rand_score
+
+from compendium import (
+    InteractionClustering,
+    dtw_features,
+    extract_interactions,
+    find_encounters,
+    load_tracks,
+    mds,
+    pairwise_distances,
+    sample_encounters,
+    select_kinds,
+    simulate,
+)
+from compendium_book import cached, options
+
+given = options(globals())
 
 # %% tags=["remove-input"]
 import pandas as pd
-from compendium.publish import page, tables
-from compendium.study import Study
-from sklearn.metrics import adjusted_rand_score
 
-from compendium import InteractionClustering, plots
-from compendium.clustering import PAPER_METHODS
-from compendium.simulation import simulate
+from compendium_book import figures, page
 
-study = Study.from_notebook(globals())
-page.banner(study)
+page.banner(given)
 
 # %% [markdown]
 # ## Flatten the space first
@@ -48,7 +66,16 @@ page.banner(study)
 # $d$. It minimises the *stress* $\sum_{i<j} (\lVert x_i - x_j \rVert - d_{ij})^2$. We start from
 # the classical solution, and take SMACOF steps with momentum until the stress settles.
 #
-# :::{prf:algorithm} MDS clustering (`mds`)
+# A centroid among those points is no interaction, and cannot be mapped back to one. So the paper adds
+# a condition, **(C1)**: every primitive is one of the sample's own interactions. That turns (5) into
+#
+# $$
+# \min_{S \subset \{1, \dots, n\},\ \lvert S \rvert \le k} \; \sum_{i=1}^n \min_{j \in S} d(f_i, f_j)^2.
+# \tag{8}
+# $$
+#
+# :::{admonition} Algorithm 1: MDS clustering (`mds`)
+# :class: statement
 # 1. Compute all distances $d_{ij}$, and embed them in $\mathbb{R}^\beta$.
 # 2. Run k-means on the embedded points.
 # 3. For each centroid, return the interaction whose point is nearest to it.
@@ -58,7 +85,18 @@ page.banner(study)
 #
 # ## Align, then average
 #
-# :::{prf:algorithm} First geometric approximation (`geometric1`)
+# Let $\tilde f_i$ be $f_i$ after its best motion onto the first interaction $f_1$. The distance $d$
+# takes the best of all motions, and $\rho$ obeys the triangle inequality, so
+#
+# $$
+# d(f_i, f_j) \le \rho(\tilde f_i, \tilde f_j) \le d(f_i, f_1) + d(f_j, f_1). \tag{9}
+# $$
+#
+# The paper states the outer inequality. The middle term is a Euclidean distance, on which ordinary
+# k-means works, and $n$ alignments give it for all $n^2$ pairs.
+#
+# :::{admonition} Algorithm 2: first geometric approximation (`geometric1`)
+# :class: statement
 # 1. Align every interaction to the first one, by Algorithm 4.
 # 2. Run k-means on the aligned coordinates, and return its centroids.
 # :::
@@ -67,22 +105,25 @@ page.banner(study)
 # overestimates distances, by an amount that depends on which interaction comes first. The second
 # approximation gives each cluster a frame of its own.
 #
-# :::{prf:algorithm} Second geometric approximation (`geometric2`)
+# :::{admonition} Algorithm 3: second geometric approximation (`geometric2`)
+# :class: statement
 # 1. Deal the interactions into $k$ clusters at random.
 # 2. In each cluster, align the members to the first member, and average them.
 # 3. Move each interaction to the average that is nearest under $d$.
 # 4. Repeat from step 2 until the labels settle.
 # :::
 #
-# Its cost [can rise](corrections.ipynb), so we also stop when the labels repeat, or after 300
-# rounds. An empty cluster takes the interaction that fits worst.
+# Its cost [can rise](corrections.ipynb#the-cost-of-algorithm-3-can-rise), so we also stop when the
+# labels repeat, or after 300 rounds. An empty cluster takes the interaction that fits worst.
 #
-# :::{prf:algorithm} Centring and reorienting (`align`)
+# :::{admonition} Algorithm 4: centring and reorienting (`align`)
+# :class: statement
 # 1. Move both interactions so that their mean positions are at the origin.
-# 2. Turn the second by the [best rotation](metric.ipynb) onto the first.
+# 2. Turn the second by the [best rotation](metric.ipynb#computing-it) onto the first.
 # :::
 #
-# We also let this step swap the vehicles, as the metric does. `swap=False` gives the printed form.
+# As printed, this step never swaps the vehicles, although the metric may. `swap=True` is our repair,
+# and the library's default. The book's default is the printed form.
 #
 # ## Two baselines
 #
@@ -101,47 +142,73 @@ page.banner(study)
 # little, then turned, moved and swapped at random.
 
 # %%
+methods = ["mds", "geometric1", "geometric2", "coefficients", "dtw"]
 names = ["following", "oncoming", "crossing", "merging"]
-X, truth = simulate(50, study.parameters.seed, names, variation=0.2)
-recovery = {
-    method: adjusted_rand_score(truth, InteractionClustering(4, method).fit_predict(X))
-    for method in PAPER_METHODS
-}
+simulated, truth = simulate(50, seed, names, variation=0.2)
+
+
+def recovery(method, swap):
+    found = InteractionClustering(4, method, swap=swap).fit_predict(simulated)
+    return adjusted_rand_score(truth, found)
+
+
+as_printed = {method: recovery(method, swap=False) for method in methods}
+with_swap = {method: recovery(method, swap=True) for method in methods}
 
 # %% tags=["remove-input"]
+both = {"As printed": page.titled(as_printed), "With our swap": page.titled(with_swap)}
 page.table(
-    pd.DataFrame([tables.titled(recovery)]),
-    """Recovery of four simulated manoeuvres. The adjusted Rand index is 1 for a perfect match, and
-    about 0 for chance.""",
+    pd.DataFrame(both).rename_axis("Method"),
+    """Table C1: Recovery of four simulated manoeuvres. The adjusted Rand index is 1 for a perfect
+    match, and about 0 for chance.""",
 )
 
 # %% [markdown]
+# A method that depends on the place, the compass or the order of the vehicles takes copies of one
+# manoeuvre for different things, and scores low here.
+#
 # ## On the study's data
+#
+# `cached` keeps a function's result on disk, so that a rerun and the other chapters need not wait
+# for it. Leave it out, and the code does the same.
 
 # %%
-models = {method: study.model(method) for method in PAPER_METHODS}
-embedding = study.embedding()
+tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
+encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+X = extract_interactions(encounters, **given.cutting)
+D = pairwise_distances(X, separation_weight=separation_weight)
+
+shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X.xy, X.speed).features}
+settings = {"n_init": n_init, "swap": swap, "separation_weight": separation_weight}
+models = {}
+for method in methods:
+    model = InteractionClustering(k, method, seed, **settings)
+    models[method] = cached(model.fit)(X, precomputed=shared.get(method))
+
+labels = {method: model.labels_ for method, model in models.items()}
+alike = {method: adjusted_rand_score(labels["mds"], labels[method]) for method in methods[1:]}
+some = slice(None, None, 1 + len(X) // 500)
+misfit = cdist(shared["mds"][some], shared["mds"]) - D[some]
 
 # %% tags=["remove-input"]
-labelings = {method: model.labels_ for method, model in models.items()}
 page.figure(
-    plots.embedding_map(embedding.points, tables.titled(labelings)),
+    figures.embedding_map(shared["mds"], page.titled(labels)),
     "embedding",
-    f"""The five clusterings at k = {study.k}, on one map. Each dot is an interaction, at the first
-    two of its {study.parameters.beta} MDS coordinates. Clusters are numbered from the largest
-    down, so a colour need not mean the same in two panels.""",
-    pd.DataFrame(embedding.points[:, :2].round(3))
+    f"""Figure C1: The five clusterings at k = {k}, on one map. Each dot is an interaction, at the
+    first two of its {beta} MDS coordinates. Clusters are numbered from the largest down, so a
+    colour need not mean the same in two panels.""",
+    pd.DataFrame(shared["mds"][:, :2].round(3))
     .add_prefix("mds_")
-    .assign(**{m: v + 1 for m, v in labelings.items()}),
+    .assign(**{method: found + 1 for method, found in labels.items()}),
 )
-alike = {m: adjusted_rand_score(labelings["mds"], labelings[m]) for m in PAPER_METHODS[1:]}
-page.say(f"""The embedding misses the true distances by {embedding.stress**0.5:.1%}, in root mean
-    square. The DTW components keep {study.dtw_features().kept:.1%} of their variance. Against the
-    MDS clusters, the adjusted Rand index is
-    {page.listed(f"{value:.2f} ({name})" for name, value in tables.titled(alike).items())}.
-    The [next chapter](quality.ipynb) asks which clusters are better.""")
+error = ((misfit**2).sum() / ((D[some] ** 2).sum() or 1)) ** 0.5
+page.say(f"""Where a method follows the metric, each colour fills a region of its own. Where colours
+    mingle, it groups by something that the map does not show. Against the MDS clusters, the
+    adjusted Rand index is {page.listed(f"{v:.2f} ({page.NAMES[m]})" for m, v in alike.items())}.
+    The embedding misses the true distances by about {error:.1%}, in root mean square. The
+    [next chapter](quality.ipynb) asks which clusters are better.""")
 
 # %% [markdown]
-# Every method keeps the best of `n_init` random starts. On a large set the geometric methods try
-# those starts on a draft, of at most 20,000 interactions and, if they are smooth, 11 points. The
-# best start then runs to its end on the full set.
+# Every method here keeps the best of `n_init` random starts, which is our addition. On a large set
+# the geometric methods try those starts on a draft, of at most 20,000 interactions and, if they are
+# smooth, 11 points. The best start then runs to its end on the full set.

@@ -18,27 +18,56 @@
 data = "urban"
 n_encounters = 1400
 k = 5
+beta = 10
+n_init = 10
+swap = False
+separation_weight = 1.0
 seed = 0
 
-# %% tags=["remove-input"]
+# %%
 import numpy as np
 import pandas as pd
-from compendium.publish import page, tables
-from compendium.study import Study, claims
 
-from compendium import plots, wasserstein
-from compendium.clustering import PAPER_METHODS
-from compendium.transport import barycenter
+from compendium import (
+    InteractionClustering,
+    barycenter,
+    dtw_features,
+    extract_interactions,
+    find_encounters,
+    load_tracks,
+    mds,
+    pairwise_distances,
+    sample_encounters,
+    select_kinds,
+    wasserstein,
+)
+from compendium_book import cached, options
 
-study = Study.from_notebook(globals())
-page.banner(study)
+given = options(globals())
+tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
+encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+X = extract_interactions(encounters, **given.cutting)
+D = pairwise_distances(X, separation_weight=separation_weight)
+
+methods = ["mds", "geometric1", "geometric2", "coefficients", "dtw", "kmeans"]
+shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X.xy, X.speed).features}
+settings = {"n_init": n_init, "swap": swap, "separation_weight": separation_weight}
+models = {}
+for method in methods:
+    model = InteractionClustering(k, method, seed, **settings)
+    models[method] = cached(model.fit)(X, precomputed=shared.get(method))
+
+# %% tags=["remove-input"]
+from compendium_book import figures, page
+
+page.banner(given)
 
 # %% [markdown]
 # ## The Wasserstein distance
 #
 # Put masses $a_i$ on interactions $f_i$, and $b_j$ on $g_j$. A *plan* $\pi$ says how much mass goes
 # from each $f_i$ to each $g_j$. The Wasserstein distance of order $r \ge 1$ is the cost of the
-# cheapest plan:
+# cheapest plan (Definition 3.1):
 #
 # $$
 # W_r = \Bigl( \min_\pi \sum_{i,j} \pi_{ij} \, d(f_i, g_j)^r \Bigr)^{1/r},
@@ -52,12 +81,12 @@ page.banner(study)
 # Fix $k$ primitives. No plan can do better than to send each interaction to its nearest one, and
 # that plan is allowed if each primitive's mass is the share that it attracts. Then $W_2^2$ is the
 # mean squared distance to the nearest primitive, which is the k-means cost. So k-means looks for
-# the distribution on $k$ points that is closest to the data. We check this by computing both sides.
+# the distribution on $k$ points that is closest to the data, which is the paper's equation (6).
+# We check this by computing both sides.
 
 # %%
-X, metric = study.interactions().xy, {"separation_weight": study.weight}
-model = study.model("kmeans")
-shares = np.bincount(model.predict(X), minlength=study.k) / len(X)
+metric, model = {"separation_weight": separation_weight}, models["kmeans"]
+shares = np.bincount(model.predict(X), minlength=k) / len(X)
 
 cost = np.mean(model.transform(X).min(axis=1) ** 2)
 transported = wasserstein(X, model.primitives_, b=shares, **metric) ** 2
@@ -74,8 +103,7 @@ page.say(f"""The k-means cost is {cost:.6f} m², and the transport solver gives 
 # $W_2$ says how faithful each is, and which of them say the same thing.
 
 # %%
-models = {method: study.model(method) for method in PAPER_METHODS}
-summaries = {name: (fit.primitives_, fit.weights_) for name, fit in models.items()}
+summaries = {name: (models[name].primitives_, models[name].weights_) for name in methods[:5]}
 w2 = pd.DataFrame(
     {
         name: {other: wasserstein(P, Q, a, b, **metric) for other, (Q, b) in summaries.items()}
@@ -84,14 +112,15 @@ w2 = pd.DataFrame(
 )
 
 # %% tags=["remove-input"]
-shown = w2.rename(index=claims.NAMES, columns=claims.NAMES).rename_axis("Primitives of")
+shown = w2.rename(index=page.NAMES, columns=page.NAMES).rename_axis("Primitives of")
 page.table(
     shown,
-    f"W₂ in metres from each method's {study.k} primitives to the data, and to the others'.",
+    f"Table W1: W₂ in metres from each method's {k} primitives to the data, and to the others'.",
     {"wasserstein.csv": w2.round(6).rename_axis("method")},
 )
-page.say(f"""The closest summary is that of the {claims.NAMES[w2["data"].idxmin()]} method, at
-    {w2["data"].min():.1f} m, and the farthest that of the {claims.NAMES[w2["data"].idxmax()]}
+page.say(f"""The first column says how faithful a summary is, and a small number elsewhere says that
+    two methods found much the same primitives. The closest summary is that of the {page.NAMES[w2["data"].idxmin()]} method, at
+    {w2["data"].min():.1f} m, and the farthest that of the {page.NAMES[w2["data"].idxmax()]}
     method, at {w2["data"].max():.1f} m. The geometric methods have an edge here: their primitives
     are averages, where the others must return members.""")
 
@@ -102,19 +131,23 @@ page.say(f"""The closest summary is that of the {claims.NAMES[w2["data"].idxmin(
 # so we take that as the yardstick.
 
 # %%
-rng = np.random.default_rng(study.parameters.seed)
-companion = study.companion()
-Y = companion.interactions().xy
+other = "urban" if data == "highway" else "highway"
+found = find_encounters(select_kinds(load_tracks(other), "car,van,truck,bus"))
+count = int(np.clip(len(encounters), max(100, k), 1400))
+Y = extract_interactions(sample_encounters(found, count, seed), **given.cutting)
+
+rng = np.random.default_rng(seed)
 size = min(1000, len(X) // 2, len(Y) // 2)
-(X1, X2), (Y1, Y2) = (Z[rng.choice(len(Z), (2, size), replace=False)] for Z in (X, Y))
+(X1, X2), (Y1, Y2) = (Z[rng.choice(len(Z), (2, size), replace=False)] for Z in (X.xy, Y.xy))
 
 across = wasserstein(X1, Y1, **metric)
 within = wasserstein(X1, X2, **metric), wasserstein(Y1, Y2, **metric)
 
 # %% tags=["remove-input"]
-page.say(f"""On samples of {size:,}, the {study.name} and the {companion.name} data are
+page.say(f"""On samples of {size:,}, the {page.name_of(data)} and the {other} data are
     **{across:.1f} m** apart. Two samples of the former are {within[0]:.1f} m apart, and two of the
-    latter {within[1]:.1f} m.""")
+    latter {within[1]:.1f} m. The recordings differ in kind only as far as the first figure
+    exceeds the other two.""")
 
 # %% [markdown]
 # ## Their barycenter
@@ -127,19 +160,18 @@ page.say(f"""On samples of {size:,}, the {study.name} and the {companion.name} d
 
 # %%
 start = X[rng.choice(len(X), min(3, len(X)), replace=False)]
-sets = {study.name: [X1], "barycenter": [X1, Y1], companion.name: [Y1]}
-found = {name: barycenter(members, start, **metric) for name, members in sets.items()}
+own, middle, others = (barycenter(sets, start, **metric) for sets in ([X1], [X1, Y1], [Y1]))
 
 # %% tags=["remove-input"]
-atoms = {name.capitalize(): tables.oriented(result.atoms) for name, result in found.items()}
+atoms = {page.name_of(data): own.atoms, "barycenter": middle.atoms, other: others.atoms}
 page.figure(
-    plots.atoms(atoms),
+    figures.atoms({name.capitalize(): members for name, members in atoms.items()}),
     "barycenter",
-    f"""Two kinds of traffic and their barycenter, each as {len(start)} atoms of equal mass. The
-    outer columns sum up one recording each, from the same start, and each row is an atom.
-    {page.KEY}""",
-    tables.coordinates(atoms, "distribution"),
+    f"""Figure W1: Two kinds of traffic and their barycenter, each as {len(start)} atoms of equal mass.
+    The outer columns sum up one recording each, from the same start, and each row is an atom. All
+    have one scale. {page.KEY}""",
 )
-objectives = found["barycenter"].objectives
-page.say(f"""The barycenter's objective went from {objectives[0]:,.0f} to {objectives[-1]:,.0f} m² in
+objectives = middle.objectives
+page.say(f"""The middle column should look like neither recording, but like scenes halfway between
+    theirs, in gap and in travel. Its objective went from {objectives[0]:,.0f} to {objectives[-1]:,.0f} m² in
     {len(objectives) - 1} rounds, and rose in {(np.diff(objectives) > 1e-9 * objectives[0]).sum()} of them.""")

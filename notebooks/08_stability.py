@@ -17,18 +17,44 @@
 # Any other parameter of the book may be set here too.
 data = "urban"
 n_encounters = 1400
-k = 5
+k_grid = "2..20"
+beta_grid = "2..20"
+gamma_grid = "2..19"
+n_init = 10
+n_seeds = 5
+separation_weight = 1.0
 seed = 0
 
-# %% tags=["remove-input"]
+# %%
 import pandas as pd
-from compendium.publish import page
-from compendium.study import Study, claims, sweeps
 
-from compendium import plots
+from compendium import (
+    InteractionClustering,
+    dtw_features,
+    extract_interactions,
+    find_encounters,
+    load_tracks,
+    mds,
+    pairwise_distances,
+    plots,
+    sample_encounters,
+    segment,
+    select_kinds,
+    stability_statistic,
+)
+from compendium_book import cached, claims, fitting, options, sweep
 
-study = Study.from_notebook(globals())
-page.banner(study)
+given = options(globals())
+tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
+encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+X = extract_interactions(encounters, **given.cutting)
+D = pairwise_distances(X, separation_weight=separation_weight)
+sampler, ks = given.sampler, fitting(k_grid, D)
+
+# %% tags=["remove-input"]
+from compendium_book import figures, page
+
+page.banner(given)
 
 # %% [markdown]
 # ## The statistic
@@ -37,73 +63,168 @@ page.banner(study)
 # the clusters:
 #
 # $$
-# S = \frac{1}{2n} \sum_{j=1}^k \; \sum_{f, g \in C_j} d(f, g)^2.
-# $$ (printed)
+# S = \frac{1}{2n} \sum_{j=1}^k \; \sum_{f, g \in C_j} d(f, g)^2. \tag{15}
+# $$
 #
-# It needs no centres, so it applies to any method. We compute it for three, in m²:
+# It needs no centres, so it applies to any method. `stability_statistic` gives it in m².
 #
-# - **MDS** on the study's interactions, for each dimension $\beta$;
-# - **DTW** on the segments of the [HDP-HMM](hdphmm.ipynb), for each $\gamma$;
-# - **Transfer**, which gives each of the study's interactions to the nearest of those DTW
-#   primitives.
+# ## MDS over k and β
+#
+# Each dimension $\beta$ gets its own embedding, and each cell its own random starts. Starting from a
+# neighbour's answer would be quicker, but would make the grid look more stable than it is.
+
 
 # %%
-cells = sweeps.stability(study)
-mds, dtw, transfer = (sweeps.grid_of(cells, name) for name in ("mds", "dtw", "transfer"))
+def fit_each(X, method, features, ks, seed):
+    settings = {"n_init": n_init, "separation_weight": separation_weight}
+    return [
+        InteractionClustering(k, method, seed, **settings).fit(X, precomputed=features) for k in ks
+    ]
 
-# %% tags=["remove-input"]
-given = study.parameters
-shrunk = tuple(mds.index) != given.k_grid or tuple(mds.columns) != given.beta_grid
-if shrunk or dtw.isna().any(axis=None) or tuple(dtw.index) != given.k_grid:
-    page.say(f"""**The grids were shrunk to fit the data**, which has {len(study.interactions())}
-        interactions. k goes up to {mds.index.max()}, and β up to {mds.columns.max()}.""")
-page.say(f"""That is {len(cells):,} clusterings. They share one embedding for each β, and one set of
-    DTW features for each γ, whose principal components keep at least
-    {cells["variance_kept"].min():.1%} of the variance.""")
 
-# %% [markdown]
-# ## MDS over k and β
+def embed(beta):
+    return mds(D, beta, init=classical[:, :beta] if beta <= 20 else None)
 
-# %% tags=["remove-input"]
-low_k, low_beta = (10 if (axis >= 10).sum() > 1 else axis.min() for axis in mds.axes)
+
+def mds_cells(points):
+    """One column of the grid. Four of its cells are repeated under the other seeds."""
+    few = sorted({ks[0], ks[-1], *({10, 15} & set(ks))})
+    cases = [(k, seed) for k in ks] + [(k, seed + more) for more in range(1, n_seeds) for k in few]
+    labels = [fit_each(X, "mds", points, [k], own)[0].labels_ for k, own in cases]
+    cells = stability_statistic(X, labels, precomputed=D).assign(method="mds")
+    return cells.join(pd.DataFrame(cases, columns=["k", "seed"])).assign(
+        repeated=lambda t: t["k"].isin(few)
+    )
+
+
+classical = cached(mds)(D, 20, max_iter=0)
+embeddings = sweep(embed, fitting(beta_grid, D))
+by_beta = pd.concat(sweep(mds_cells, embeddings), names=["setting"]).reset_index("setting")
+
+grid = claims.grid_of(by_beta[by_beta["seed"] == seed], "mds")
+low_k, low_beta = (10 if (axis >= 10).sum() > 1 else axis.min() for axis in grid.axes)
 panels = {
-    "(a) The whole grid": mds,
-    f"(b) k ≥ {low_k} and β ≥ {low_beta}": mds.loc[low_k:, low_beta:],
-    "(c) Change from the previous β": mds.diff(axis=1).loc[low_k:].iloc[:, 1:],
-    "(d) Change from the previous k": mds.diff().iloc[1:].loc[low_k:],
+    "(a) The whole grid": grid,
+    f"(b) k ≥ {low_k} and β ≥ {low_beta}": grid.loc[low_k:, low_beta:],
+    "(c) Change from the previous β": grid.diff(axis=1).loc[low_k:].iloc[:, 1:],
+    "(d) Change from the previous k": grid.diff().iloc[1:].loc[low_k:],
 }
+figure4 = plots.heatmaps(panels, log=True)
+
+# %% tags=["remove-input"]
+if list(grid.index) != k_grid or list(grid.columns) != beta_grid:
+    page.say(f"""**The grids were shrunk to fit the data**, which has {len(X)} interactions. k goes up
+        to {grid.index.max()}, and β up to {grid.columns.max()}.""")
+columns = ["method", "setting", "k", "printed", "corrected", "printed_random", "corrected_random"]
 page.figure(
-    plots.heatmaps(panels),
+    figure4,
     "figure4",
-    f"""Figure 4: The stability statistic of MDS clustering, as printed. It is for
-    {len(study.interactions()):,} interactions of the {study.name} data, over the number of clusters k
-    and the dimension β. Each panel has its own colour scale.""",
-    cells[cells["method"] == "mds"].drop(columns="variance_kept"),
+    f"""Figure 4: The stability statistic of MDS clustering, as printed. It is for {len(X):,}
+    interactions of the {page.name_of(data)} data, over the number of clusters k and the dimension β.
+    Each panel has its own colour scale, which is logarithmic where the values span a wide range.""",
+    by_beta.loc[by_beta["seed"] == seed, columns].reset_index(drop=True),
 )
+across = grid.max(axis=1) / grid.min(axis=1)
+page.say(f"""Stripes that run across panel (a) mean that k decides the statistic, and β does not. From
+    k = {grid.index[0]} to {grid.index[-1]} it falls by a factor of {grid.iloc[0].mean() / grid.iloc[-1].mean():.1f}.
+    At a fixed k, its highest value over β is typically {across.median():.2f} times its lowest. In
+    (c) and (d), red is a rise and blue a fall: one colour throughout is a trend, and a mix is
+    noise.""")
 
 # %% [markdown]
 # ## Three methods side by side
+#
+# The paper adds two more. **DTW** clusters the segments of the [HDP-HMM](hdphmm.ipynb), for each
+# $\gamma$. **Transfer** gives each of the study's own interactions to the nearest of those DTW
+# primitives. We also repeat the first $\gamma$ under other seeds.
+
+
+# %%
+def cut(case):
+    """Find the change points of every encounter, for one γ and one seed."""
+    gamma, seed = case
+    return [
+        segment(encounter, "hdphmm", random_state=(seed, number), gamma=gamma, **sampler)
+        for number, encounter in enumerate(encounters)
+    ]
+
+
+by_gamma = [(float(value), seed) for value in gamma_grid]
+by_seed = [(float(gamma_grid[0]), seed + more) for more in range(min(n_seeds, 3))]
+cuts = sweep(cut, by_gamma + by_seed)
+
+
+# %%
+def dtw_cells(change_points):
+    own = extract_interactions(encounters, n_points=X.xy.shape[2], change_points=change_points)
+    apart = pairwise_distances(own, separation_weight=separation_weight)
+    (features, kept), counts = dtw_features(own.xy, own.speed), fitting(ks, apart)
+    models = fit_each(own, "dtw", features, counts, seed)
+    dtw = stability_statistic(own, [model.labels_ for model in models], precomputed=apart)
+    transfer = stability_statistic(X, [model.predict(X) for model in models], precomputed=D)
+    cells = {"dtw": dtw.assign(k=counts), "transfer": transfer.assign(k=counts)}
+    return pd.concat(cells, names=["method"]).reset_index("method").assign(variance_kept=kept)
+
+
+by_chain = pd.concat(sweep(dtw_cells, cuts), names=["setting", "seed"]).reset_index(
+    ["setting", "seed"]
+)
+cells = pd.concat([by_beta, by_chain.astype({"setting": int})]).query("seed == @seed")
+titles = {
+    "mds": "(a) MDS",
+    "dtw": "(b) DTW on HDP-HMM segments",
+    "transfer": "(c) Transferred primitives",
+}
+figure5 = plots.heatmaps(
+    {titles[name]: claims.grid_of(cells, name).loc[low_k:] for name in titles}, 3
+)
 
 # %% tags=["remove-input"]
-titles = {"mds": "MDS", "dtw": "DTW on HDP-HMM segments", "transfer": "Transferred primitives"}
-panels = {
-    f"({letter}) {name}": sweeps.grid_of(cells, method).loc[low_k:]
-    for letter, (method, name) in zip("abc", titles.items(), strict=True)
-}
+saved = cells[[*columns, "variance_kept"]].sort_values(columns[:3], ignore_index=True)
 page.figure(
-    plots.heatmaps(panels, 3),
+    figure5,
     "figure5",
     f"""Figure 5: The stability statistic of three methods for k ≥ {low_k}, as printed. Panels (a) and
     (c) are on the study's interactions, and (b) on the HDP-HMM's at each γ. Each panel has its own
-    colour scale.""",
-    cells,
+    colour scale. The DTW features keep at least {cells["variance_kept"].min():.1%} of their variance.""",
+    saved,
 )
+
+# %% [markdown]
+# Smooth horizontal bands are what the paper calls stable, and a patchwork is unstable. But each
+# $\gamma$ has chains of its own, so a patchwork may be the sampler's noise and not an effect of
+# $\gamma$. A *step* is the change in the statistic between neighbouring columns, as a share of its
+# level. We compare the steps between values of $\gamma$ with those between seeds.
+
+# %%
+one_gamma = by_chain[by_chain["setting"] == gamma_grid[0]].assign(
+    setting=lambda table: table["seed"]
+)
+steps = {
+    changed: {
+        name: claims.step(claims.grid_of(table, name).loc[low_k:]) for name in ("dtw", "transfer")
+    }
+    for changed, table in {"Another γ": cells, "Another seed": one_gamma}.items()
+}
+
+# %% tags=["remove-input"]
+steps = pd.DataFrame(steps).rename({"dtw": "DTW", "transfer": "Transfer"}).rename_axis("Method")
+page.table(
+    steps,
+    f"Table B1: The mean step of the printed statistic, for k ≥ {low_k}.",
+    {"stability_steps.csv": steps},
+    "{:.1%}".format,
+)
+if steps.notna().all(axis=None):
+    more = (steps["Another γ"] / steps["Another seed"]).map("{:.1f}".format)
+    page.say(f"""Changing γ moves the statistic {more["DTW"]} times as much as changing the seed for DTW,
+        and {more["Transfer"]} times as much for transfer. At a ratio near 1, the columns of Figure 5
+        are repeats of one experiment, and say nothing about γ.""")
 
 # %% [markdown]
 # ## What a flat region proves
 #
-# The paper introduces {eq}`printed` as the k-means cost. But that cost divides each cluster's sum
-# by its size:
+# The paper introduces (15) as the k-means cost. But that cost divides each cluster's sum by its size:
 #
 # $$
 # S_{\text{corrected}} = \frac{1}{2n} \sum_{j=1}^k \frac{1}{\lvert C_j \rvert} \sum_{f, g \in C_j}
@@ -111,12 +232,18 @@ page.figure(
 # $$
 #
 # Without the division, $k$ equal clusters hold about $n^2/k$ pairs. So $S$ falls like $1/k$ and
-# flattens out for *any* labels. Here are both forms, beside their exact means when the same labels
-# are dealt out at random.
+# flattens out for *any* labels. `stability_statistic` also returns the corrected form, and the exact
+# mean of each form when the same labels are dealt out at random.
 
 # %% tags=["remove-input"]
-for form in ("printed", "corrected"):
-    both = cells.melt(["method", "setting", "k"], [form, f"{form}_random"], "labels")
+ends = cells[cells["method"] == "mds"].groupby("k").mean(numeric_only=True).iloc[[0, -1]]
+falls = ends.iloc[0] / ends.iloc[-1]
+lessons = {
+    "printed": "Where the two curves flatten alike, flatness is no evidence of good clusters.",
+    "corrected": "Random labels now stay near their level, so a fall is the method's own doing.",
+}
+for number, (form, lesson) in enumerate(lessons.items(), 1):
+    both = saved.melt(["method", "setting", "k"], [form, f"{form}_random"], "labels")
     both["labels"] = both["labels"].map(
         {form: "The method's labels", f"{form}_random": "Random labels"}
     )
@@ -124,39 +251,35 @@ for form in ("printed", "corrected"):
     names = {"mds": "MDS (m²)", "dtw": "DTW (m²)", "transfer": "Transfer (m²)"}
     both = both.rename(columns=names).sort_index(ascending=[False, True, True]).reset_index()
     page.figure(
-        plots.lines(both, "k", *names.values(), hue="labels", log=True, spread=("pi", 100)),
+        figures.lines(both, "k", *names.values(), hue="labels", log=True, spread=("pi", 100)),
         f"stability_{form}",
-        f"""The {form} statistic against k, beside random labels. Lines are means over β or γ, and
-        bands their full range. The vertical axes are logarithmic.""",
-        both,
+        f"""Figure B{number}: The {form} statistic against k, beside random labels. Lines are means over
+        β or γ, and bands their full range. The vertical axes are logarithmic.""",
     )
-ends = cells[cells["method"] == "mds"].groupby("k").mean(numeric_only=True).iloc[[0, -1]]
-falls = ends.iloc[0] / ends.iloc[-1]
-page.say(f"""From k = {ends.index[0]} to {ends.index[1]}, the printed statistic of MDS falls by a factor
-    of {falls["printed"]:.1f}, and that of random labels by {falls["printed_random"]:.1f}. Corrected,
-    the factors are {falls["corrected"]:.1f} and {falls["corrected_random"]:.2f}: only the corrected
-    form credits a method for its clusters alone.""")
+    page.say(f"""From k = {ends.index[0]} to {ends.index[1]}, the {form} statistic of MDS falls by a factor
+        of {falls[form]:.1f}, and that of random labels by {falls[f"{form}_random"]:.1f}. {lesson}""")
+corrected = {
+    title: claims.grid_of(cells, name, "corrected").loc[low_k:] for name, title in titles.items()
+}
 page.figure(
-    plots.heatmaps(
-        {name: sweeps.grid_of(cells, m, "corrected").loc[low_k:] for m, name in titles.items()}, 3
-    ),
+    plots.heatmaps(corrected, 3),
     "figure5_corrected",
-    "Figure 5 again, with the corrected statistic. Each panel has its own colour scale.",
-    cells[["method", "setting", "k", "corrected"]],
+    "Figure B3: Figure 5 again, with the corrected statistic. Each panel has its own colour scale.",
+    saved[["method", "setting", "k", "corrected"]],
 )
 
 # %% [markdown]
+# This form is a mean squared distance to a centre, so lower is tighter, and panels (a) and (c), which
+# share their interactions, can be compared by level. In either form, two quite different partitions
+# can have the same statistic. [Choosing k](choosing_k.ipynb) compares the partitions themselves.
+#
 # ## The paper's claims
 #
-# A *step* is the change in the printed statistic from one setting to the next, as a share of its
-# level. Each $\gamma$ has chains of its own, so a step between two of them includes the sampler's
-# noise.
+# These are judged on the statistic as printed. The [report](report.ipynb#how-a-claim-is-judged)
+# explains the rules.
+
+# %%
+findings = {"claims": claims.about_stability(cells, by_beta[by_beta["repeated"]])}
 
 # %% tags=["remove-input"]
-page.verdicts(
-    pd.DataFrame([claim.row() for claim in claims.about_stability(cells)]).set_index("id")
-)
-
-# %% [markdown]
-# In either form, two quite different partitions can have the same statistic. [Choosing
-# k](choosing_k.ipynb) compares the partitions themselves.
+page.verdicts(findings["claims"])

@@ -11,118 +11,141 @@
 #
 # Turning a paper into code reads it more closely than its authors can expect. We found a few slips
 # in the preprint, and none of them touches its central idea. Some may be misprints that never
-# reached the authors' code, or be mended in the journal version {cite:p}`guha2022`, which we have
-# not read. Each is shown here by running it.
+# reached the authors' code, or be mended in the [journal version](cite.md#the-paper), which we have
+# not read. Each is shown here by running it. The first six are wrong as printed, on any data.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
 data = "urban"
 n_encounters = 1400
 k = 5
+n_init = 10
+separation_weight = 1.0
 seed = 0
 
-# %% tags=["remove-input"]
+# %%
 import numpy as np
 import pandas as pd
-from compendium.evaluation.quality import total_within
-from compendium.publish import page
-from compendium.study import Study, claims, paper
 
-from compendium import plots
-from compendium.clustering import centroids
-from compendium.clustering.chunks import Chunks
-from compendium.evaluation.stability import pair_costs
-from compendium.metric.reference import best_rotation
-from compendium.metric.space import Space
-from compendium.segmentation import cubic
+from compendium import (
+    Encounter,
+    InteractionClustering,
+    dtw_features,
+    evaluate,
+    extract_interactions,
+    find_encounters,
+    load_tracks,
+    pairwise_distances,
+    sample_encounters,
+    select_kinds,
+    stability_statistic,
+)
+from compendium_book import cached, insides, options, paper
 
-study = Study.from_notebook(globals())
-page.banner(study)
+given = options(globals())
+tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
+encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+X = extract_interactions(encounters, **given.cutting)
+D = pairwise_distances(X, separation_weight=separation_weight)
+
+# %% tags=["remove-input"]
+from compendium_book import figures, page
+
+page.banner(given)
 
 # %% [markdown]
-# ## 1. The optimal rotation
+# ## The optimal rotation
 #
-# For $M = U D V^\top$, the second proposition and Algorithm 4 print the rotation
+# For $M = U D V^\top$, Proposition 2.2 and Algorithm 4 print the rotation
 # $V^\top \operatorname{diag}(1, \sigma)\, U$. The transposes belong the other way round:
 # $V \operatorname{diag}(1, \sigma)\, U^\top$. The printed form is right for some of the signs that
 # a library may give $U$ and $V$, so it is easy to miss. The formula for the distance is not
 # affected.
 
 # %%
-rng = np.random.default_rng(study.parameters.seed)
+rng = np.random.default_rng(seed)
 angles = np.linspace(0, 2 * np.pi, 3600)
 moments, beaten = rng.normal(size=(500, 2, 2)), {"printed": 0, "corrected": 0}
 for M in moments:
     searched = np.max(np.cos(angles) * np.trace(M) + np.sin(angles) * (M[0, 1] - M[1, 0]))
     U, _, Vt = np.linalg.svd(M)
     printed = Vt @ np.diag([1, np.linalg.det(Vt @ U)]) @ U
+    corrected = Vt.T @ np.diag([1, np.linalg.det(Vt @ U)]) @ U.T
     beaten["printed"] += np.trace(printed @ M) < searched - 1e-9
-    beaten["corrected"] += np.trace(best_rotation(M) @ M) < searched - 1e-9
+    beaten["corrected"] += np.trace(corrected @ M) < searched - 1e-9
 
 # %% tags=["remove-input"]
 page.say(f"""A search over angles beats the printed rotation for {beaten["printed"]} of {len(moments)}
     random matrices, and the corrected one for {beaten["corrected"]}.""")
 
 # %% [markdown]
-# ## 2. The pairwise form of the k-means cost
+# ## The pairwise form of the k-means cost
 #
 # Section 4.3 rewrites the k-means cost as a sum over pairs, and leaves out the division by each
-# cluster's size. We give random labels to simulated Gaussian points, where the true cost can be
-# computed directly.
+# cluster's size. We give random labels to simulated pairs of parked cars. These differ only in their
+# gap, so the space is Euclidean, and the true cost can be computed directly.
 
 # %%
-points, rows = rng.normal(size=(600, 3)), {}
-euclidean = np.linalg.norm(points[:, None] - points, axis=2)
+gaps, rows = pd.Series(rng.uniform(2, 20, 600)), {}
+parked = [[[[0, 0]], [[gap, 0]]] for gap in gaps]
 for count in (2, 5, 10, 20):
-    labels = rng.integers(count, size=len(points))
-    centres = pd.DataFrame(points).groupby(labels).transform("mean").to_numpy()
-    forms = pair_costs(euclidean, [labels]).loc[0, ["printed", "corrected"]]
-    rows[count] = {"k-means cost": ((points - centres) ** 2).sum(axis=1).mean(), **forms}
+    labels = rng.integers(count, size=len(gaps))
+    cost = ((gaps - gaps.groupby(labels).transform("mean")) ** 2 / 2).mean()
+    forms = stability_statistic(parked, labels).loc[0, ["printed", "corrected"]]
+    rows[count] = {"k-means cost": cost, **forms}
 
 # %% tags=["remove-input"]
-page.table(pd.DataFrame(rows).T.rename_axis("k"), "Random labels on simulated points.")
+page.table(
+    pd.DataFrame(rows).T.rename_axis("k"), "Table E1: Random labels on simulated pairs, in m²."
+)
 
 # %% [markdown]
 # The printed form improves with $k$ although the labels mean nothing. The stability statistic
-# inherits this, so [that chapter](stability.ipynb) shows both forms.
+# inherits this, so [that chapter](stability.ipynb#what-a-flat-region-proves) shows both forms.
 #
-# ## 3. Algorithm 4 does not swap the vehicles
+# ## Algorithm 4 does not swap the vehicles
 #
 # The metric tries both orders of the vehicles, and the alignment tries one. So the geometric
-# methods can treat one scene as two. We swap by default. Here is Table 1's total each way.
+# methods can treat one scene as two. Here is Table 1's total each way.
+
 
 # %%
-X, D = study.interactions().xy, study.distances()
-
-
-def total(method, **options):
-    return total_within(D, study.estimator(method, study.k, **options).fit_predict(X))
+def total(method, features=None, **changes):
+    settings = {"n_init": n_init, "swap": False, "separation_weight": separation_weight}
+    model = InteractionClustering(k, method, seed, **settings | changes)
+    labels = cached(model.fit)(X, precomputed=features).labels_
+    clusters = evaluate(X, labels, separation_weight=separation_weight, precomputed=D)
+    return clusters["size"] @ clusters["within"] / D.max() ** 2
 
 
 swaps = {
-    claims.NAMES[method]: {
-        "With the swap": total_within(D, study.model(method).labels_),
-        "As printed": total(method, swap=False),
-    }
+    method: {"As printed": total(method), "With the swap": total(method, swap=True)}
     for method in ("geometric1", "geometric2")
 }
 
 # %% tags=["remove-input"]
+swaps = pd.DataFrame(swaps).T
 page.table(
-    pd.DataFrame(swaps).T.rename_axis("Method"), "Table 1's total, with and without the swap."
+    page.titled_rows(swaps),
+    f"Table E2: Table 1's total, without and with the swap. Each is the best of {n_init} starts.",
 )
+change = (swaps["With the swap"] / swaps["As printed"] - 1).map("{:+.1%}".format)
+page.say(f"""Lower is better, and the swap changes the totals by {page.listed(change)}. The quality
+    chapter [repeats this over seeds](quality.ipynb#is-it-luck).""")
 
 # %% [markdown]
-# ## 4. The cost of Algorithm 3 can rise
+# ## The cost of Algorithm 3 can rise
 #
 # Lloyd's algorithm converges because each new centre is at least as good as the old one. Algorithm
 # 3 aligns a cluster to its first member, and the average in that frame carries no such promise.
-# [Aligning to the centre itself](exact.ipynb) restores it.
+# [Aligning to the centre itself](exact.ipynb#two-clustering-methods) restores it.
 
 # %%
-chunks = Chunks(X, Space(X, separation_weight=study.weight))
-solvers = {"Algorithm 3": centroids.second_approximation, "Exact k-means": centroids.lloyd}
-costs = {name: solve(chunks, study.k, rng, 300).costs for name, solve in solvers.items()}
+solvers = {"Algorithm 3": "geometric2", "Exact k-means": "kmeans"}
+costs = {
+    name: cached(insides.cost_by_round)(X, k, method, seed, separation_weight)
+    for name, method in solvers.items()
+}
 
 # %% tags=["remove-input"]
 history = pd.concat({name: pd.Series(values) / len(X) for name, values in costs.items()})
@@ -131,16 +154,17 @@ history = history.rename_axis(["Method", "Round"]).rename("Mean squared distance
 history = history.reset_index()
 rises = {name: (np.diff(values) > 1e-9 * values[0]).sum() for name, values in costs.items()}
 page.figure(
-    plots.lines(history[late.to_numpy()], "Round", history.columns[-1], hue="Method"),
+    figures.lines(history[late.to_numpy()], "Round", history.columns[-1], hue="Method"),
     "rising_cost",
-    f"""One run of each method on the study's data. The rounds shown are those within 2% of the
-    run's least cost. In all, the cost rises in {rises["Algorithm 3"]} rounds of Algorithm 3, and in
-    {rises["Exact k-means"]} of exact k-means.""",
+    """Figure E1: The cost of one run of each method, round by round. The rounds shown are those
+    within 2% of the run's least cost.""",
     history,
 )
+page.say(f"""Look for a curve that turns upwards. In this run the cost rises in {rises["Algorithm 3"]}
+    rounds of Algorithm 3, and in {rises["Exact k-means"]} of exact k-means.""")
 
 # %% [markdown]
-# ## 5. The first proposition needs one more condition
+# ## Proposition 2.1 needs one more condition
 #
 # It asks only that $\rho$ come from an inner product. Its proof also needs $\rho$ to be unchanged
 # when both arguments are turned or swapped, and it does not treat the swap. The paper's own $\rho$
@@ -162,7 +186,7 @@ there, back = lopsided(f, g), lopsided(g, f)
 page.say(f"From f to g it gives {there:.2f} m, and from g to f {back:.2f} m.")
 
 # %% [markdown]
-# ## 6. The criterion of Appendix B
+# ## The criterion of Appendix B
 #
 # Its indicator $t_i \le c_\ell$ scores each segment's cubic on all *earlier* samples too, far
 # outside the stretch that it was fitted to. It should count a sample in its own segment. We try
@@ -171,7 +195,9 @@ page.say(f"From f to g it gives {there:.2f} m, and from g to f {back:.2f} m.")
 # %%
 t = np.arange(41.0)
 x = np.minimum(t, 20)  # Drive, then stand.
-xy, cuts = np.column_stack([x, 0 * x])[None], np.array([0, 20, 40])
+pair = Encounter(t=t, xy=np.stack([np.column_stack([x, 0 * x]), np.zeros((41, 2))]))
+cuts = [0, 20, 40]
+uncut, corrected = insides.criterion(pair, [0, 40], 1), insides.criterion(pair, cuts, 1)
 
 as_printed = len(cuts)
 for first, last in [cuts[:2], cuts[1:]]:
@@ -179,13 +205,12 @@ for first, last in [cuts[:2], cuts[1:]]:
     as_printed += ((fit(t) - x)[: last + 1] ** 2).sum()
 
 # %% tags=["remove-input"]
-uncut = cubic.criterion(t, xy, cuts[[0, -1]], 1)
 page.say(f"""Without a cut, the criterion is {uncut:.1f}. The true cut scores {as_printed:,.1f} as
-    printed, and {cubic.criterion(t, xy, cuts, 1):.1f} when corrected. The term $L + 2$ also needs a
+    printed, and {corrected:.1f} when corrected. The term $L + 2$ also needs a
     unit, since it is added to squared lengths. We take 1 m², as the parameter `penalty`.""")
 
 # %% [markdown]
-# ## 7. Which methods are worst
+# ## Which methods are worst
 #
 # The text names spline coefficients and DTW as the worst methods. The paper's own totals put
 # another last.
@@ -194,10 +219,10 @@ page.say(f"""Without a cut, the criterion is {uncut:.1f}. The true cut scores {a
 ranked = paper.TABLE1["total_within"].sort_values(ascending=False)
 
 # %% tags=["remove-input"]
-quoted = page.listed(
-    f"{value} ({claims.NAMES[method]})" for method, value in ranked.head(3).items()
+quoted = page.listed(f"{value} ({page.NAMES[method]})" for method, value in ranked.head(3).items())
+page.say(
+    f"Its three highest are {quoted}. The [report](report.ipynb#the-claims) tests both the text and the table."
 )
-page.say(f"Its three highest are {quoted}. The [report](report.ipynb) tests both readings.")
 
 # %% [markdown]
 # ## Where the paper is silent
@@ -206,14 +231,16 @@ page.say(f"Its three highest are {quoted}. The [report](report.ipynb) tests both
 # | --- | --- |
 # | How are segments compared? | Resampled linearly in time to `n_points`, 101 |
 # | How are cubics fitted? | By least squares, each on its own, over 4 samples or more |
+# | Which proposed cuts are too close? | Any that would leave a segment under 4 samples, which step 2(c) as printed can allow |
 # | Who owns a change point? | Both segments share its sample |
 # | Which tolerances are tried? | 25 for each encounter, from 0.001 to 1,000 times `penalty` |
 # | Which $\beta$ is behind Table 1? | `beta`, 10 |
 # | What is a typical interaction? | The cluster's medoid under squared distance |
-# | How many starts has k-means? | `n_init`, 10 |
-# | What are the DTW matrices? | [Local costs](clustering.ipynb) of position and speed |
+# | How many starts has k-means? | `n_init`, 10; one where the paper is judged |
+# | Which centre does the total of Table 1 take? | [Both the own and the nearest](quality.ipynb#within-and-between) |
+# | What are the DTW matrices? | [Local costs](clustering.ipynb#two-baselines) of position and speed |
 # | What is a DTW primitive? | The member nearest to the centroid |
-# | What are the HDP-HMM's settings? | [Parameters of priors](hdphmm.ipynb) |
+# | What are the HDP-HMM's settings? | [Parameters of priors](hdphmm.ipynb#the-model), and our `resolution` |
 # | What changes in Figure 4 (c) and (d)? | The statistic, from one $\beta$ and from one $k$ to the next |
 #
 # Two of these choices could be unfair to a baseline, so we try the alternatives: centring each
@@ -221,17 +248,17 @@ page.say(f"Its three highest are {quoted}. The [report](report.ipynb) tests both
 
 # %%
 alternatives = {
-    "Coefficients, on the map": total_within(D, study.model("coefficients").labels_),
+    "Coefficients, on the map": total("coefficients"),
     "Coefficients, centred": total("coefficients", centred=True),
-    "DTW, local costs": total_within(D, study.model("dtw").labels_),
-    "DTW, accumulated costs": total_within(
-        D, study.estimator("dtw", study.k, accumulated=True).fit_predict(study.interactions())
-    ),
-    "MDS, for comparison": total_within(D, study.model("mds").labels_),
+    "DTW, local costs": total("dtw", cached(dtw_features)(X.xy, X.speed).features),
+    "DTW, accumulated costs": total("dtw", cached(dtw_features)(X.xy, X.speed, True).features),
 }
 
 # %% tags=["remove-input"]
 page.table(
     pd.Series(alternatives).rename_axis("Variant").to_frame("Total"),
-    "Table 1's total for both forms of each baseline.",
+    "Table E3: Table 1's total for both forms of each baseline.",
 )
+page.say(f"""The best of these is {min(alternatives.values()) / swaps["As printed"].max():.1f} times the
+    total of the worse geometric method. As long as that is well above 1, our choices are not what
+    puts the baselines last.""")

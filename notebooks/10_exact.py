@@ -17,19 +17,42 @@
 data = "urban"
 n_encounters = 1400
 k = 5
+beta = 10
+n_init = 10
+swap = False
+separation_weight = 1.0
 seed = 0
+penalty = 1.0
 
-# %% tags=["remove-input"]
+# %%
 import numpy as np
 import pandas as pd
-from compendium.publish import page, tables
-from compendium.study import Study, claims, extensions
 
-from compendium import plots
-from compendium.clustering import METHODS, PAPER_METHODS
+from compendium import (
+    InteractionClustering,
+    dtw_features,
+    evaluate,
+    extract_interactions,
+    find_encounters,
+    load_tracks,
+    mds,
+    pairwise_distances,
+    sample_encounters,
+    segment,
+    select_kinds,
+)
+from compendium_book import cached, insides, options
 
-study = Study.from_notebook(globals())
-page.banner(study)
+given = options(globals())
+tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
+encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+X = extract_interactions(encounters, **given.cutting)
+D = pairwise_distances(X, separation_weight=separation_weight)
+
+# %% tags=["remove-input"]
+from compendium_book import figures, page
+
+page.banner(given)
 
 # %% [markdown]
 # ## Two clustering methods
@@ -39,54 +62,50 @@ page.banner(study)
 # cannot raise the cost, and nor can averaging, so it converges, and each centre ends as its
 # cluster's Procrustes mean. It starts by k-means++, and needs no matrix of distances.
 #
-# **`kmedoids`** minimises the total of Table 1, whose centres must be members. It tries each
+# **`kmedoids`** minimises [equation (8)](clustering.ipynb#flatten-the-space-first), whose centres
+# must be members. It tries each
 # interaction in place of each medoid, and takes any swap that helps at once, after the idea of
 # FasterPAM {cite:p}`schubert2021`.
 #
 # Both find local minima, and keep the best of several starts.
 
 # %%
-qualities = study.qualities(METHODS)
-totals = pd.DataFrame(
-    {
-        "typical": {method: quality.total("typical") for method, quality in qualities.items()},
-        "mean": {method: quality.total("mean") for method, quality in qualities.items()},
-    }
-)
+methods = ["mds", "geometric1", "geometric2", "coefficients", "dtw", "kmeans", "kmedoids"]
+shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X.xy, X.speed).features}
+settings = {"n_init": n_init, "swap": swap, "separation_weight": separation_weight}
+shared["kmedoids"] = D
+totals = pd.DataFrame(index=methods)
+for method in methods:
+    model = InteractionClustering(k, method, seed, **settings)
+    labels = cached(model.fit)(X, precomputed=shared.get(method)).labels_
+    for centre in ("typical", "mean"):
+        found = evaluate(
+            X, labels, centre=centre, separation_weight=separation_weight, precomputed=D
+        )
+        totals.loc[method, centre] = found["size"] @ found["within"] / D.max() ** 2
+    totals.loc[method, "silhouette"] = found["size"] @ found["silhouette"] / len(X)
 
 # %% tags=["remove-input"]
-seconds = {method: study.clustering(method, study.k).seconds for method in METHODS}
-seconds["mds"] += study.embedding().seconds
-shown = {
-    "Total to typical": totals["typical"],
-    "Total to mean": totals["mean"],
-    "Silhouette": {method: quality.silhouettes.mean() for method, quality in qualities.items()},
-    "Seconds": seconds,
-}
 page.table(
-    pd.DataFrame({name: tables.titled(column) for name, column in shown.items()}).rename_axis(
-        "Method"
-    ),
-    f"""All seven methods at k = {study.k}. Totals are scaled as in Table 1. Seconds are processor
-    time in this build; they include the MDS embedding, but not the matrix of distances or the DTW
-    features.""",
+    page.titled_rows(totals).set_axis(["Total to typical", "Total to mean", "Silhouette"], axis=1),
+    f"Table X1: All seven methods at k = {k}. Totals are scaled as in Table 1, and lower is better.",
     {"exact_totals.csv": totals.rename_axis("method")},
 )
 for method, centre, words in (
     ("kmedoids", "typical", "typical interactions"),
     ("kmeans", "mean", "means"),
 ):
-    rivals = totals.loc[list(PAPER_METHODS), centre]
+    rivals = totals.loc[methods[:5], centre]
     gain = 1 - totals.loc[method, centre] / (rivals.min() or 1)
-    page.say(f"""About the {words}, {claims.NAMES[method]} is {abs(gain):.1%}
+    page.say(f"""About the {words}, {page.NAMES[method]} is {abs(gain):.1%}
         {"below" if gain >= 0 else "above"} the best of the paper's methods, which is the
-        {claims.NAMES[rivals.idxmin()]} method.""")
+        {page.NAMES[rivals.idxmin()]} method.""")
 
 # %% [markdown]
 # ## The best segmentation
 #
 # The two-step spline searches a small family of segmentations for the least
-# [criterion](segmentation.ipynb). Dynamic programming searches them all. If $F(t)$ is the least
+# [criterion](segmentation.ipynb#the-two-step-spline). Dynamic programming searches them all. If $F(t)$ is the least
 # criterion up to sample $t$, then
 #
 # $$
@@ -94,27 +113,34 @@ for method, centre, words in (
 # $$
 #
 # A start $s$ that can never win again is dropped, as in PELT {cite:p}`killick2012`, and each fit is
-# updated in constant time. This is `segmentation = optimal`.
+# updated in constant time. This is `segmentation = optimal`. It is exact unless more than 2,000 starts
+# stay in play at once, as on a steady encounter of several minutes.
+
 
 # %%
-contest = extensions.segmentation_contest(study)
-criteria = contest.pivot(index="encounter", columns="method", values="criterion")
-saving = 1 - criteria["optimal"] / criteria["spline"]
+def contest(method):
+    cuts = [segment(encounter, method, penalty=penalty) for encounter in encounters]
+    criteria = [insides.criterion(*case, penalty) for case in zip(encounters, cuts, strict=True)]
+    return pd.DataFrame({"Criterion (m²)": criteria, "Segments": [len(c) - 1 for c in cuts]})
+
+
+results = {method: cached(contest)(method) for method in ("spline", "optimal")}
+saving = 1 - results["optimal"]["Criterion (m²)"] / results["spline"]["Criterion (m²)"]
 
 # %% tags=["remove-input"]
-sums = contest.groupby("method", sort=False)[["criterion", "segments", "seconds"]].sum()
 page.table(
-    sums.set_axis(["Criterion (m²)", "Segments", "Seconds"], axis=1).rename_axis("Method"),
-    f"Both searches, summed over {len(criteria):,} encounters. Seconds are processor time in this build.",
+    pd.concat(results, names=["Method"]).groupby("Method", sort=False).sum(),
+    f"Table X2: Both searches, summed over {len(encounters):,} encounters.",
 )
 shares = np.linspace(0, 1, 101)
 curve = pd.DataFrame(
     {"Share of the encounters": shares, "Saving (%)": 100 * saving.quantile(shares).values}
 )
 page.figure(
-    plots.lines(curve, *curve.columns),
+    figures.lines(curve, *curve.columns),
     "optimal_saving",
-    "How much lower the exact criterion is than the spline's. Encounters are sorted by that saving.",
+    """Figure X1: How much lower the exact criterion is than the spline's. Encounters are sorted by
+    that saving.""",
     curve,
 )
 page.say(f"""The exact search is better on {(saving > 1e-9).mean():.0%} of the encounters, and worse on

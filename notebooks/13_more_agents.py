@@ -17,25 +17,40 @@
 data = "urban"
 n_encounters = 1400
 k = 5
+n_init = 10
+separation_weight = 1.0
 seed = 0
 
-# %% tags=["remove-input"]
+# %%
 import itertools
 
 import numpy as np
-from compendium.publish import page, tables
-from compendium.study import Study, extensions
 
-from compendium import distance, plots
+from compendium import (
+    InteractionClustering,
+    distance,
+    extract_interactions,
+    find_encounters,
+    load_tracks,
+    pairwise_distances,
+    plots,
+    sample_encounters,
+    select_kinds,
+)
+from compendium_book import fitting, options
 
-study = Study.from_notebook(globals())
-page.banner(study)
+given = options(globals())
+
+# %% tags=["remove-input"]
+from compendium_book import page, tables
+
+page.banner(given)
 
 # %% [markdown]
 # ## The same metric
 #
 # For $m$ agents, a motion is a rotation, a shift and one of the $m!$ orders $\sigma$. These still
-# form a group, and none changes $\rho$, so the [proof](metric.ipynb) that $d$ is a metric stands.
+# form a group, and none changes $\rho$, so the [proof](metric.ipynb#it-is-a-metric) that $d$ is a metric stands.
 # For centred paths in complex numbers,
 #
 # $$
@@ -49,7 +64,7 @@ page.banner(study)
 # agents.
 
 # %%
-rng = np.random.default_rng(study.parameters.seed)
+rng = np.random.default_rng(seed)
 f, g = rng.normal(size=(2, 4, 20, 2)).cumsum(axis=2)
 
 z, w = ((scene - scene.mean(axis=(0, 1))) @ [1, 1j] for scene in (f, g))
@@ -70,30 +85,38 @@ page.say(f"The search gives {searched:.4f} m, and `distance` gives {distance(f, 
 # they do for pairs.
 
 # %%
-source, found = study, extensions.triples(study)
-if found is None:
-    source = study.shipped("urban")
-    found = extensions.triples(source)
-triples = found.interactions
-model = study.estimator("kmeans", min(study.k, len(triples))).fit(triples)
+tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
+found = find_encounters(
+    tracks, n_agents=3, **given.rule | {"radius": min(given.rule["radius"], 20)}
+)
+if none_found := not found:
+    found = find_encounters(select_kinds(load_tracks("urban")), n_agents=3, radius=20)
+triples = extract_interactions(sample_encounters(found, n_encounters, seed), **given.cutting)
+
+(count,) = fitting([k], pairwise_distances(triples[:1000], separation_weight=separation_weight))
+model = InteractionClustering(
+    count, "kmeans", seed, n_init=n_init, separation_weight=separation_weight
+)
+to_primitives = model.fit_transform(triples)
+shapes = plots.primitives(triples, model)
 
 # %% tags=["remove-input"]
-if source is not study:
+if none_found:
     page.say("**The study's data has no triples**, so this page shows the shipped urban recording.")
-page.say(f"""The {source.name} data has {found.n_found:,} encounters of three. We cut
-    {triples.index["encounter"].nunique():,} of them into {len(triples):,} interactions.""")
-nearest = model.transform(triples).argmin(axis=0)
+page.say(f"""The {"urban" if none_found else page.name_of(data)} data has {len(found):,} encounters of
+    three. We cut {triples.index["encounter"].nunique():,} of them into {len(triples):,} interactions.""")
 page.figure(
-    plots.cluster_gallery(model.primitives_, model.weights_),
+    shapes,
     "triples",
-    f"""The k-means primitives of three vehicles. {page.KEY} The third starts at a white mark, and
-    its path is dotted.""",
-    tables.cluster_coordinates(model.primitives_[:, None]),
+    f"""Figure A1: The k-means primitives of three vehicles, in black, over some of their members.
+    {page.KEY} The third is dotted.""",
 )
-examples = triples.index.iloc[nearest].assign(distance=model.transform(triples).min(axis=0))
+examples = triples.index.iloc[to_primitives.argmin(axis=0)].assign(
+    distance=to_primitives.min(axis=0)
+)
 page.table(
     tables.origins(examples).rename_axis("Cluster"),
-    "The real interaction nearest to each primitive.",
+    "Table A1: The real interaction nearest to each primitive.",
 )
 
 # %% [markdown]

@@ -17,18 +17,34 @@
 # Any other parameter of the book may be set here too.
 data = "urban"
 n_encounters = 1400
-k = 5
+separation_weight = 1.0
 seed = 0
 
+# %%
+from compendium import (
+    align,
+    extract_interactions,
+    find_encounters,
+    load_tracks,
+    measure_motion,
+    most_similar,
+    plots,
+    rarest,
+    sample_encounters,
+    select_kinds,
+)
+from compendium_book import options
+
+given = options(globals())
+tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
+encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+X = extract_interactions(encounters, **given.cutting)
+
 # %% tags=["remove-input"]
-from compendium.evaluation.manoeuvres import motion_of
-from compendium.publish import page, tables
-from compendium.study import Study, extensions
+from compendium.plots.paths import level
+from compendium_book import page, tables
 
-from compendium import align, most_similar, plots, rarest
-
-study = Study.from_notebook(globals())
-page.banner(study)
+page.banner(given)
 
 # %% [markdown]
 # ## More like this one
@@ -38,39 +54,31 @@ page.banner(study)
 
 
 # %%
-def search(interactions):
-    query = interactions[motion_of(interactions)["slower"].argmax()]
-    count = min(4, len(interactions))
-    return most_similar(interactions, query, count, separation_weight=study.weight)
+def search(X):
+    """Return the best matches, and a picture of each on the query."""
+    query = X[measure_motion(X)["slower"].argmax()]
+    matches = most_similar(X, query, min(4, len(X)), separation_weight=separation_weight)
+    aligned = align(X[matches.index], query, separation_weight=separation_weight)
+    titles = [f"Rank {rank}: {metres:.1f} m" for rank, metres in enumerate(matches["distance"], 1)]
+    scenes = {title: [query, match] for title, match in zip(titles, aligned, strict=True)}
+    return matches, plots.gallery(scenes, legend=["Query", "Match"])
 
 
-interactions = study.interactions()
-matches = search(interactions)
-
+matches, picture = search(X)
 
 # %% tags=["remove-input"]
-def show_matches(interactions, matches, name, what):
-    found = interactions.xy[matches.index]
-    query = tables.oriented(found[:1])[0]
-    aligned = align(found, query, separation_weight=study.weight)
-    scenes = {
-        f"Rank {rank + 1}: {matches['distance'].iloc[rank]:.1f} m": [query, aligned[rank]]
-        for rank in range(min(1, len(found) - 1), len(found))
-    }
-    page.figure(
-        plots.gallery(scenes, legend=["Query", "Match"]),
-        name,
-        f"A query and its best matches among {len(interactions):,} {what}. {page.KEY}",
-        matches,
-    )
-    page.table(tables.origins(matches), "Where to find them. Rank 1 is the query.")
-
-
-show_matches(interactions, matches, "similar", f"interactions of the {study.name} data")
+page.figure(
+    picture,
+    "similar",
+    f"""Figure F1: A query and its best matches among {len(X):,} interactions of the
+    {page.name_of(data)} data. Rank 1 is the query. {page.KEY}""",
+    matches,
+)
+page.table(tables.origins(matches), "Table F1: Where to find them.")
 
 # %% [markdown]
-# A match may share a vehicle with the query, since one track is in many pairs. The table shows when
-# it does.
+# The less blue shows beside the orange, the better the match. One may share a vehicle with the
+# query, since a track is in many pairs, and the table shows when it does.
 #
 # ## The rarest
 #
@@ -78,21 +86,22 @@ show_matches(interactions, matches, "similar", f"interactions of the {study.name
 # one odd vehicle appears in several pairs, and those are each other's neighbours.
 
 # %%
-n = len(interactions)
-rare = rarest(interactions, min(6, n), n_neighbours=min(10, n - 1), separation_weight=study.weight)
+n = len(X)
+rare = rarest(X, min(6, n), n_neighbours=min(10, n - 1), separation_weight=separation_weight)
 
 # %% tags=["remove-input"]
 scenes = {
-    f"Rank {rank + 1}: {metres:.1f} m": tables.oriented(interactions.xy[[position]])
+    f"Rank {rank + 1}: {metres:.1f} m": [level(X[position])]
     for rank, (position, metres) in enumerate(rare["distance"].items())
 }
 page.figure(
     plots.gallery(scenes),
     "rarest",
-    f"The rarest interactions, with the distance to their neighbour of rank {min(10, n - 1)}. {page.KEY}",
+    f"""Figure F2: The rarest interactions, with the distance to their neighbour of rank
+    {min(10, n - 1)}. {page.KEY}""",
     rare,
 )
-page.table(tables.origins(rare), "Where to find them.")
+page.table(tables.origins(rare), "Table F2: Where to find them.")
 
 # %% [markdown]
 # Rare does not mean dangerous. Distances are in metres, so long and fast interactions come out rare
@@ -100,25 +109,37 @@ page.table(tables.origins(rare), "Where to find them.")
 #
 # ## Vehicles and bicycles
 #
-# Nothing in the metric is special to cars. Here are pairs of one bicycle and one other agent,
+# Nothing in the metric is special to cars. Here are pairs of one bicycle and one motor vehicle,
 # within 20 m of each other for 3 s or more. The metric may swap the two, so it does not know which
 # is the bicycle.
 
+
 # %%
-source, found = study, extensions.with_bicycles(study)
-if found is None:
-    source = study.shipped("urban")
-    found = extensions.with_bicycles(source)
-matches = search(found.interactions)
+def with_a_bicycle(tracks):
+    pairs = find_encounters(
+        select_kinds(tracks, "car,van,truck,bus,vehicle,bicycle"), radius=20, min_duration=3
+    )
+    return [pair for pair in pairs if pair.kinds.count("bicycle") == 1]
+
+
+everyone = load_tracks(data, **given.reading)
+own = with_a_bicycle(everyone) if (everyone["kind"] == "bicycle").any() else []
+pairs = sample_encounters(own or with_a_bicycle(load_tracks("urban")), n_encounters, seed)
+mixed = extract_interactions(pairs, **given.cutting)
+matches, picture = search(mixed)
 
 # %% tags=["remove-input"]
-if source is not study:
+if not own:
     page.say(
         "**The study's data has no such pairs**, so this section shows the shipped urban recording."
     )
-show_matches(
-    found.interactions,
-    matches,
+page.figure(
+    picture,
     "similar_bicycles",
-    f"interactions with a bicycle in the {source.name} data",
+    f"""Figure F3: A query and its best matches among {len(mixed):,} interactions with a bicycle in the
+    {page.name_of(data) if own else "urban"} data. Rank 1 is the query. {page.KEY}""",
+    matches,
 )
+page.table(tables.origins(matches), "Table F3: Where to find them.")
+page.say("""Judge a match by its distance against the scale bar. The fewer interactions there are to
+    search, the looser even the best match is likely to be.""")

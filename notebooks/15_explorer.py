@@ -11,29 +11,71 @@
 #
 # Each dot is an interaction, placed so that similar ones lie close. Click a dot, or a numbered
 # primitive, to watch its two vehicles move. The second vehicle has the dashed path, and the three
-# nearest interactions are laid over it in grey.
+# nearest interactions are laid over it in grey. **Show** switches between the paper's segments and
+# our [conflicts](manoeuvres.ipynb#conflicts).
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "remove-input"]
 # Any other parameter of the book may be set here too.
 data = "urban"
 n_encounters = 1400
 k = 5
+beta = 10
+n_init = 10
+swap = False
+separation_weight = 1.0
 seed = 0
 
 # %% tags=["remove-input"]
-from compendium.publish import page
-from compendium.publish.explorer import explorer
-from compendium.study import Study
-from IPython.display import HTML
+from compendium import (
+    InteractionClustering,
+    dtw_features,
+    extract_interactions,
+    find_encounters,
+    load_tracks,
+    mds,
+    pairwise_distances,
+    sample_encounters,
+    select_kinds,
+)
+from compendium_book import cached, findings_of, fitting, options
 
-study = Study.from_notebook(globals())
-page.banner(study)
+given = options(globals())
+tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
+encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+X = extract_interactions(encounters, **given.cutting)
+sets = {"Segments": X, "Conflicts": findings_of("manoeuvres", given)["conflicts"]}
 
 # %% tags=["remove-input"]
-HTML(explorer(study))
+from IPython.display import HTML
+
+from compendium_book import explorer, page
+
+page.banner(given)
+
+
+# %% tags=["remove-input"]
+def gather(X):
+    D = pairwise_distances(X, separation_weight=separation_weight)
+    shared = {
+        "mds": cached(mds)(D, beta),
+        "dtw": cached(dtw_features)(X.xy, X.speed).features,
+        "kmedoids": D,
+    }
+    settings = {"n_init": n_init, "swap": swap, "separation_weight": separation_weight}
+    (own,) = fitting([k], D)
+    models = {method: {} for method in page.METHODS}
+    for count in sorted({own, *fitting([3, 5, 8], D)}):
+        for method in models:
+            model = InteractionClustering(count, method, seed, **settings)
+            models[method][count] = cached(model.fit)(X, precomputed=shared.get(method))
+    return explorer.contents(X, D, shared["mds"], models, own)
+
+
+HTML(explorer.explorer({name: gather(members) for name, members in sets.items()}))
 
 # %% [markdown]
 # With the keyboard, tab to the map and use the arrow keys; hold Shift for longer steps. The map has
 # only two dimensions, so the nearest interactions are not always the nearest dots. Paths are
-# thinned to 15 points, and turned as in [Figure 2](quality.ipynb). The `kmeans` and `kmedoids`
-# methods are [ours](exact.ipynb).
+# thinned to 15 points, and turned to a common direction. A conflict is played by distance, so both
+# vehicles reach its place together. The `kmeans` and `kmedoids` methods are
+# [ours](exact.ipynb#two-clustering-methods).

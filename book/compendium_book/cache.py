@@ -126,7 +126,7 @@ class Cache:
             return MISSING
         if not journal.unchanged(files):
             return MISSING
-        journal.inherit(files)
+        journal.inherit({name: state for name, state in files.items() if state != journal.WRITTEN})
         journal.note(entry=path.name)
         return value
 

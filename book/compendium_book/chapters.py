@@ -71,7 +71,7 @@ class Chapter:
         """Return the parameters that it names. A build gives it no others."""
         values = parameters.as_dict()
         if not self.declares:
-            return values
+            return values if self.defaults or self._find(r"\bglobals\(") else {}
         idle = {option for options in OPTIONS.values() for option in options}
         idle -= set(OPTIONS[parameters.segmentation])
         groups = GROUPS | {"kinds": ("kinds",), "cutting": set(GROUPS["cutting"]) - idle}

@@ -96,6 +96,19 @@ def ratios(totals: Mapping[str, pd.DataFrame]) -> Drawing:
 
 
 @styled
+def effects(series: Mapping[str, pd.Series], label: str) -> Drawing:
+    """Plot each titled series against its index, as a share of its mean, all at one scale."""
+    figure, axes = panels(len(series), 3, 2.4, sharey=True)
+    for panel, (name, values) in zip(axes, series.items(), strict=True):
+        panel.plot(values.index, values / values.mean(), "o-", markersize=4)
+        panel.xaxis.set_major_locator(MaxNLocator(4, integer=values.index.dtype.kind == "i"))
+        panel.set_xlabel(name)
+    axes[0].set_ylabel(label, size=9)
+    axes[0].yaxis.set_major_formatter("{x:.0%}")
+    return figure
+
+
+@styled
 def atoms(distributions: Mapping[str, np.ndarray]) -> Drawing:
     """Give each titled set of interactions a column, all at one scale."""
     columns = {name: [*map(paths.level, members)] for name, members in distributions.items()}

@@ -5,7 +5,7 @@ import hashlib
 import pickle
 import sys
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType, SimpleNamespace
+from types import CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -61,7 +61,11 @@ class _Pickler(pickle.Pickler):
             return [value.__qualname__, self._definition(value)]
         if isinstance(value, property | staticmethod | classmethod):
             return [getattr(value, name, None) for name in ("fget", "__func__")]
-        wrapped = callable(value) and getattr(value, "__wrapped__", None)
+        wrapped = (
+            callable(value)
+            and not isinstance(value, MethodType)
+            and getattr(value, "__wrapped__", None)
+        )
         return [wrapped] if isinstance(wrapped, FunctionType) else None  # As of Numba's jit.
 
     def _definition(self, value: Any) -> Any:

@@ -18,12 +18,16 @@ from compendium.sources import PACKAGE
 Files = dict[str, str | None]  # The state of each path when it was first read.
 
 # Installed code is covered by versions and digests, and caches decide no result.
-INSTALLED = tuple(
-    f"{folder}{os.sep}"
-    for folder in (*map(sysconfig.get_path, ("stdlib", "purelib", "platlib")), PACKAGE)
-) + (f"{Path(__file__).parent}{os.sep}",)
+_FOLDERS = (
+    *map(sysconfig.get_path, ("stdlib", "purelib", "platlib")),
+    PACKAGE,
+    Path(__file__).parent,
+)
+INSTALLED = tuple(f"{folder}{os.sep}" for folder in _FOLDERS)
 SYSTEM = ("/proc/", "/sys/", "/dev/")
 CACHES = (CACHE, ".compendium-work-", ".nbi", ".nbc", "fontlist-", ".ipython")
+
+WRITTEN = "written"  # The state of a path that the work made itself, and so does not depend on.
 
 _watchers: list[Files] = []
 _thread = threading.local()
@@ -52,7 +56,7 @@ def state(name: str) -> str | None:
 
 
 def unchanged(files: Files) -> bool:
-    return all(state(name) == digest for name, digest in files.items())
+    return all(digest == WRITTEN or state(name) == digest for name, digest in files.items())
 
 
 def inherit(files: Files) -> None:
@@ -60,7 +64,8 @@ def inherit(files: Files) -> None:
     for watcher in list(_watchers):
         for name in files.keys() - watcher.keys():
             watcher[name] = files[name]
-            note(file=name, state=files[name])
+            if watcher is _watchers[0]:
+                note(file=name, state=files[name])
 
 
 @contextlib.contextmanager
@@ -83,11 +88,14 @@ def watch() -> Files:
 
 
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
-    if event not in ("open", "os.listdir", "os.scandir") or not _watchers:
+    if event not in ("open", "os.listdir", "os.scandir", "tempfile.mkdtemp") or not _watchers:
         return
     if getattr(_thread, "busy", False) or not isinstance(arguments[0], str | os.PathLike):
         return
-    if event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR):
+    made = event == "tempfile.mkdtemp" or (
+        event == "open" and arguments[2] & (os.O_TRUNC | os.O_EXCL)
+    )
+    if event == "open" and arguments[2] & os.O_WRONLY and not made:
         return
     _thread.busy = True
     try:
@@ -98,6 +106,6 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
         ignored = f"{name}{os.sep}".startswith(INSTALLED + SYSTEM) or any(c in name for c in CACHES)
         is_import = event != "open" and (name in sys.path or arguments[0] in (".", ""))
         if not ignored and not is_import and any(name not in watcher for watcher in _watchers):
-            inherit({name: state(name)})
+            inherit({name: WRITTEN if made else state(name)})
     finally:
         _thread.busy = False

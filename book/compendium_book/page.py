@@ -31,6 +31,8 @@ NAMES = {
     "kmeans": "k-means",
     "kmedoids": "k-medoids",
 }
+METHODS = tuple(NAMES)
+NAMES |= {"gap": "bins of the gap", "random": "shuffled labels"}
 
 
 def _results() -> Path | None:
@@ -53,6 +55,20 @@ def titled(by_method: Mapping[str, Any]) -> dict[str, Any]:
     """Key results by the names that the book gives the methods."""
     names = {method: name[0].upper() + name[1:] for method, name in NAMES.items()}
     return {names.get(method, method): value for method, value in by_method.items()}
+
+
+def titled_rows(by_method: pd.DataFrame) -> pd.DataFrame:
+    """Label a table's rows with the names of their methods."""
+    return by_method.set_axis(pd.Index([*titled(dict.fromkeys(by_method.index))], name="Method"))
+
+
+def retitled(drawing: Figure) -> Figure:
+    """Replace the keys of methods by their names, where a panel's title or label begins with one."""
+    for axes in drawing.axes:
+        for text in (axes.title, axes.yaxis.label):
+            first, *rest = text.get_text().split("\n")
+            text.set_text("\n".join([*titled({first: None}), *rest]))
+    return drawing
 
 
 def name_of(data: Any) -> str:

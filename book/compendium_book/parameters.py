@@ -2,10 +2,14 @@
 
 import itertools
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from compendium.cli.settings import GROUPS, Settings, about
+from compendium.clustering import SAME
 from compendium.errors import InputError, check_choice, check_integer
 
 QUICK = {
@@ -51,8 +55,8 @@ class Options:
     """The keywords for each step of the library, as a run's parameters set them.
 
     ``reading`` is for ``load_tracks``, ``kinds`` for ``select_kinds``, ``rule`` for
-    ``find_encounters``, ``cutting`` for ``extract_interactions``, ``sampler`` for the HDP-HMM,
-    and ``meeting`` for ``find_conflicts``.
+    ``find_encounters``, ``cutting`` for ``extract_interactions``, ``sampler`` for the HDP-HMM
+    (all but ``gamma``), and ``meeting`` for ``find_conflicts``.
     """
 
     def __init__(self, parameters: Parameters) -> None:
@@ -78,6 +82,13 @@ def parameters_in(namespace: dict[str, Any]) -> Parameters:
     if isinstance(namespace.get("conflicts"), str):
         values["conflicts"] = namespace["conflicts"]
     return Parameters.from_values(values)
+
+
+def fitting(grid: Iterable[int], D: np.ndarray) -> list[int]:
+    """Keep the values that the distances ``D`` allow: no more than the distinct interactions."""
+    distinct = int((~np.tril(D <= SAME, -1).any(axis=1)).sum())
+    most = max(min(distinct, len(D) - 1), 1)
+    return [value for value in grid if value <= most] or [most]
 
 
 def _grid(name: str, grid: Any, least: int) -> tuple[int, ...]:

@@ -7,15 +7,29 @@ from compendium_book.page import titled
 
 def table1(clusters: dict[str, pd.DataFrame], largest: float) -> pd.DataFrame:
     """Lay the results of ``evaluate`` out as the paper's Table 1, with ``largest`` as 1."""
-    rows, unit = {}, (largest or 1) ** 2
-    for method, table in clusters.items():
-        rows[method] = {"total_within": table["size"] @ table["within"] / unit} | {
-            f"{which}_{side}{suffix}": table[side + suffix].iloc[position] / unit**power
+    rows = {}
+    for method, unscaled in clusters.items():
+        table = scaled(unscaled, largest)
+        rows[method] = {"total_within": table["size"] @ table["within"]} | {
+            f"{which}_{side}{suffix}": table[side + suffix].iloc[position]
             for side in ("within", "between")
             for which, position in (("largest", 0), ("smallest", -1))
-            for suffix, power in (("", 1), ("_variance", 2))
+            for suffix in ("", "_variance")
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
+
+
+def scaled(clusters: pd.DataFrame, largest: float) -> pd.DataFrame:
+    """Give a result of ``evaluate`` the paper's scale, and number its clusters from 1."""
+    table, unit = clusters[["size"]].copy(), (largest or 1) ** 2
+    for side in ("within", "between"):
+        table[side] = clusters[side] / unit
+        table[f"{side}_variance"] = clusters[f"{side}_variance"] / unit**2
+    return table.set_axis(clusters.index + 1)
+
+
+def mean_and_range(values: pd.Series, digits: int = 1) -> str:
+    return f"{values.mean():.{digits}f} ({values.min():.{digits}f} to {values.max():.{digits}f})"
 
 
 def printed(table1: pd.DataFrame) -> pd.DataFrame:

@@ -27,7 +27,7 @@ GROUPS = {
     "reading": tuple(entry.name for entry in fields(ReaderOptions)),
     "rule": ("radius", "min_duration", "min_movement"),
     "meeting": ("max_pet", "width", "reach", "relations", "n_points"),
-    "sampler": OPTIONS["hdphmm"],
+    "sampler": tuple(name for name in OPTIONS["hdphmm"] if name != "gamma"),
     "cutting": ("segmentation", "n_points", "seed", "penalty", *OPTIONS["hdphmm"]),
 }
 

@@ -11,7 +11,16 @@ from compendium_book.released.plots.trajectories import (
 )
 
 __all__ = [
-    *("atoms", "cluster_gallery", "distance_frequencies", "embedding_map", "lines", "overview"),
-    *("recording", "seed_totals", "segmentations", "silhouettes"),
-    *("typical_by_cluster", "typical_by_method"),
+    "atoms",
+    "cluster_gallery",
+    "distance_frequencies",
+    "embedding_map",
+    "lines",
+    "overview",
+    "recording",
+    "seed_totals",
+    "segmentations",
+    "silhouettes",
+    "typical_by_cluster",
+    "typical_by_method",
 ]

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from compendium.clustering import PAPER_METHODS
-from compendium.evaluation.stability import relative_step
 from compendium_book import paper
+from compendium_book.claims import step as relative_step
 from compendium_book.page import NAMES
 from compendium_book.released.evaluation.manoeuvres import motion_of
 from compendium_book.released.evaluation.quality import Quality, distance_frequencies
