@@ -11,7 +11,9 @@ from compendium.compiled import kernel
 from compendium.errors import InputError, as_numbers, check_integer, check_number
 from compendium.parallel import in_threads, log, one_thread
 
-ROWS, COLUMNS = 32, 512  # A tile of pairs, small enough to stay in the processor's cache.
+# A tile of pairs, small enough to stay in the processor's cache. Rows whose length is a power of
+# two would compete for the same few places there.
+ROWS, COLUMNS = 72, 360
 PARTS = 8  # Fixed, so that the order of the sums does not depend on the number of threads.
 
 
