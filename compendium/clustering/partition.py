@@ -1,8 +1,8 @@
 """Partitions that have no empty cluster, and k-means on plain feature vectors."""
 
 import numpy as np
-from sklearn.cluster import KMeans
 
+from compendium.clustering.euclidean import kmeans
 from compendium.parallel import one_thread
 
 
@@ -31,13 +31,12 @@ def cluster_features(
     features: np.ndarray, k: int, n_init: int, seed: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Run k-means on ``(n, d)`` features. Return labels, and the member nearest each centroid."""
-    centred = features - features.mean(axis=0)
-    # scikit-learn cannot make more clusters than there are distinct points.
+    centred = np.ascontiguousarray(features - features.mean(axis=0), dtype=float)
+    # k-means cannot make more clusters than there are distinct points.
     probe = (centred * np.cos(np.arange(centred.shape[1]))).sum(axis=1)
     n_distinct = len(np.unique(np.round(probe / (np.abs(centred).max() or 1), 6)))
     with one_thread():
-        model = KMeans(min(k, n_distinct), n_init=n_init, random_state=seed).fit(centred)
-    labels = model.labels_.astype(np.int64)
-    misfit = np.linalg.norm(centred - model.cluster_centers_[labels], axis=1)
+        labels, centres = kmeans(centred, min(k, n_distinct), n_init, seed)
+    misfit = np.linalg.norm(centred - centres[labels], axis=1)
     fill_empty(labels, misfit, k)
     return labels, np.array([np.where(labels == j, misfit, np.inf).argmin() for j in range(k)])

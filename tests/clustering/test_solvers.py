@@ -6,11 +6,13 @@ from helpers import seeds, walks
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist, pdist, squareform
+from sklearn.cluster import KMeans
 from sklearn.manifold import smacof
 
 from compendium import InputError, InteractionClustering, align, distance, mds, pairwise_distances
 from compendium.clustering.centroids import lloyd, second_approximation
 from compendium.clustering.chunks import Chunks
+from compendium.clustering.euclidean import kmeans
 from compendium.clustering.features import coefficients, dtw_features, dtw_matrices
 from compendium.clustering.medoids import kmedoids
 from compendium.clustering.scaling import guttman_transform
@@ -73,6 +75,17 @@ def test_the_cost_of_kmeans_never_rises(seed, agents, weight):
     assert (np.diff(run.costs) <= 1e-8).all()
     to_centres = pairwise_distances(X, to_plane(run.centres), separation_weight=weight)
     assert run.costs[-1] == pytest.approx((to_centres.min(axis=1) ** 2).sum())
+
+
+@pytest.mark.parametrize("k", [1, 2, 7, 20])
+@pytest.mark.parametrize(("n", "width"), [(40, 1), (600, 2), (600, 48)])
+def test_kmeans_on_features_gives_scikit_learns_result(n, width, k):
+    points = np.random.default_rng(k).standard_t(3, (n, width)) / np.arange(1, width + 1)
+    points -= points.mean(axis=0)
+    labels, centres = kmeans(points, k, 4, k)
+    peer = KMeans(k, n_init=4, random_state=k).fit(points)
+    np.testing.assert_array_equal(labels, peer.labels_)
+    np.testing.assert_allclose(centres, peer.cluster_centers_, atol=1e-12)
 
 
 def test_kmeans_ends_at_procrustes_means():
