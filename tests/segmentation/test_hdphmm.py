@@ -12,7 +12,7 @@ from compendium.errors import InputError
 from compendium.segmentation.hdphmm import DEFAULT_SWEEPS, change_points, observations, sample
 from compendium.segmentation.hdphmm.model import Prior, as_data, new_variables, whiten
 from compendium.segmentation.hdphmm.partitions import new_proposal
-from compendium.segmentation.hdphmm.sampler import most_typical, run_chain
+from compendium.segmentation.hdphmm.sampler import _prepare, most_typical, run_chain
 from compendium.segmentation.hdphmm.segments import cut
 
 T = np.arange(200) / 10
@@ -110,6 +110,19 @@ def test_threads_change_nothing():
 
     with ThreadPoolExecutor(2) as pool:
         np.testing.assert_array_equal(list(pool.map(run, range(4))), list(map(run, range(4))))
+
+
+@pytest.mark.parametrize(
+    "options", [{"gamma": 9}, {"alpha": 9}, {"stickiness": 2}, {"resolution": 3}]
+)
+def test_a_chain_does_not_depend_on_the_one_before(options):
+    y, _ = planted(seeded())
+    _prepare.cache_clear()
+    alone = sample(y, seeded(), **options)
+    _prepare.cache_clear()
+    sample(y, seeded(1))
+    sample(y.reshape(-1, 3), seeded(1), **options)
+    np.testing.assert_array_equal(sample(y, seeded(), **options)[1:], alone[1:])
 
 
 def test_the_map_does_not_matter():

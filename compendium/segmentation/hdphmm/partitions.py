@@ -2,7 +2,8 @@
 
 Blocked Gibbs moves boundaries readily, but it seldom opens or closes a state: a Gaussian drawn
 from the prior almost never fits six-dimensional data. Alone, it remembers its first number of
-segments for thousands of sweeps.
+segments for thousands of sweeps. Even from a good start it then keeps the count of that one draw,
+which varies with the seed and does not respond to gamma.
 
 Vehicles seldom come back, so most of the posterior lies on *partitions*: sequences that never
 return to a state. Dynamic programming can draw a partition with probability proportional to the

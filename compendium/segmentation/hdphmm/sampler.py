@@ -1,5 +1,6 @@
 """A chain of sweeps, and the state sequence that stands for it."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +49,9 @@ def sample(
 ) -> Chain:
     """Run one chain of the sticky HDP-HMM.
 
+    To compare seeds or values of ``alpha`` or ``gamma``, run one encounter's chains in a row:
+    they then share their preparation.
+
     Parameters
     ----------
     observations : array (samples, dimensions)
@@ -94,14 +98,24 @@ def sample(
     if n_bytes > 1e8:  # Asking the system costs as much as several sweeps.
         check_memory(n_bytes, "The HDP-HMM", "Use fewer sweeps or states, or a shorter encounter.")
 
-    whitened, log_jacobian = whiten(values, resolution)
-    data = as_data(whitened)
     prior = Prior(float(alpha), float(gamma), float(stickiness))
-    proposal = new_proposal(data, prior)
+    data, proposal, log_jacobian = _prepare(
+        values.tobytes(), dimensions, float(resolution), prior.stickiness
+    )
     states = first_states(data, prior, proposal, n_states, rng)
     variables = new_variables(states, data, prior, n_states)
     chain = run_chain(data, prior, proposal, variables, rng, n_sweeps)
     return chain._replace(log_likelihood=chain.log_likelihood + n_samples * log_jacobian)
+
+
+@functools.lru_cache(maxsize=8)
+def _prepare(
+    values: bytes, dimensions: int, resolution: float, stickiness: float
+) -> tuple[Data, Proposal, float]:
+    """Do the part of a chain's work, about a fifth, that alpha, gamma and the seed leave alone."""
+    whitened, log_jacobian = whiten(np.frombuffer(values).reshape(-1, dimensions), resolution)
+    data = as_data(whitened)
+    return data, new_proposal(data, Prior(np.nan, np.nan, stickiness)), log_jacobian
 
 
 def run_chain(

@@ -23,7 +23,7 @@ def keep_live(densities: np.ndarray, peaks: np.ndarray, live: np.ndarray) -> tup
     peaks.fill(-math.inf)
     for state in range(n_states):
         for t in range(n_samples):
-            peaks[t] = max(peaks[t], densities[state, t])
+            peaks[t] = np.maximum(peaks[t], densities[state, t])  # max would need a masked store.
     n_live = 0
     for state in range(n_states):
         near = 0
