@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-ROWS = 512
+from compendium.compiled import kernel
+from compendium.errors import InputError
 
 
 def pair_costs(D: np.ndarray, labelings: Sequence[np.ndarray]) -> pd.DataFrame:
@@ -19,23 +20,35 @@ def pair_costs(D: np.ndarray, labelings: Sequence[np.ndarray]) -> pd.DataFrame:
     ``corrected_random`` are their exact means when the same labels are dealt out at random.
     """
     n = len(D)
-    members = [np.eye(labels.max() + 1)[labels] for labels in labelings]
-    stacked = np.hstack([*members, np.ones((n, 1))])
-    sums = np.zeros(stacked.shape[1])
-    for top in range(0, n, ROWS):
-        # One triangle is enough: the pairs to the right of this block count twice.
-        squared = D[top : top + ROWS, top:] ** 2
-        squared[:, :ROWS] /= 2
-        sums += 2 * ((squared @ stacked[top:]) * stacked[top : top + ROWS]).sum(axis=0)
-    mean_square = sums[-1] / max(n * (n - 1), 1)
-    bounds = np.cumsum([matrix.shape[1] for matrix in members])
+    if np.shape(D) != (n, n) or any(np.shape(labels) != (n,) for labels in labelings):
+        raise InputError("D must be square, and each labelling must have a label for each row.")
+    labels = np.array([*labelings, np.zeros(n, dtype=int)])  # The last row gives the whole sum.
+    *sums, whole = _sums_within(
+        np.ascontiguousarray(D, dtype=float), labels.astype(np.min_scalar_type(labels.max()))
+    )
+    mean_square = whole.sum() / max(n * (n - 1), 1)
     rows = []
-    for matrix, found in zip(members, np.split(sums, bounds)[:-1], strict=True):
-        sizes = np.maximum(matrix.sum(axis=0), 1)
+    for labelling, by_member in zip(labelings, sums, strict=True):
+        found, sizes = np.bincount(labelling, by_member), np.maximum(np.bincount(labelling), 1)
         random = mean_square * sizes * (sizes - 1)
         rows.append([found.sum(), (found / sizes).sum(), random.sum(), (random / sizes).sum()])
     columns = ["printed", "corrected", "printed_random", "corrected_random"]
     return pd.DataFrame(rows, columns=columns) / (2 * n)
+
+
+@kernel
+def _sums_within(D: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """For ``labels`` (labellings, n), sum 2 d^2 from each member to its cluster's earlier ones."""
+    sums, squared = np.zeros(labels.shape), np.empty(len(D))
+    for i in range(len(D)):
+        for j in range(i):
+            squared[j] = D[i, j] ** 2
+        for row in range(len(labels)):
+            total = 0.0
+            for j in range(i):
+                total += squared[j] * (labels[row, j] == labels[row, i])
+            sums[row, i] = 2 * total
+    return sums
 
 
 def relative_step(grid: pd.DataFrame) -> float:
