@@ -22,12 +22,14 @@ def kmeans(points: np.ndarray, k: int, n_init: int, seed: int) -> tuple[np.ndarr
     if len(points) * max(k, n_init * n_trials) <= MOST_DISTANCES:
         draws = np.random.RandomState(seed).random_sample((n_init, 1 + (k - 1) * n_trials))
         tolerance, least = TOLERANCE * points.var(axis=0).mean(), np.inf
+        best = np.zeros(0, np.int64), points
         for members in _spread_out(points, draws, n_trials):
             labels, centres = np.zeros(len(points), np.int64), points[members]
             cost = _lloyd(points, centres, labels, tolerance)
             if np.isnan(cost):
                 break
-            if cost < least * (1 - 1e-12):  # The first of equal runs wins, whatever the rounding.
+            # Of runs that end in the same partition, the first stands, with its cost.
+            if cost < least and (least == np.inf or len(np.unique(k * labels + best[0])) > k):
                 least, best = cost, (labels, centres)
         else:
             return best

@@ -88,6 +88,14 @@ def test_kmeans_on_features_gives_scikit_learns_result(n, width, k):
     np.testing.assert_allclose(centres, peer.cluster_centers_, atol=1e-12)
 
 
+@pytest.mark.parametrize(("seed", "k"), [(11, 3), (12, 2), (20, 5)])
+def test_starts_that_end_in_one_partition_are_ranked_as_by_scikit_learn(seed, k):
+    points = np.random.default_rng(seed).standard_t(3, (2000, 2)) / [1, 2]
+    points -= points.mean(axis=0)
+    peer = KMeans(k, n_init=10, random_state=seed).fit(points)
+    np.testing.assert_array_equal(kmeans(points, k, 10, seed)[0], peer.labels_)
+
+
 def test_kmeans_ends_at_procrustes_means():
     X, _ = simulate(100, 0)
     model = InteractionClustering(5, "kmeans").fit(X)
