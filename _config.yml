@@ -10,7 +10,7 @@ execute:
 bibtex_bibfiles: [references.bib]
 
 parse:
-  myst_enable_extensions: [colon_fence, dollarmath]
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
 
 sphinx:
   extra_extensions:
@@ -28,6 +28,7 @@ sphinx:
       use_fullscreen_button: false
     language: en
     myst_heading_anchors: 2
-    strip_signature_backslash: true
+    napoleon_use_ivar: true
+    strip_signature_backslash: true  # So that labels_ keeps its underscore.
     nb_render_markdown_format: myst
     proof_minimal_theme: true

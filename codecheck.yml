@@ -1,5 +1,7 @@
+%YAML 1.1
 ---
 # "make book" writes these files. No CODECHECK has taken place, so there is no checker or report.
+version: https://codecheck.org.uk/spec/config/1.0/
 manifest:
   - file: _build/results/figure1.pdf
     comment: Figure 1, the silhouettes of the five methods
@@ -17,9 +19,13 @@ manifest:
     comment: Table 1, the squared distances within and between clusters
   - file: _build/results/claims.csv
     comment: The verdict on each of the paper's claims
+# This is the paper that the compendium replicates. Its authors did not write the code.
 paper:
-  title: >-
-    Learning how vehicles interact: an independent replication of
-    "Robust Unsupervised Learning of Temporal Dynamic Interactions"
+  title: Robust Unsupervised Learning of Temporal Dynamic Interactions
   authors:
-    - name: The Interaction Compendium contributors
+    - name: Aritra Guha
+    - name: Rayleigh Lei
+    - name: Jiacheng Zhu
+    - name: XuanLong Nguyen
+    - name: Ding Zhao
+  reference: https://arxiv.org/abs/2006.10241

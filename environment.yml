@@ -1,4 +1,4 @@
-# Untested: no conda was at hand. After creating and activating the environment, run
+# Untested. After creating and activating the environment, run
 #     pip install --no-deps .
 # pip cannot install a folder and hashed requirements in one call.
 name: interaction-compendium

@@ -166,16 +166,12 @@ page.say(f"""Bars near zero are the close calls: {(conflicts.index["pet"] < 2).s
 # %%
 def classes_by_arms(site, index):
     """Class the conflicts whose tracks both start and end at least 20 m from the middle."""
-    position = pd.Series(
-        (site["x"] + 1j * site["y"]).to_numpy(), pd.MultiIndex.from_frame(site[["scene", "track"]])
-    )
-    ends = position.groupby(level=[0, 1]).agg(["first", "last"]) - complex(
-        *index[["x", "y"]].median()
-    )
-    both = [
-        ends.loc[zip(index["scene"], index[name], strict=True)] for name in ("track_1", "track_2")
-    ]
-    ends = np.hstack(both)  # Where the first enters and leaves, then the second.
+    by_track = site.groupby(["scene", "track"])[["x", "y"]]
+    first, last = (rows @ np.array([1, 1j]) for rows in (by_track.first(), by_track.last()))
+    pair = [pd.MultiIndex.from_frame(index[["scene", name]]) for name in ("track_1", "track_2")]
+    # Where the first vehicle enters and leaves, then the second.
+    ends = np.column_stack([end[track] for track in pair for end in (first, last)])
+    ends -= complex(*index[["x", "y"]].median())
     axis = np.angle(np.exp(4j * np.angle(ends)).sum()) / 4
     arms = np.round((np.angle(ends) - axis) / (np.pi / 2)).astype(int) % 4
     orders = np.stack([arms, arms[:, [2, 3, 0, 1]]])

@@ -10,6 +10,16 @@ from compendium.cli.settings import GROUPS
 from compendium.cli.steps import built_by
 from compendium_book.parameters import QUICK, Parameters
 
+CITATION = """```bibtex
+@misc{interaction_compendium,
+  author = {{The Interaction Compendium contributors}},
+  title = {Learning how vehicles interact: an independent replication of
+           ``Robust Unsupervised Learning of Temporal Dynamic Interactions''},
+  year = {2026},
+  note = {BUILT_BY}
+}
+```"""
+
 
 def fragments(book: Path, provenance: dict[str, Any]) -> dict[str, bytes]:
     """Return the files that the guide's pages include, by name."""
@@ -28,6 +38,7 @@ def fragments(book: Path, provenance: dict[str, Any]) -> dict[str, bytes]:
         "benchmarks": _measured(recorded.pop("results").values()),
         "machine": recorded.pop("machine"),
         "version": f"This book was built by **{built_by(provenance)}**.",
+        "citation": CITATION.replace("BUILT_BY", built_by(provenance)),
     }
     texts |= {name: _measured(table.values()) for name, table in recorded.items()}
     return {f"{name}.inc": f"{text}\n".encode() for name, text in texts.items()}

@@ -63,7 +63,7 @@ def titled_rows(by_method: pd.DataFrame) -> pd.DataFrame:
 
 
 def retitled(drawing: Figure) -> Figure:
-    """Replace the keys of methods by their names, where a panel's title or label begins with one."""
+    """Give a method its name, where a panel's title or label begins with its key."""
     for axes in drawing.axes:
         for text in (axes.title, axes.yaxis.label):
             first, *rest = text.get_text().split("\n")

@@ -45,9 +45,9 @@ def headlines(
             else "**Where two paths meet, the paper's distance does not clearly lead here.** "
         )
         + (
-            f"On these *conflicts*, which are our addition, its methods score {_span(scores[OWN], 2)} "
-            "for agreement with the vehicles' routes through the site (1 is perfect, 0 is "
-            f"chance). The other two score {_span(scores[BASELINES], 2)}."
+            "On these *conflicts*, which are our addition, its methods score "
+            f"{_span(scores[OWN], 2)} for agreement with how the vehicles turn (1 is perfect, "
+            f"0 is chance). The other two score {_span(scores[BASELINES], 2)}."
             if scores.notna().all()
             else "These *conflicts* are our addition. This site has too few routes to test them."
         ),

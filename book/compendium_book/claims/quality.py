@@ -281,7 +281,9 @@ def about_clusters(clusters: pd.DataFrame) -> pd.DataFrame:
     cases = []
     for claim in ABOUT_CLUSTERS:
         method, stand_in = CONTROLS.get(claim.id, ("mds", "random"))
-        controls = [trial.drop(method).rename({stand_in: method}, level=0) for trial in trials]
+        controls = [
+            trial.drop(method, level=0).rename({stand_in: method}, level=0) for trial in trials
+        ]
         cases.append((claim, Evidence({"": trials}, {"": controls}, _over(clusters))))
     return judge(cases)
 
