@@ -10,10 +10,11 @@ from concurrent.futures import ThreadPoolExecutor
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from compendium.study import Parameters, Study, sweeps
 from distributed import Client
 
 from compendium.cli import main
+from compendium.sources import SOURCES
+from compendium_book.chapters import find_chapters
 
 GRIDS = {"k_grid": "2..4", "beta_grid": "2..4", "gamma_grid": "2..7"}
 
@@ -52,10 +53,13 @@ def cluster(tmp_path):
             process.wait()
 
 
-def results(folder, scheduler=None):
-    study = Study(Parameters(n_encounters=110, **GRIDS), folder, scheduler)
-    index = study.interactions().index.assign(label=study.model("kmeans").labels_)
-    return index, sweeps.stability(study)
+def results(folder, scheduler=""):
+    """Run the chapter whose sweeps are the largest, as a build would."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("COMPENDIUM_CACHE", str(folder))
+        patch.setenv("COMPENDIUM_SCHEDULER", scheduler)
+        found = find_chapters(SOURCES)["stability"].run_visible({"n_encounters": 60, **GRIDS})
+    return found["by_beta"], found["by_chain"]
 
 
 @pytest.mark.parametrize("kill", [False, True])
@@ -72,14 +76,14 @@ def test_a_cluster_gives_the_local_results(cluster, tmp_path, kill):
         while kill:
             n_tasks, busy = client.run_on_scheduler(progress)
             assert not running.done()
-            if n_tasks > 14 and busy:
+            if n_tasks > 6 and busy:
                 processes[1].kill()
                 break
             time.sleep(0.01)
         found = running.result(timeout=300)
     for ours, theirs in zip(found, expected, strict=True):
         pd.testing.assert_frame_equal(ours, theirs, rtol=1e-9)
-    assert client.run_on_scheduler(progress)[0] >= 3 + 10 + 6 + 6 + 3 + 3
+    assert client.run_on_scheduler(progress)[0] >= 3 + 3 + 8 + 8  # Twice β, and twice the chains.
     assert len(client.nthreads()) == 2 - kill
 
 

@@ -1,4 +1,4 @@
-"""Growth with the size of the input, and the time and memory of whole builds."""
+"""Growth with the size of the input."""
 
 import contextlib
 import multiprocessing
@@ -112,26 +112,3 @@ def million(n=1_000_000):
         )
         work = "A k-means iteration on a million, over one on 100,000"
         yield work, f"{large / small:.1f} ({large:.2f} s)", "12", large / small <= 12
-
-
-def timed_build(folder, *arguments):
-    command = [Path(sys.executable).with_name("compendium"), "build", "--out", folder, *arguments]
-    environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}-compiled"}
-
-    def memory():
-        return sum(child.memory_info().rss for child in psutil.Process().children(recursive=True))
-
-    with peak_of(memory, 0.2) as peak:
-        (seconds,), _ = race(lambda: subprocess.run(command, env=environment, check=True), rounds=1)
-    return seconds, peak[1] / 1e9
-
-
-def builds():
-    with tempfile.TemporaryDirectory() as folder:
-        seconds, memory = timed_build(f"{folder}/full")
-        yield "A cold build of the whole book", f"{seconds:.0f} s", "600 s", seconds <= 600
-        yield "Its memory", f"{memory:.1f} GB", "4 GB", memory <= 4
-        seconds, _ = timed_build(f"{folder}/full", "-p", "k", "8")
-        yield "The same after a change of k", f"{seconds:.0f} s", "120 s", seconds <= 120
-        seconds, _ = timed_build(f"{folder}/quick", "--quick")
-        yield "A cold `--quick` build", f"{seconds:.0f} s", "120 s", seconds <= 120

@@ -1,16 +1,14 @@
 """The book in Chromium, from disk and with no network."""
 
-import json
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 
 import numpy as np
 import pytest
-from compendium.study import Parameters, Study
-from compendium.study.cache import FOLDER
 from helpers import AWKWARD
 
-from compendium import distance, extract_interactions, find_encounters, read_tracks
+import compendium
+from compendium import InteractionClustering, distance, extract_interactions, find_encounters, read_tracks
 from compendium.metric.space import with_points
 
 SURVEY = """() => ({
@@ -20,6 +18,10 @@ SURVEY = """() => ({
     images: [...document.images].filter(i => !i.naturalWidth || !i.alt)
         .map(i => i.src.slice(-60)),
     links: [...document.links].map(a => a.href),
+    cut: [...document.querySelectorAll('article table')]
+        .filter(t => t.getBoundingClientRect().width > t.parentElement.clientWidth + 1)
+        .map(t => t.innerText.slice(0, 60)),
+    ids: [...document.querySelectorAll('[id]')].map(node => node.id),
     overflow: document.documentElement.scrollWidth - innerWidth,
 })"""
 
@@ -46,8 +48,10 @@ def tab(browser):
     assert not problems
 
 
-def test_every_page_renders_on_a_phone(tab, book):
-    n_formulas = 0
+@pytest.mark.parametrize("width", [390, 1280])
+def test_every_page_renders(tab, book, width):
+    n_formulas, ids, targets = 0, set(), set()
+    tab.set_viewport_size({"width": width, "height": 844})
     for path in sorted(book.glob("html/*.html")):
         tab.goto(path.as_uri())
         if tab.locator(".math").count():
@@ -57,9 +61,13 @@ def test_every_page_renders_on_a_phone(tab, book):
         n_formulas += found["formulas"]
         assert found["formulas"] == found["rendered"] and not found["broken"], path
         assert not found["images"] and found["overflow"] <= 1, path
+        assert not found["cut"], path
+        ids |= {(path.name, name) for name in found["ids"]}
         for link in map(urlparse, found["links"]):
+            if link.scheme == "file" and link.fragment:
+                targets.add((Path(link.path).name, unquote(link.fragment)))
             assert link.scheme != "file" or Path(unquote(link.path)).exists(), (path, link)
-    assert n_formulas > 100
+    assert n_formulas > 100 and not targets - ids
 
 
 def vehicles(tab, time):
@@ -73,9 +81,10 @@ def vehicles(tab, time):
 
 
 def test_a_click_moves_the_right_interaction(tab, quick):
-    record = json.loads((quick / "results/run.json").read_text())
-    study = Study(Parameters(**record["parameters"]), quick / FOLDER)
-    interactions, points = study.interactions(), study.embedding().points[:, :2]
+    tracks = compendium.select_kinds(compendium.load_tracks("urban"), "car,van,truck,bus")
+    interactions = extract_interactions(compendium.sample_encounters(find_encounters(tracks), 100))
+    D = compendium.pairwise_distances(interactions)
+    points = compendium.mds(D, 10)[:, :2]
     chosen = points[:, 1].argmax()  # The top of the map, clear of the primitives.
     spans = np.ptp(points, axis=0)
     place = (
@@ -89,11 +98,11 @@ def test_a_click_moves_the_right_interaction(tab, quick):
     origin = interactions.index.iloc[chosen]
     about = tab.text_content("#explorer-about")
     assert f"Interaction {chosen}: tracks {origin.track_1} and {origin.track_2}" in about
-    assert f"cluster {study.model('mds').labels_[chosen] + 1}" in about
+    assert f"cluster {InteractionClustering().fit_predict(interactions)[chosen] + 1}" in about
     shown = np.stack([vehicles(tab, time) for time in (0, 50, 100)], axis=1)
     assert distance(shown, with_points(interactions.xy[chosen], 3)) < 0.02
     assert np.abs(shown[:, 0] - shown[:, 2]).max() > 1
-    nearest = np.argsort(study.distances()[chosen])[1]
+    nearest = np.argsort(D[chosen])[1]
     assert (
         f"Interaction {nearest}," in tab.locator("#explorer-neighbours button").first.text_content()
     )
@@ -105,9 +114,14 @@ def test_a_click_moves_the_right_interaction(tab, quick):
     tab.select_option("#explorer-k", "8")
     tab.locator("#explorer-primitives button").nth(7).press("Enter")
     shown = np.stack([vehicles(tab, time) for time in (0, 50, 100)], axis=1)
-    assert (
-        distance(shown, with_points(study.clustering("kmeans", 8).value.primitives_[7], 3)) < 0.02
-    )
+    model = InteractionClustering(8, "kmeans").fit(interactions)
+    assert distance(shown, with_points(model.primitives_[7], 3)) < 0.02
+
+    conflicts = compendium.find_conflicts(tracks)
+    tab.select_option("#explorer-set", "Conflicts")
+    assert f"passing {conflicts.index['pet'][0]:.1f} s apart" in tab.text_content("#explorer-about")
+    shown = np.stack([vehicles(tab, time) for time in (0, 50, 100)], axis=1)
+    assert distance(shown, with_points(conflicts[0], 3)) < 0.02
 
 
 def test_a_users_text_stays_text(tab, tiny):

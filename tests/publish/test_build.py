@@ -11,10 +11,11 @@ import pandas as pd
 import psutil
 import pytest
 import yaml
-from compendium.publish.notebooks import find_chapters
-from compendium.publish.verify import REFERENCE, verify
 
-from compendium.sources import SOURCES
+import compendium
+from compendium.sources import SOURCES, commit_of
+from compendium_book.chapters import find_chapters
+from compendium_book.verify import REFERENCE, RELEASED_REFERENCE, verify
 
 MANIFEST = yaml.safe_load((SOURCES / "codecheck.yml").read_text(encoding="utf-8"))["manifest"]
 
@@ -38,8 +39,29 @@ def test_no_stray_output(book):
     for path in book.glob("html/_sources/*.ipynb"):
         for cell in nbformat.read(path, 4).cells:
             for output in cell.get("outputs", []):
+                if path.stem == "tutorial" and output.get("name") != "stderr":
+                    continue  # It prints, as a user would.
                 assert {"text/html", "text/markdown"} & set(output.get("data", {})), (path, output)
                 assert not re.search(r"\bnan\b|np\.", output["data"].get("text/markdown", "")), path
+
+
+def test_a_wheel_names_its_version_and_commit(quick):
+    record = json.loads((quick / "results/run.json").read_text())
+    version = yaml.safe_load((SOURCES / "CITATION.cff").read_text(encoding="utf-8"))["version"]
+    assert (record["version"], record["commit"]) == (version, commit_of(SOURCES)["commit"])
+    named = f"{version}, commit {(record['commit'] or 'unknown')[:10]}"
+    for name, count in ("metric", 1), ("cite", 3):
+        assert (quick / f"html/{name}.html").read_text(encoding="utf-8").count(named) == count
+
+
+def test_the_api_page_has_every_public_name_in_full(quick):
+    text = re.sub("<.*?>", "", (quick / "html/api.html").read_text(encoding="utf-8"))
+    assert all(f"compendium.{name}" in text for name in compendium.__all__)
+    assert "labels_ (" in text and "labels\\_" not in text
+
+
+def test_the_wheel_finds_conflicts(run, tmp_path):
+    assert "left turn across an oncoming vehicle" in run(tmp_path, "conflicts", "urban")
 
 
 def test_the_installed_package_is_not_written_to(quick, installed):
@@ -125,6 +147,14 @@ def test_verify_names_what_was_altered(results, name, column, n_rows, factor, fa
     differences, _ = verify(results, REFERENCE)
     assert bool(differences) == fails
     assert not fails or differences[0].startswith(f"{name}: line 2, {column}")
+
+
+def test_results_of_the_first_release_are_verified_against_its_reference(tmp_path):
+    folder = shutil.copytree(RELEASED_REFERENCE, tmp_path / "results")
+    record = json.loads((folder / "run.json").read_text())
+    kept = {n: digest for n, digest in record["results_sha256"].items() if (folder / n).exists()}
+    (folder / "run.json").write_text(json.dumps(record | {"results_sha256": kept}))
+    assert verify(folder)[0] == [] and verify(folder, REFERENCE)[0]
 
 
 def test_verify_notices_a_missing_file_a_changed_one_and_other_parameters(results, quick, tmp_path):

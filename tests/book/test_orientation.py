@@ -1,5 +1,5 @@
 import numpy as np
-from compendium.publish.tables import oriented
+from compendium.plots.paths import oriented
 from helpers import turned, walks
 
 

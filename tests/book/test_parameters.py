@@ -1,0 +1,113 @@
+import ast
+
+import pytest
+
+from compendium import InputError
+from compendium.cli.settings import BOOK_ONLY, Settings
+from compendium.cli.values import gather
+from compendium.sources import SOURCES
+from compendium_book import options
+from compendium_book.chapters import find_chapters
+from compendium_book.parameters import QUICK, Parameters
+
+CHAPTERS = find_chapters(SOURCES)
+
+
+def typed(name, text):
+    return getattr(Parameters.from_values(gather([(name, text)], None)), name)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        ("k", "8", 8),
+        ("penalty", "1e-2", 0.01),
+        ("k_grid", "2,5,10..12", (2, 5, 10, 11, 12)),
+        ("k_grid", "[5, 2]", (2, 5)),
+        ("beta_grid", "7", (7,)),
+        ("kinds", "Car, van", ("car", "van")),
+        ("data", "2024", "2024"),
+        ("data", "no: #1.csv", "no: #1.csv"),
+        ("data", "[a.csv, b.csv]", ("a.csv", "b.csv")),
+        ("day_first", "true", True),
+        ("decimal", ",", ","),
+        ("n_encounters", "all", "all"),
+    ],
+)
+def test_typed_values(name, text, expected):
+    assert typed(name, text) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("n_encounter", "5", "Did you mean 'n_encounters'"),
+        ("k", "2.5", "k must"),
+        ("k", "true", "k must"),
+        ("k", "1", "k must"),
+        ("radius", ".nan", "radius"),
+        ("k_grid", "9..2", "k_grid"),
+        ("k_grid", "[]", "k_grid"),
+        ("segmentation", "splines", "Did you mean 'spline'"),
+        ("seed", "-1", "seed"),
+        ("data", "", "data"),
+    ],
+)
+def test_impossible_values(name, text, message):
+    with pytest.raises(InputError, match=message):
+        typed(name, text)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_the_command_line_overrides_a_file(tmp_path, encoding):
+    (tmp_path / "p.yml").write_text("k: 3\r\nseed: 4\r\n", encoding)
+    assert gather([("k", "8")], tmp_path / "p.yml") == {"k": 8, "seed": 4}
+
+
+@pytest.mark.parametrize("text", ["k: 3\nk: 4", "- 1", "k: [", "k: !!python/name:os.system"])
+def test_bad_files(tmp_path, text):
+    (tmp_path / "p.yml").write_text(text)
+    with pytest.raises(InputError):
+        gather([], tmp_path / "p.yml")
+
+
+def test_values_survive_a_round_trip():
+    quick = Parameters(**QUICK, columns="x=East,y=North")
+    assert Parameters(**quick.as_dict()) == Parameters(**quick.changed()) == quick
+
+
+def test_the_commands_record_the_books_defaults():
+    defaults = Parameters().as_dict()
+    assert {name: defaults[name] for name in defaults.keys() - Settings.names()} == BOOK_ONLY
+
+
+def test_a_notebook_takes_values_as_papermill_gives_them():
+    namespace = {"day_first": "true", "swap": "true", "k": "8", "k_grid": "2..3", "conflicts": "mean"}
+    reading = options(namespace).reading
+    assert (reading["day_first"], reading["duplicates"]) == (True, "mean")
+    assert (namespace["swap"], namespace["k"], namespace["k_grid"]) == (True, 8, [2, 3])
+
+
+@pytest.mark.parametrize(("name", "meant"), [("bta", "beta"), ("K", "k")])
+def test_a_notebook_refuses_a_misspelt_parameter(name, meant):
+    with pytest.raises(InputError, match=f"Did you mean '{meant}'"):
+        options({"In": ["", "k = 5", f"# Parameters\n{name} = 3\n"], name: 3})
+
+
+@pytest.mark.parametrize("name", sorted(CHAPTERS.keys() - {"tutorial"}))
+def test_chapters_keep_the_defaults_and_declare_what_they_use(name):
+    chapter = CHAPTERS[name]
+    assert chapter.declares and Parameters(**chapter.defaults) == Parameters()
+    body = ast.parse("\n".join(code for code, tags in chapter.code if "parameters" not in tags)).body
+    targets = [node for line in body if isinstance(line, ast.Assign) for node in line.targets]
+    stored = {node.id for target in targets for node in ast.walk(target) if isinstance(node, ast.Name)}
+    assert not stored & set(Parameters.names())
+
+
+def test_a_chapter_reads_its_own_parameters_and_those_of_its_sources():
+    def reads(name, **changes):
+        return CHAPTERS[name].reads(Parameters(**changes), CHAPTERS).keys()
+
+    assert "k" not in reads("stability") and {"k_grid", "resolution", "radius"} <= reads("stability")
+    assert "gamma" not in reads("metric") and "gamma" in reads("metric", segmentation="hdphmm")
+    assert reads("stability") | reads("quality") <= reads("report") and not reads("tutorial")

@@ -1,0 +1,129 @@
+"""A build that reuses its work gives what a cold one gives, and an old copy still builds."""
+
+import io
+import json
+import subprocess
+import tarfile
+
+import pytest
+import yaml
+from helpers import pairs_in_degrees
+
+from compendium.sources import SOURCES
+
+RELEASED = "7f43178"
+INDEX = """# %% [markdown]
+# # Front
+
+# %% tags=["parameters"]
+k = 5
+
+# %%
+from pathlib import Path
+from compendium_book import findings_of, options, page
+
+given = options(globals())
+claim = findings_of("hdphmm", given)["claims"]["ours"]["gamma"]
+page.say(f"{k} {claim} {Path('note.txt').read_text()}")
+"""
+
+
+@pytest.fixture
+def small(run, tmp_path):
+    """A copy of the book with three chapters, one of which draws on another, and one guide page."""
+    run(tmp_path, "init", ".")
+    for path in [*tmp_path.glob("notebooks/*"), *tmp_path.glob("book/*.md")]:
+        if path.stem not in ("03_segmentation", "04_hdphmm", "bibliography"):
+            path.unlink()
+    (tmp_path / "notebooks/00_index.py").write_text(INDEX)
+    (tmp_path / "note.txt").write_text("first")
+    pages = [{"file": name} for name in ("segmentation", "hdphmm", "bibliography")]
+    toc = {"format": "jb-book", "root": "index", "chapters": pages}
+    (tmp_path / "_toc.yml").write_text(yaml.safe_dump(toc))
+    with (tmp_path / "_config.yml").open("a") as stream:
+        stream.write("    suppress_warnings: [myst.xref_missing]\n")
+    pairs_in_degrees(3).to_csv(tmp_path / "a.csv", index=False)
+    return tmp_path
+
+
+def contents(out):
+    kinds = (".html", ".ipynb", ".csv", ".png", ".pdf")
+    paths = [path for path in out.glob("[hr]*/**/*") if path.suffix in kinds]
+    return {path.relative_to(out): path.read_bytes() for path in paths}
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), encoding="utf-8")
+
+
+def test_a_build_that_reuses_equals_a_cold_one(small, run, installed):
+    arguments = ["build", "--quick", "-p", "data", "a.csv", "-p", "n_sweeps", "10"]
+
+    def build(cold=None):
+        """Build again, compare with a cold build if one is named, and return what ran."""
+        output = run(small, *arguments)
+        assert "Reused" in output and "% done" in output
+        if cold:
+            run(small, *arguments, "--out", cold)
+            reused, fresh = contents(small / "_build"), contents(small / cold)
+            assert [name for name in reused | fresh if reused.get(name) != fresh.get(name)] == []
+        record = json.loads((small / "_build/results/run.json").read_text())
+        return set(record["chapters"]) - set(record["reused"])
+
+    everything = {"index", "segmentation", "hdphmm"}
+    assert build() == everything
+    assert build() == set()
+    arguments += ["-p", "k", "3"]
+    assert build("parameter") == {"index"}
+    (small / "note.txt").write_text("second")
+    assert build() == {"index"}
+    edit(small / "notebooks/03_segmentation.py", "a tangle", "a knot")
+    edit(small / "book/bibliography.md", "We worked", "We started")
+    assert build() == set()
+    edit(small / "notebooks/04_hdphmm.py", "encounters[::4]", "encounters[::2]")
+    assert build("notebook") == {"hdphmm", "index"}
+    pairs_in_degrees(4).to_csv(small / "a.csv", index=False)
+    assert build("data") == everything
+    style = installed / "compendium/plots/style.py"
+    edit(style, "#0072b2", "#123456")
+    try:
+        assert build("library") == everything
+    finally:
+        edit(style, "#123456", "#0072b2")
+
+
+def test_an_edited_default_is_neither_used_nor_passed_over(small, run):
+    edit(small / "notebooks/03_segmentation.py", "penalty = 1.0", "penalty = 50.0")
+    output = run(small, "build", "--quick", "-p", "data", "a.csv", "--only", "segmentation")
+    assert "03_segmentation.py sets penalty" in output
+    page = (small / "_build/html/segmentation.html").read_text(encoding="utf-8")
+    assert '<span class="mf">1.0</span>' in page and "50.0" not in page
+
+
+def test_data_that_changes_during_a_build_stops_it(small, run):
+    with (small / "notebooks/03_segmentation.py").open("a") as stream:
+        stream.write("\n# %%\nprint(file=open('a.csv', 'a'), flush=True)\n")
+    output = run(small, "build", "--quick", "-p", "data", "a.csv", "--only", "3", status=2)
+    assert "a.csv changed during the run" in output and not (small / "_build/html").exists()
+
+
+def test_a_long_temporary_folder(small, run, monkeypatch):
+    (long := small / ("scratch" * 20)).mkdir()
+    monkeypatch.setenv("TMPDIR", str(long))
+    run(small, "build", "--quick", "-p", "data", "a.csv", "--only", "segmentation")
+
+
+def test_a_copy_of_the_first_release_builds(run, tmp_path):
+    """Its sources are what ``compendium init`` copied at that commit."""
+    paths = ["notebooks", "book", "_config.yml", "_toc.yml", "jupytext.toml"]
+    archive = subprocess.run(["git", "archive", RELEASED, *paths], cwd=SOURCES, capture_output=True)
+    if archive.returncode:
+        pytest.skip(f"This copy of the repository lacks the commit {RELEASED}.")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as sources:
+        sources.extractall(tmp_path, filter="data")
+    run(tmp_path, "build", "--quick", "-p", "n_encounters", "30", "-p", "conflicts", "mean")
+    record = json.loads((tmp_path / "_build/results/run.json").read_text())
+    assert len(record["chapters"]) == 16 and record["parameters"]["conflicts"] == "mean"
+    assert len((tmp_path / "_build/results/claims.csv").read_text("utf-8").splitlines()) == 13
