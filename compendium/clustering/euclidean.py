@@ -2,6 +2,7 @@
 
 The random draws, the iterations and the stopping rule are those of ``KMeans``. The saving is in
 the distances: bounds from the triangle inequality (Elkan's idea) show that most are not needed.
+An exact tie, which rounding decides, may fall the other way.
 """
 
 import numpy as np
