@@ -35,7 +35,9 @@ quality, conflicts = findings_of("quality", given), findings_of("manoeuvres", gi
 parts = quality, findings_of("stability", given), findings_of("hdphmm", given)
 judged = pd.concat([part["claims"] for part in parts])
 seeds = quality["seeds"].reset_index()
-headlines = summary.headlines(judged, seeds, quality["context"], conflicts["agreement"])
+headlines = summary.headlines(
+    judged, seeds, quality["context"], conflicts["agreement"]
+)
 
 # %% tags=["remove-input"]
 from compendium_book import figures, page

@@ -31,7 +31,9 @@ quality, conflicts = findings_of("quality", given), findings_of("manoeuvres", gi
 parts = quality, findings_of("stability", given), findings_of("hdphmm", given)
 judged = pd.concat([part["claims"] for part in parts])
 seeds = quality["seeds"].reset_index()
-headlines = summary.headlines(judged, seeds, quality["context"], conflicts["agreement"])
+headlines = summary.headlines(
+    judged, seeds, quality["context"], conflicts["agreement"]
+)
 
 # %% tags=["remove-input"]
 from compendium_book import page
@@ -120,7 +122,9 @@ columns = {
     "With our repairs": quality["repaired"],
     f"As printed, {other} data": quality["elsewhere"],
 }
-again = pd.DataFrame({name: table["verdict"] for name, table in columns.items()}).dropna()
+again = pd.DataFrame(
+    {name: table["verdict"] for name, table in columns.items()}
+).dropna()
 again = again.loc[quality["repaired"].index]
 page.table(
     again.rename(judged["claim"]).rename_axis("Claim"),

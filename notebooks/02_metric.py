@@ -27,17 +27,9 @@ seed = 0
 # %%
 import numpy as np
 
-from compendium import (
-    align,
-    distance,
-    extract_interactions,
-    find_encounters,
-    load_tracks,
-    pairwise_distances,
-    plots,
-    sample_encounters,
-    select_kinds,
-)
+from compendium import load_tracks, select_kinds, find_encounters
+from compendium import sample_encounters, extract_interactions, align, distance
+from compendium import pairwise_distances, plots
 from compendium_book import options
 
 given = options(globals())
@@ -95,7 +87,10 @@ apart = {name: distance(scene, copy) for name, copy in copies.items()}
 # %% tags=["remove-input"]
 page.figure(
     plots.gallery(
-        {f"{name}: d = {apart[name]:.1f} m": [scene, copy] for name, copy in copies.items()},
+        {
+            f"{name}: d = {apart[name]:.1f} m": [scene, copy]
+            for name, copy in copies.items()
+        },
         legend=["Scene", "Changed copy"],
     ),
     "invariance",
@@ -174,14 +169,18 @@ page.figure(
 
 # %%
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+encounters = find_encounters(tracks, **given.rule)
+encounters = sample_encounters(encounters, n_encounters, seed)
 X = extract_interactions(encounters, **given.cutting)
 
 one, other = X[0], X[len(X) // 2]
 fitted = align(other, one)
 
 # %% tags=["remove-input"]
-pairs = {"As recorded": [one, other], f"Aligned: d = {distance(one, other):.1f} m": [one, fitted]}
+pairs = {
+    "As recorded": [one, other],
+    f"Aligned: d = {distance(one, other):.1f} m": [one, fitted],
+}
 page.figure(
     plots.gallery(pairs, legend=["Reference", "Other"]),
     "alignment",
@@ -223,7 +222,10 @@ def by_decomposition(f, g):
 
 few = X.xy[:: 1 + len(X) // 30]
 fast = pairwise_distances(few)
-slow = [[min(by_decomposition(f, g), by_decomposition(f, g[::-1])) for g in few] for f in few]
+slow = [
+    [min(by_decomposition(f, g), by_decomposition(f, g[::-1])) for g in few]
+    for f in few
+]
 
 # %% tags=["remove-input"]
 page.say(f"""Over these {fast.size:,} pairs, they differ by at most {np.abs(fast - slow).max():.0e} m.

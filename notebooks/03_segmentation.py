@@ -20,14 +20,8 @@ penalty = 1.0
 seed = 0
 
 # %%
-from compendium import (
-    extract_interactions,
-    find_encounters,
-    load_tracks,
-    sample_encounters,
-    segment,
-    select_kinds,
-)
+from compendium import load_tracks, select_kinds, find_encounters
+from compendium import sample_encounters, extract_interactions, segment
 from compendium_book import insides, options
 
 given = options(globals())
@@ -58,14 +52,23 @@ page.say(
     The paper has a radius of 100 m; the other conditions are ours, to leave out brief glimpses and
     queues in which nothing happens.""".format(**given.rule)
 )
-page.bullets([*tracks.attrs["report"], f"Encounters: {len(found):,}. Used: {len(encounters):,}."])
+page.bullets(
+    [
+        *tracks.attrs["report"],
+        f"Encounters: {len(found):,}. Used: {len(encounters):,}.",
+    ]
+)
 page.figure(
     figures.recording(tracks, encounters),
     "recording",
     f"""Figure S1: The {page.name_of(data)} data. Left: the tracks of one scene in grey, and one
     encounter in blue. {page.KEY} Right: how long the encounters last.""",
 )
-agents = {(encounter.scene, track) for encounter in encounters for track in encounter.tracks}
+agents = {
+    (encounter.scene, track)
+    for encounter in encounters
+    for track in encounter.tracks
+}
 page.say(f"""The two vehicles of an encounter need not affect each other: they are only near at the
     same time. These {len(encounters):,} encounters involve {len(agents):,} tracks. Those that share
     a track are not independent, which matters when we [resample](choosing_k.ipynb#the-test).""")
@@ -97,7 +100,7 @@ proposed, trials = insides.spline_trials(example, penalty)
 
 # %% tags=["remove-input"]
 page.figure(
-    figures.lines(trials, *trials.columns),
+    figures.lines(trials, *trials.columns, log=True),
     "tolerance",
     """Figure S2: Choosing the tolerance for one encounter. Left: the change points that each
     tolerance keeps. Right: their criterion.""",
@@ -134,7 +137,8 @@ X = extract_interactions(encounters, **given.cutting)
 # %% tags=["remove-input"]
 durations = X.index["end"] - X.index["start"]
 page.table(
-    X.index.head(4), "Table S1: The origins of the first interactions. Times are in seconds."
+    X.index.head(4),
+    "Table S1: The origins of the first interactions. Times are in seconds.",
 )
 page.say(f"""Each row leads back to two tracks and a stretch of time. With the method
     `{given.cutting["method"]}`, {len(encounters):,} encounters give **{len(X):,} interactions** of

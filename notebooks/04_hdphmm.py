@@ -27,12 +27,14 @@ seed = 0
 import numpy as np
 import pandas as pd
 
-from compendium import find_encounters, load_tracks, sample_encounters, segment, select_kinds
+from compendium import load_tracks, select_kinds, find_encounters
+from compendium import sample_encounters, segment
 from compendium_book import cached, claims, insides, options, sweep
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+encounters = find_encounters(tracks, **given.rule)
+encounters = sample_encounters(encounters, n_encounters, seed)
 sampler = given.sampler
 
 # %% tags=["remove-input"]
@@ -144,11 +146,16 @@ page.say(f"""A curve that still drifts after sweep {n_used // 2} is a sign of to
 # %%
 three = [encounters[len(encounters) * quarter // 4] for quarter in (1, 2, 3)]
 by_spline = [segment(one, "spline", penalty=penalty) for one in three]
-by_state = [segment(one, "hdphmm", random_state=seed, gamma=gamma, **sampler) for one in three]
+by_state = [
+    segment(one, "hdphmm", random_state=seed, gamma=gamma, **sampler)
+    for one in three
+]
 
 # %% tags=["remove-input"]
 page.figure(
-    figures.segmentations(three, {"Two-step spline": by_spline, "Sticky HDP-HMM": by_state}),
+    figures.segmentations(
+        three, {"Two-step spline": by_spline, "Sticky HDP-HMM": by_state}
+    ),
     "hdphmm_cuts",
     f"""Figure H2: Both segmentations of the same three encounters. Top: the paths. {page.KEY}
     Below: the two vehicles' speeds, with the cuts in red.""",
@@ -166,30 +173,46 @@ page.figure(
 
 
 # %%
-def cut(case):
-    """Find the change points of every encounter, for one γ and one seed."""
-    gamma, seed = case
-    return [
-        segment(encounter, "hdphmm", random_state=(seed, number), gamma=gamma, **sampler)
-        for number, encounter in enumerate(encounters)
-    ]
+def cut(first):
+    """Find the change points of 50 encounters, under each γ and seed."""
+    found = {case: [] for case in cases}
+    for number, encounter in enumerate(encounters[first : first + 50], first):
+        for gamma, seed in cases:
+            chain = sampler | {"gamma": gamma, "random_state": (seed, number)}
+            found[gamma, seed].append(segment(encounter, "hdphmm", **chain))
+    return found
 
 
-by_gamma = [(float(value), seed) for value in gamma_grid]
-by_seed = [(float(gamma_grid[0]), seed + more) for more in range(min(n_seeds, 3))]
-cuts = sweep(cut, by_gamma + by_seed)
+by_gamma = [(gamma, seed) for gamma in gamma_grid]
+by_seed = [(gamma_grid[0], seed + more) for more in range(min(n_seeds, 3))]
+cases = by_gamma + by_seed[1:]
+batches = sweep(cut, range(0, len(encounters), 50)).values()
+cuts = {case: [one for batch in batches for one in batch[case]] for case in cases}
 
 
 # %%
 def count_at(resolution):
     """Count the segments of every fourth encounter."""
-    settings = sampler | {"gamma": gamma, "resolution": resolution, "random_state": seed}
-    return sum(len(segment(encounter, "hdphmm", **settings)) - 1 for encounter in encounters[::4])
+    settings = sampler | {
+        "gamma": gamma,
+        "resolution": resolution,
+        "random_state": seed,
+    }
+    return sum(
+        len(segment(encounter, "hdphmm", **settings)) - 1
+        for encounter in encounters[::4]
+    )
 
 
-counts = pd.Series({case: sum(len(points) - 1 for points in cuts[case]) for case in cuts})
-by_resolution = pd.Series(sweep(count_at, sampler["resolution"] * 2.0 ** np.arange(-2, 3)))
-findings = {"claims": claims.about_counts(counts[by_gamma], counts[by_seed], by_resolution)}
+counts = pd.Series(
+    {case: sum(len(points) - 1 for points in cuts[case]) for case in cuts}
+)
+by_resolution = pd.Series(
+    sweep(count_at, sampler["resolution"] * 2.0 ** np.arange(-2, 3))
+)
+findings = {
+    "claims": claims.about_counts(counts[by_gamma], counts[by_seed], by_resolution)
+}
 
 # %% tags=["remove-input"]
 changes = {
@@ -215,7 +238,11 @@ spans = {
 page.table(
     pd.DataFrame(spans).T.rename_axis("Changed"),
     "Table H1: The same counts. The range is a share of their mean.",
-    {"hdphmm_resolution.csv": by_resolution.rename_axis("resolution").to_frame("interactions")},
+    {
+        "hdphmm_resolution.csv": by_resolution.rename_axis("resolution").to_frame(
+            "interactions"
+        )
+    },
 )
 page.say("""A flat line is a setting that does not matter. The seeds show how much a count moves by
     chance. The resolution is a choice that the paper does not describe, so to the extent that it

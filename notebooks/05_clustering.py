@@ -36,18 +36,10 @@ seed = 0
 from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
 
-from compendium import (
-    InteractionClustering,
-    dtw_features,
-    extract_interactions,
-    find_encounters,
-    load_tracks,
-    mds,
-    pairwise_distances,
-    sample_encounters,
-    select_kinds,
-    simulate,
-)
+from compendium import load_tracks, select_kinds, find_encounters
+from compendium import sample_encounters, extract_interactions
+from compendium import InteractionClustering, dtw_features, mds, pairwise_distances
+from compendium import simulate
 from compendium_book import cached, options
 
 given = options(globals())
@@ -156,7 +148,10 @@ as_printed = {method: recovery(method, swap=False) for method in methods}
 with_swap = {method: recovery(method, swap=True) for method in methods}
 
 # %% tags=["remove-input"]
-both = {"As printed": page.titled(as_printed), "With our swap": page.titled(with_swap)}
+both = {
+    "As printed": page.titled(as_printed),
+    "With our swap": page.titled(with_swap),
+}
 page.table(
     pd.DataFrame(both).rename_axis("Method"),
     """Table C1: Recovery of four simulated manoeuvres. The adjusted Rand index is 1 for a perfect
@@ -174,11 +169,12 @@ page.table(
 
 # %%
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+encounters = find_encounters(tracks, **given.rule)
+encounters = sample_encounters(encounters, n_encounters, seed)
 X = extract_interactions(encounters, **given.cutting)
 D = pairwise_distances(X, separation_weight=separation_weight)
 
-shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X.xy, X.speed).features}
+shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X).features}
 settings = {"n_init": n_init, "swap": swap, "separation_weight": separation_weight}
 models = {}
 for method in methods:
@@ -186,7 +182,10 @@ for method in methods:
     models[method] = cached(model.fit)(X, precomputed=shared.get(method))
 
 labels = {method: model.labels_ for method, model in models.items()}
-alike = {method: adjusted_rand_score(labels["mds"], labels[method]) for method in methods[1:]}
+alike = {
+    method: adjusted_rand_score(labels["mds"], labels[method])
+    for method in methods[1:]
+}
 some = slice(None, None, 1 + len(X) // 500)
 misfit = cdist(shared["mds"][some], shared["mds"]) - D[some]
 

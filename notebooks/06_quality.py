@@ -31,30 +31,21 @@ import numpy as np
 import pandas as pd
 from sklearn.metrics import adjusted_mutual_info_score
 
-from compendium import (
-    InteractionClustering,
-    dtw_features,
-    evaluate,
-    extract_interactions,
-    find_encounters,
-    load_tracks,
-    mds,
-    measure_motion,
-    pairwise_distances,
-    plots,
-    sample_encounters,
-    select_kinds,
-)
-from compendium_book import cached, claims, options, sweep
+from compendium import load_tracks, select_kinds, find_encounters
+from compendium import sample_encounters, extract_interactions
+from compendium import InteractionClustering, dtw_features, evaluate, mds
+from compendium import measure_motion, pairwise_distances, plots
+from compendium_book import cached, claims, options, summary, sweep
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+encounters = find_encounters(tracks, **given.rule)
+encounters = sample_encounters(encounters, n_encounters, seed)
 X = extract_interactions(encounters, **given.cutting)
 D = pairwise_distances(X, separation_weight=separation_weight)
 
 methods = ["mds", "geometric1", "geometric2", "coefficients", "dtw"]
-shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X.xy, X.speed).features}
+shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X).features}
 settings = {"n_init": n_init, "swap": swap, "separation_weight": separation_weight}
 models = {}
 for method in methods:
@@ -79,7 +70,9 @@ metric = {"separation_weight": separation_weight, "precomputed": D}
 figure1 = plots.silhouette(X, labels, **metric)
 
 # %% tags=["remove-input"]
-setting = f"{len(X):,} interactions of the {page.name_of(data)} data in {k} clusters"
+setting = (
+    f"{len(X):,} interactions of the {page.name_of(data)} data in {k} clusters"
+)
 page.figure(
     page.retitled(figure1),
     "figure1",
@@ -87,7 +80,9 @@ page.figure(
     cluster, under the Procrustes distance. The dashed line is the mean.""",
 )
 widths = {method: figure1.numbers[f"{method}_silhouette"] for method in methods}
-misplaced = (f"{(values < 0).mean():.0%} ({page.NAMES[m]})" for m, values in widths.items())
+misplaced = (
+    f"{(values < 0).mean():.0%} ({page.NAMES[m]})" for m, values in widths.items()
+)
 page.say(f"""Look at how much colour lies left of zero: those interactions are nearer to another
     cluster than to their own. They are {page.listed(misplaced)}. The highest mean is
     {max(values.mean() for values in widths.values()):.2f}. Clusters with clear gaps between them
@@ -110,14 +105,21 @@ page.say(f"""Look at how much colour lies left of zero: those interactions are n
 def totals(clusters):
     to_own = clusters["size"] @ clusters["within"]
     to_nearest = (D[clusters["typical"]].min(axis=0) ** 2).sum()
-    return pd.Series({"total_within": to_own, "total_nearest": to_nearest}) / D.max() ** 2
+    return (
+        pd.Series({"total_within": to_own, "total_nearest": to_nearest})
+        / D.max() ** 2
+    )
 
 
 quality = {method: evaluate(X, labels[method], **metric) for method in methods}
-both_totals = pd.DataFrame({method: totals(quality[method]) for method in methods}).T
+both_totals = pd.DataFrame(
+    {method: totals(quality[method]) for method in methods}
+).T
 
 # %% tags=["remove-input"]
-ours = tables.table1(quality, D.max()).assign(total_nearest=both_totals["total_nearest"])
+ours = tables.table1(quality, D.max()).assign(
+    total_nearest=both_totals["total_nearest"]
+)
 form = "with our swap" if swap else "as printed"
 page.table(
     tables.printed(ours),
@@ -141,7 +143,10 @@ page.table(
 # mean, which need not be a member.
 
 # %%
-about_means = {method: evaluate(X, labels[method], centre="mean", **metric) for method in methods}
+about_means = {
+    method: evaluate(X, labels[method], centre="mean", **metric)
+    for method in methods
+}
 
 # %% tags=["remove-input"]
 by_cluster = {
@@ -182,7 +187,8 @@ context = pd.DataFrame(
     {name: totals(evaluate(X, found, **metric)) for name, found in rivals.items()}
 ).T
 context["ami"] = [
-    adjusted_mutual_info_score(motion["manoeuvre"], found) for found in rivals.values()
+    adjusted_mutual_info_score(motion["manoeuvre"], found)
+    for found in rivals.values()
 ]
 
 # %% tags=["remove-input"]
@@ -229,7 +235,10 @@ page.figure(
     f"""Figure 6: The three most typical interactions of each cluster, for all five methods. Each
     panel has its cluster's size above it, and its own scale below. {page.KEY}""",
 )
-spread = {method: np.ptp(motion["gap"].groupby(labels[method]).mean()) for method in methods}
+spread = {
+    method: np.ptp(motion["gap"].groupby(labels[method]).mean())
+    for method in methods
+}
 page.say(f"""Read down each column: a good vocabulary has rows that differ. Between a method's clusters,
     the mean gap varies by {page.listed(f"{v:.0f} m ({page.NAMES[m]})" for m, v in spread.items())}.
     A method with a wide range sorts pairs by how far apart they are. One with a narrow range sorts
@@ -243,7 +252,9 @@ page.say(f"""Read down each column: a good vocabulary has rows that differ. Betw
 # then a plateau.
 
 # %%
-figure3 = plots.centre_distances(X, {method: labels[method] for method in methods[1:4]}, **metric)
+figure3 = plots.centre_distances(
+    X, {method: labels[method] for method in methods[1:4]}, **metric
+)
 
 # %% tags=["remove-input"]
 page.figure(
@@ -254,10 +265,13 @@ page.figure(
     scales differ between columns.""",
 )
 curves = figure3.numbers.query("among == 'members' and centre == 'typical'")
-peaks = curves.loc[curves.groupby(["method", "cluster"])["share"].idxmax()].groupby(
-    "method", sort=False
+peaks = curves.loc[
+    curves.groupby(["method", "cluster"], sort=False)["share"].idxmax()
+].groupby("method", sort=False)
+spans = (
+    f"{p.min():.2f} to {p.max():.2f} ({page.NAMES[m]})"
+    for m, p in peaks["distance"]
 )
-spans = (f"{p.min():.2f} to {p.max():.2f} ({page.NAMES[m]})" for m, p in peaks["distance"])
 page.say(f"""In the second column, a narrow curve far to the left is a tight cluster. The peaks lie at
     {page.listed(spans)}. In the right columns, a cluster that stood apart from the rest would show
     a valley after its own peak. A plateau is weaker evidence: a cloud with no gaps can have one.""")
@@ -273,15 +287,17 @@ page.say(f"""In the second column, a narrow curve far to the left is a tight clu
 
 # %%
 def repeat(X, D, **changes):
-    """Measure each method's clusters under each seed. Later seeds also shuffle the interactions."""
-    shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X.xy, X.speed).features}
+    """Measure the clusters under each seed. Later seeds also shuffle X."""
+    shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X).features}
 
     def label(own):
-        order = np.arange(len(X)) if own == seed else np.random.default_rng(own).permutation(len(X))
+        shuffled = np.random.default_rng(own).permutation(len(X))
+        order = np.arange(len(X)) if own == seed else shuffled
         found = {}
         for method in methods:
             model = InteractionClustering(k, method, own, **settings | changes)
-            model.fit(X[order], precomputed=shared[method][order] if method in shared else None)
+            work = shared[method][order] if method in shared else None
+            model.fit(X[order], precomputed=work)
             found[method] = model.labels_[np.argsort(order)]
         return found
 
@@ -297,10 +313,16 @@ Y = extract_interactions(sample_encounters(found, count, seed), **given.cutting)
 printed = repeat(X, D, swap=False, n_init=1)
 repaired = repeat(X, D, swap=True)
 elsewhere = repeat(
-    Y, pairwise_distances(Y, separation_weight=separation_weight), swap=False, n_init=1
+    Y,
+    pairwise_distances(Y, separation_weight=separation_weight),
+    swap=False,
+    n_init=1,
 )
 seeds = claims.by_seed(
-    {data if data in ("urban", "highway") else "supplied": printed, other: elsewhere}
+    {
+        data if data in ("urban", "highway") else "supplied": printed,
+        other: elsewhere,
+    }
 )
 
 # %% tags=["remove-input"]
@@ -324,9 +346,14 @@ page.figure(
     seeds,
 )
 ranges = {
-    f"{label}, {words}": claims.totals_of(run, reading)[methods].agg(tables.mean_and_range)
+    f"{label}, {words}": claims.totals_of(run, reading)[methods].agg(
+        tables.mean_and_range
+    )
     for label, run in (("As printed", printed), ("Our repairs", repaired))
-    for reading, words in (("total", "own centre"), ("total_nearest", "nearest centre"))
+    for reading, words in (
+        ("total", "own centre"),
+        ("total_nearest", "nearest centre"),
+    )
 }
 page.table(
     page.titled_rows(pd.DataFrame(ranges)),
@@ -334,7 +361,10 @@ page.table(
     over the seeds, with the least and the greatest.""",
     {"table1_repaired.csv": claims.totals_of(repaired)[methods]},
 )
-wins = [(claims.totals_of(run)[methods].idxmin(axis=1) == "mds").sum() for run in runs.values()]
+wins = [
+    (claims.totals_of(run)[methods].idxmin(axis=1) == "mds").sum()
+    for run in runs.values()
+]
 page.say(f"""A lead counts only if it is larger than the scatter of the dots. As printed, MDS has the
     lowest total at {wins[0]} of {n_seeds} seeds, and with our repairs at {wins[1]}. On the {other}
     data, as printed, it has at {wins[2]}.""")
@@ -347,19 +377,13 @@ page.say(f"""A lead counts only if it is larger than the scatter of the dots. As
 
 # %%
 verdicts = pd.concat([claims.about_totals(printed), claims.about_clusters(printed)])
-agents = {(encounter.scene, track) for encounter in encounters for track in encounter.tracks}
 findings = {
     "claims": verdicts,
     "repaired": claims.about_totals(repaired),
     "elsewhere": claims.about_totals(elsewhere),
     "seeds": seeds,
     "context": context,
-    "facts": {
-        "encounters": len(encounters),
-        "tracks": len(agents),
-        "minutes": tracks.groupby("scene")["t"].agg(np.ptp).sum() / 60,
-        "standing": motion["manoeuvre"].str.contains("stand").mean(),
-    },
+    "facts": summary.facts(tracks, encounters, motion),
 }
 
 # %% tags=["remove-input"]

@@ -28,29 +28,21 @@ seed = 0
 import numpy as np
 import pandas as pd
 
-from compendium import (
-    InteractionClustering,
-    barycenter,
-    dtw_features,
-    extract_interactions,
-    find_encounters,
-    load_tracks,
-    mds,
-    pairwise_distances,
-    sample_encounters,
-    select_kinds,
-    wasserstein,
-)
+from compendium import load_tracks, select_kinds, find_encounters
+from compendium import sample_encounters, extract_interactions
+from compendium import InteractionClustering, barycenter, dtw_features, mds
+from compendium import pairwise_distances, wasserstein
 from compendium_book import cached, options
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+encounters = find_encounters(tracks, **given.rule)
+encounters = sample_encounters(encounters, n_encounters, seed)
 X = extract_interactions(encounters, **given.cutting)
 D = pairwise_distances(X, separation_weight=separation_weight)
 
 methods = ["mds", "geometric1", "geometric2", "coefficients", "dtw", "kmeans"]
-shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X.xy, X.speed).features}
+shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X).features}
 settings = {"n_init": n_init, "swap": swap, "separation_weight": separation_weight}
 models = {}
 for method in methods:
@@ -103,10 +95,15 @@ page.say(f"""The k-means cost is {cost:.6f} m², and the transport solver gives 
 # $W_2$ says how faithful each is, and which of them say the same thing.
 
 # %%
-summaries = {name: (models[name].primitives_, models[name].weights_) for name in methods[:5]}
+summaries = {
+    name: (models[name].primitives_, models[name].weights_) for name in methods[:5]
+}
 w2 = pd.DataFrame(
     {
-        name: {other: wasserstein(P, Q, a, b, **metric) for other, (Q, b) in summaries.items()}
+        name: {
+            other: wasserstein(P, Q, a, b, **metric)
+            for other, (Q, b) in summaries.items()
+        }
         for name, (P, a) in ({"data": (X, None)} | summaries).items()
     }
 )
@@ -138,7 +135,9 @@ Y = extract_interactions(sample_encounters(found, count, seed), **given.cutting)
 
 rng = np.random.default_rng(seed)
 size = min(1000, len(X) // 2, len(Y) // 2)
-(X1, X2), (Y1, Y2) = (Z[rng.choice(len(Z), (2, size), replace=False)] for Z in (X.xy, Y.xy))
+(X1, X2), (Y1, Y2) = (
+    Z[rng.choice(len(Z), (2, size), replace=False)] for Z in (X.xy, Y.xy)
+)
 
 across = wasserstein(X1, Y1, **metric)
 within = wasserstein(X1, X2, **metric), wasserstein(Y1, Y2, **metric)
@@ -160,10 +159,16 @@ page.say(f"""On samples of {size:,}, the {page.name_of(data)} and the {other} da
 
 # %%
 start = X[rng.choice(len(X), min(3, len(X)), replace=False)]
-own, middle, others = (barycenter(sets, start, **metric) for sets in ([X1], [X1, Y1], [Y1]))
+own, middle, others = (
+    barycenter(sets, start, **metric) for sets in ([X1], [X1, Y1], [Y1])
+)
 
 # %% tags=["remove-input"]
-atoms = {page.name_of(data): own.atoms, "barycenter": middle.atoms, other: others.atoms}
+atoms = {
+    page.name_of(data): own.atoms,
+    "barycenter": middle.atoms,
+    other: others.atoms,
+}
 page.figure(
     figures.atoms({name.capitalize(): members for name, members in atoms.items()}),
     "barycenter",

@@ -28,25 +28,16 @@ seed = 0
 # %%
 import pandas as pd
 
-from compendium import (
-    InteractionClustering,
-    dtw_features,
-    extract_interactions,
-    find_encounters,
-    load_tracks,
-    mds,
-    pairwise_distances,
-    plots,
-    sample_encounters,
-    segment,
-    select_kinds,
-    stability_statistic,
-)
+from compendium import load_tracks, select_kinds, find_encounters
+from compendium import sample_encounters, extract_interactions
+from compendium import InteractionClustering, dtw_features, mds, pairwise_distances
+from compendium import plots, segment, stability_statistic
 from compendium_book import cached, claims, fitting, options, sweep
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+encounters = find_encounters(tracks, **given.rule)
+encounters = sample_encounters(encounters, n_encounters, seed)
 X = extract_interactions(encounters, **given.cutting)
 D = pairwise_distances(X, separation_weight=separation_weight)
 sampler, ks = given.sampler, fitting(k_grid, D)
@@ -70,16 +61,15 @@ page.banner(given)
 #
 # ## MDS over k and β
 #
-# Each dimension $\beta$ gets its own embedding, and each cell its own random starts. Starting from a
+# Each dimension $\beta$ gets its own embedding, and each cell starts afresh. Starting from a
 # neighbour's answer would be quicker, but would make the grid look more stable than it is.
 
 
 # %%
-def fit_each(X, method, features, ks, seed):
+def fit(X, method, features, k, seed):
     settings = {"n_init": n_init, "separation_weight": separation_weight}
-    return [
-        InteractionClustering(k, method, seed, **settings).fit(X, precomputed=features) for k in ks
-    ]
+    model = InteractionClustering(k, method, seed, **settings)
+    return model.fit(X, precomputed=features)
 
 
 def embed(beta):
@@ -87,22 +77,25 @@ def embed(beta):
 
 
 def mds_cells(points):
-    """One column of the grid. Four of its cells are repeated under the other seeds."""
-    few = sorted({ks[0], ks[-1], *({10, 15} & set(ks))})
-    cases = [(k, seed) for k in ks] + [(k, seed + more) for more in range(1, n_seeds) for k in few]
-    labels = [fit_each(X, "mds", points, [k], own)[0].labels_ for k, own in cases]
-    cells = stability_statistic(X, labels, precomputed=D).assign(method="mds")
-    return cells.join(pd.DataFrame(cases, columns=["k", "seed"])).assign(
-        repeated=lambda t: t["k"].isin(few)
-    )
+    """One column of the grid, and a few of its cells under the other seeds."""
+    runs = [(k, seed) for k in ks]
+    runs += [(k, seed + more) for more in range(1, n_seeds) for k in few]
+    labels = [fit(X, "mds", points, *run).labels_ for run in runs]
+    cells = stability_statistic(X, labels, precomputed=D)
+    return cells.join(pd.DataFrame(runs, columns=["k", "seed"]))
 
 
+few = sorted({ks[0], ks[-1], *({10, 15} & set(ks))})
 classical = cached(mds)(D, 20, max_iter=0)
 embeddings = sweep(embed, fitting(beta_grid, D))
-by_beta = pd.concat(sweep(mds_cells, embeddings), names=["setting"]).reset_index("setting")
+by_beta = pd.concat(sweep(mds_cells, embeddings), names=["setting"])
+by_beta = by_beta.reset_index("setting").assign(method="mds")
 
+# %%
 grid = claims.grid_of(by_beta[by_beta["seed"] == seed], "mds")
-low_k, low_beta = (10 if (axis >= 10).sum() > 1 else axis.min() for axis in grid.axes)
+low_k, low_beta = (
+    10 if (axis >= 10).sum() > 1 else axis.min() for axis in grid.axes
+)
 panels = {
     "(a) The whole grid": grid,
     f"(b) k ≥ {low_k} and β ≥ {low_beta}": grid.loc[low_k:, low_beta:],
@@ -115,7 +108,15 @@ figure4 = plots.heatmaps(panels, log=True)
 if list(grid.index) != k_grid or list(grid.columns) != beta_grid:
     page.say(f"""**The grids were shrunk to fit the data**, which has {len(X)} interactions. k goes up
         to {grid.index.max()}, and β up to {grid.columns.max()}.""")
-columns = ["method", "setting", "k", "printed", "corrected", "printed_random", "corrected_random"]
+columns = [
+    "method",
+    "setting",
+    "k",
+    "printed",
+    "corrected",
+    "printed_random",
+    "corrected_random",
+]
 page.figure(
     figure4,
     "figure4",
@@ -140,36 +141,46 @@ page.say(f"""Stripes that run across panel (a) mean that k decides the statistic
 
 
 # %%
-def cut(case):
-    """Find the change points of every encounter, for one γ and one seed."""
-    gamma, seed = case
-    return [
-        segment(encounter, "hdphmm", random_state=(seed, number), gamma=gamma, **sampler)
-        for number, encounter in enumerate(encounters)
-    ]
+def cut(first):
+    """Find the change points of 50 encounters, under each γ and seed."""
+    found = {case: [] for case in cases}
+    for number, encounter in enumerate(encounters[first : first + 50], first):
+        for gamma, seed in cases:
+            chain = sampler | {"gamma": gamma, "random_state": (seed, number)}
+            found[gamma, seed].append(segment(encounter, "hdphmm", **chain))
+    return found
 
 
-by_gamma = [(float(value), seed) for value in gamma_grid]
-by_seed = [(float(gamma_grid[0]), seed + more) for more in range(min(n_seeds, 3))]
-cuts = sweep(cut, by_gamma + by_seed)
+by_gamma = [(gamma, seed) for gamma in gamma_grid]
+by_seed = [(gamma_grid[0], seed + more) for more in range(min(n_seeds, 3))]
+cases = by_gamma + by_seed[1:]
+batches = sweep(cut, range(0, len(encounters), 50)).values()
+cuts = {case: [one for batch in batches for one in batch[case]] for case in cases}
 
 
 # %%
 def dtw_cells(change_points):
-    own = extract_interactions(encounters, n_points=X.xy.shape[2], change_points=change_points)
+    n_points = X.xy.shape[2]
+    own = extract_interactions(
+        encounters, n_points=n_points, change_points=change_points
+    )
     apart = pairwise_distances(own, separation_weight=separation_weight)
-    (features, kept), counts = dtw_features(own.xy, own.speed), fitting(ks, apart)
-    models = fit_each(own, "dtw", features, counts, seed)
-    dtw = stability_statistic(own, [model.labels_ for model in models], precomputed=apart)
-    transfer = stability_statistic(X, [model.predict(X) for model in models], precomputed=D)
-    cells = {"dtw": dtw.assign(k=counts), "transfer": transfer.assign(k=counts)}
-    return pd.concat(cells, names=["method"]).reset_index("method").assign(variance_kept=kept)
+    features, kept = dtw_features(own)
+    counts = fitting(ks, apart)
+    models = [fit(own, "dtw", features, k, seed) for k in counts]
+    labels = [model.labels_ for model in models]
+    transferred = [model.predict(X) for model in models]
+    dtw = stability_statistic(own, labels, precomputed=apart)
+    transfer = stability_statistic(X, transferred, precomputed=D)
+    both = pd.concat([dtw.assign(method="dtw"), transfer.assign(method="transfer")])
+    return both.assign(k=counts * 2, variance_kept=kept)
 
 
-by_chain = pd.concat(sweep(dtw_cells, cuts), names=["setting", "seed"]).reset_index(
-    ["setting", "seed"]
-)
-cells = pd.concat([by_beta, by_chain.astype({"setting": int})]).query("seed == @seed")
+by_chain = pd.concat(sweep(dtw_cells, cuts), names=["setting", "seed"])
+by_chain = by_chain.reset_index(["setting", "seed"])
+cells = pd.concat([by_beta, by_chain]).query("seed == @seed")
+
+# %%
 titles = {
     "mds": "(a) MDS",
     "dtw": "(b) DTW on HDP-HMM segments",
@@ -180,7 +191,9 @@ figure5 = plots.heatmaps(
 )
 
 # %% tags=["remove-input"]
-saved = cells[[*columns, "variance_kept"]].sort_values(columns[:3], ignore_index=True)
+saved = cells[[*columns, "variance_kept"]].sort_values(
+    columns[:3], ignore_index=True
+)
 page.figure(
     figure5,
     "figure5",
@@ -197,18 +210,15 @@ page.figure(
 # level. We compare the steps between values of $\gamma$ with those between seeds.
 
 # %%
-one_gamma = by_chain[by_chain["setting"] == gamma_grid[0]].assign(
-    setting=lambda table: table["seed"]
-)
-steps = {
-    changed: {
-        name: claims.step(claims.grid_of(table, name).loc[low_k:]) for name in ("dtw", "transfer")
-    }
-    for changed, table in {"Another γ": cells, "Another seed": one_gamma}.items()
-}
+one_gamma = by_chain[by_chain["setting"] == gamma_grid[0]]
+changes = {"Another γ": cells, "Another seed": one_gamma.eval("setting = seed")}
+steps = pd.DataFrame(index=["dtw", "transfer"])
+for changed, table in changes.items():
+    grids = (claims.grid_of(table, name).loc[low_k:] for name in steps.index)
+    steps[changed] = [claims.step(grid) for grid in grids]
 
 # %% tags=["remove-input"]
-steps = pd.DataFrame(steps).rename({"dtw": "DTW", "transfer": "Transfer"}).rename_axis("Method")
+steps = steps.rename({"dtw": "DTW", "transfer": "Transfer"}).rename_axis("Method")
 page.table(
     steps,
     f"Table B1: The mean step of the printed statistic, for k ≥ {low_k}.",
@@ -236,22 +246,37 @@ if steps.notna().all(axis=None):
 # mean of each form when the same labels are dealt out at random.
 
 # %% tags=["remove-input"]
-ends = cells[cells["method"] == "mds"].groupby("k").mean(numeric_only=True).iloc[[0, -1]]
+ends = (
+    cells[cells["method"] == "mds"]
+    .groupby("k")
+    .mean(numeric_only=True)
+    .iloc[[0, -1]]
+)
 falls = ends.iloc[0] / ends.iloc[-1]
 lessons = {
     "printed": "Where the two curves flatten alike, flatness is no evidence of good clusters.",
     "corrected": "Random labels now stay near their level, so a fall is the method's own doing.",
 }
 for number, (form, lesson) in enumerate(lessons.items(), 1):
-    both = saved.melt(["method", "setting", "k"], [form, f"{form}_random"], "labels")
+    both = saved.melt(
+        ["method", "setting", "k"], [form, f"{form}_random"], "labels"
+    )
     both["labels"] = both["labels"].map(
         {form: "The method's labels", f"{form}_random": "Random labels"}
     )
-    both = both.pivot(index=["labels", "setting", "k"], columns="method", values="value")
+    both = both.pivot(
+        index=["labels", "setting", "k"], columns="method", values="value"
+    )
     names = {"mds": "MDS (m²)", "dtw": "DTW (m²)", "transfer": "Transfer (m²)"}
-    both = both.rename(columns=names).sort_index(ascending=[False, True, True]).reset_index()
+    both = (
+        both.rename(columns=names)
+        .sort_index(ascending=[False, True, True])
+        .reset_index()
+    )
     page.figure(
-        figures.lines(both, "k", *names.values(), hue="labels", log=True, spread=("pi", 100)),
+        figures.lines(
+            both, "k", *names.values(), hue="labels", log=True, spread=("pi", 100)
+        ),
         f"stability_{form}",
         f"""Figure B{number}: The {form} statistic against k, beside random labels. Lines are means over
         β or γ, and bands their full range. The vertical axes are logarithmic.""",
@@ -259,7 +284,8 @@ for number, (form, lesson) in enumerate(lessons.items(), 1):
     page.say(f"""From k = {ends.index[0]} to {ends.index[1]}, the {form} statistic of MDS falls by a factor
         of {falls[form]:.1f}, and that of random labels by {falls[f"{form}_random"]:.1f}. {lesson}""")
 corrected = {
-    title: claims.grid_of(cells, name, "corrected").loc[low_k:] for name, title in titles.items()
+    title: claims.grid_of(cells, name, "corrected").loc[low_k:]
+    for name, title in titles.items()
 }
 page.figure(
     plots.heatmaps(corrected, 3),
@@ -279,7 +305,9 @@ page.figure(
 # explains the rules.
 
 # %%
-findings = {"claims": claims.about_stability(cells, by_beta[by_beta["repeated"]])}
+findings = {
+    "claims": claims.about_stability(cells, by_beta[by_beta["k"].isin(few)])
+}
 
 # %% tags=["remove-input"]
 page.verdicts(findings["claims"])

@@ -27,24 +27,16 @@ seed = 0
 import numpy as np
 import pandas as pd
 
-from compendium import (
-    Encounter,
-    InteractionClustering,
-    dtw_features,
-    evaluate,
-    extract_interactions,
-    find_encounters,
-    load_tracks,
-    pairwise_distances,
-    sample_encounters,
-    select_kinds,
-    stability_statistic,
-)
+from compendium import load_tracks, select_kinds, find_encounters
+from compendium import sample_encounters, extract_interactions, Encounter
+from compendium import InteractionClustering, dtw_features, evaluate
+from compendium import pairwise_distances, stability_statistic
 from compendium_book import cached, insides, options, paper
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+encounters = find_encounters(tracks, **given.rule)
+encounters = sample_encounters(encounters, n_encounters, seed)
 X = extract_interactions(encounters, **given.cutting)
 D = pairwise_distances(X, separation_weight=separation_weight)
 
@@ -67,7 +59,9 @@ rng = np.random.default_rng(seed)
 angles = np.linspace(0, 2 * np.pi, 3600)
 moments, beaten = rng.normal(size=(500, 2, 2)), {"printed": 0, "corrected": 0}
 for M in moments:
-    searched = np.max(np.cos(angles) * np.trace(M) + np.sin(angles) * (M[0, 1] - M[1, 0]))
+    searched = np.max(
+        np.cos(angles) * np.trace(M) + np.sin(angles) * (M[0, 1] - M[1, 0])
+    )
     U, _, Vt = np.linalg.svd(M)
     printed = Vt @ np.diag([1, np.linalg.det(Vt @ U)]) @ U
     corrected = Vt.T @ np.diag([1, np.linalg.det(Vt @ U)]) @ U.T
@@ -96,7 +90,8 @@ for count in (2, 5, 10, 20):
 
 # %% tags=["remove-input"]
 page.table(
-    pd.DataFrame(rows).T.rename_axis("k"), "Table E1: Random labels on simulated pairs, in m²."
+    pd.DataFrame(rows).T.rename_axis("k"),
+    "Table E1: Random labels on simulated pairs, in m².",
 )
 
 # %% [markdown]
@@ -111,10 +106,16 @@ page.table(
 
 # %%
 def total(method, features=None, **changes):
-    settings = {"n_init": n_init, "swap": False, "separation_weight": separation_weight}
+    settings = {
+        "n_init": n_init,
+        "swap": False,
+        "separation_weight": separation_weight,
+    }
     model = InteractionClustering(k, method, seed, **settings | changes)
     labels = cached(model.fit)(X, precomputed=features).labels_
-    clusters = evaluate(X, labels, separation_weight=separation_weight, precomputed=D)
+    clusters = evaluate(
+        X, labels, separation_weight=separation_weight, precomputed=D
+    )
     return clusters["size"] @ clusters["within"] / D.max() ** 2
 
 
@@ -139,29 +140,39 @@ page.say(f"""Lower is better, and the swap changes the totals by {page.listed(ch
 # Lloyd's algorithm converges because each new centre is at least as good as the old one. Algorithm
 # 3 aligns a cluster to its first member, and the average in that frame carries no such promise.
 # [Aligning to the centre itself](exact.ipynb#two-clustering-methods) restores it.
+# We run both on 100 small simulated sets of random walks.
 
 # %%
-solvers = {"Algorithm 3": "geometric2", "Exact k-means": "kmeans"}
-costs = {
-    name: cached(insides.cost_by_round)(X, k, method, seed, separation_weight)
-    for name, method in solvers.items()
-}
+solvers, runs = {"Algorithm 3": "geometric2", "Exact k-means": "kmeans"}, []
+for walks in rng.normal(size=(100, 30, 2, 10, 2)).cumsum(axis=3):
+    runs.append(
+        {
+            name: insides.cost_by_round(walks, 3, solvers[name], seed)
+            for name in solvers
+        }
+    )
+
+# The largest rise of each run, as a share of its first cost.
+rises = pd.DataFrame(runs).map(
+    lambda costs: np.diff(costs).max(initial=0) / costs[0]
+)
 
 # %% tags=["remove-input"]
-history = pd.concat({name: pd.Series(values) / len(X) for name, values in costs.items()})
-late = history <= 1.02 * history.groupby(level=0).transform("min")
-history = history.rename_axis(["Method", "Round"]).rename("Mean squared distance (m²)")
-history = history.reset_index()
-rises = {name: (np.diff(values) > 1e-9 * values[0]).sum() for name, values in costs.items()}
-page.figure(
-    figures.lines(history[late.to_numpy()], "Round", history.columns[-1], hue="Method"),
-    "rising_cost",
-    """Figure E1: The cost of one run of each method, round by round. The rounds shown are those
-    within 2% of the run's least cost.""",
-    history,
+worst = runs[rises["Algorithm 3"].idxmax()]
+history = pd.concat({name: pd.Series(costs) / 30 for name, costs in worst.items()})
+history = history.rename_axis(["Method", "Round"]).rename(
+    "Mean squared distance (m²)"
 )
-page.say(f"""Look for a curve that turns upwards. In this run the cost rises in {rises["Algorithm 3"]}
-    rounds of Algorithm 3, and in {rises["Exact k-means"]} of exact k-means.""")
+page.figure(
+    figures.lines(history.reset_index(), "Round", history.name, hue="Method"),
+    "rising_cost",
+    """Figure E1: The cost of each method, round by round. This is the simulated set on which that
+    of Algorithm 3 rises most.""",
+)
+rising = (rises > 1e-9).sum()
+page.say(f"""Each upward step makes the clustering worse. The cost rises at least once in
+    {rising["Algorithm 3"]} of the {len(runs)} runs of Algorithm 3, and in {rising["Exact k-means"]}
+    of those of exact k-means.""")
 
 # %% [markdown]
 # ## Proposition 2.1 needs one more condition
@@ -197,7 +208,10 @@ t = np.arange(41.0)
 x = np.minimum(t, 20)  # Drive, then stand.
 pair = Encounter(t=t, xy=np.stack([np.column_stack([x, 0 * x]), np.zeros((41, 2))]))
 cuts = [0, 20, 40]
-uncut, corrected = insides.criterion(pair, [0, 40], 1), insides.criterion(pair, cuts, 1)
+uncut, corrected = (
+    insides.criterion(pair, [0, 40], 1),
+    insides.criterion(pair, cuts, 1),
+)
 
 as_printed = len(cuts)
 for first, last in [cuts[:2], cuts[1:]]:
@@ -219,7 +233,9 @@ page.say(f"""Without a cut, the criterion is {uncut:.1f}. The true cut scores {a
 ranked = paper.TABLE1["total_within"].sort_values(ascending=False)
 
 # %% tags=["remove-input"]
-quoted = page.listed(f"{value} ({page.NAMES[method]})" for method, value in ranked.head(3).items())
+quoted = page.listed(
+    f"{value} ({page.NAMES[method]})" for method, value in ranked.head(3).items()
+)
 page.say(
     f"Its three highest are {quoted}. The [report](report.ipynb#the-claims) tests both the text and the table."
 )
@@ -250,8 +266,10 @@ page.say(
 alternatives = {
     "Coefficients, on the map": total("coefficients"),
     "Coefficients, centred": total("coefficients", centred=True),
-    "DTW, local costs": total("dtw", cached(dtw_features)(X.xy, X.speed).features),
-    "DTW, accumulated costs": total("dtw", cached(dtw_features)(X.xy, X.speed, True).features),
+    "DTW, local costs": total("dtw", cached(dtw_features)(X).features),
+    "DTW, accumulated costs": total(
+        "dtw", cached(dtw_features)(X, accumulated=True).features
+    ),
 }
 
 # %% tags=["remove-input"]

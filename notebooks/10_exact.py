@@ -28,24 +28,16 @@ penalty = 1.0
 import numpy as np
 import pandas as pd
 
-from compendium import (
-    InteractionClustering,
-    dtw_features,
-    evaluate,
-    extract_interactions,
-    find_encounters,
-    load_tracks,
-    mds,
-    pairwise_distances,
-    sample_encounters,
-    segment,
-    select_kinds,
-)
+from compendium import load_tracks, select_kinds, find_encounters
+from compendium import sample_encounters, extract_interactions
+from compendium import InteractionClustering, dtw_features, evaluate, mds
+from compendium import pairwise_distances, segment
 from compendium_book import cached, insides, options
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+encounters = find_encounters(tracks, **given.rule)
+encounters = sample_encounters(encounters, n_encounters, seed)
 X = extract_interactions(encounters, **given.cutting)
 D = pairwise_distances(X, separation_weight=separation_weight)
 
@@ -70,8 +62,16 @@ page.banner(given)
 # Both find local minima, and keep the best of several starts.
 
 # %%
-methods = ["mds", "geometric1", "geometric2", "coefficients", "dtw", "kmeans", "kmedoids"]
-shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X.xy, X.speed).features}
+methods = [
+    "mds",
+    "geometric1",
+    "geometric2",
+    "coefficients",
+    "dtw",
+    "kmeans",
+    "kmedoids",
+]
+shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X).features}
 settings = {"n_init": n_init, "swap": swap, "separation_weight": separation_weight}
 shared["kmedoids"] = D
 totals = pd.DataFrame(index=methods)
@@ -80,14 +80,20 @@ for method in methods:
     labels = cached(model.fit)(X, precomputed=shared.get(method)).labels_
     for centre in ("typical", "mean"):
         found = evaluate(
-            X, labels, centre=centre, separation_weight=separation_weight, precomputed=D
+            X,
+            labels,
+            centre=centre,
+            separation_weight=separation_weight,
+            precomputed=D,
         )
         totals.loc[method, centre] = found["size"] @ found["within"] / D.max() ** 2
     totals.loc[method, "silhouette"] = found["size"] @ found["silhouette"] / len(X)
 
 # %% tags=["remove-input"]
 page.table(
-    page.titled_rows(totals).set_axis(["Total to typical", "Total to mean", "Silhouette"], axis=1),
+    page.titled_rows(totals).set_axis(
+        ["Total to typical", "Total to mean", "Silhouette"], axis=1
+    ),
     f"Table X1: All seven methods at k = {k}. Totals are scaled as in Table 1, and lower is better.",
     {"exact_totals.csv": totals.rename_axis("method")},
 )
@@ -120,12 +126,19 @@ for method, centre, words in (
 # %%
 def contest(method):
     cuts = [segment(encounter, method, penalty=penalty) for encounter in encounters]
-    criteria = [insides.criterion(*case, penalty) for case in zip(encounters, cuts, strict=True)]
-    return pd.DataFrame({"Criterion (m²)": criteria, "Segments": [len(c) - 1 for c in cuts]})
+    criteria = [
+        insides.criterion(*case, penalty)
+        for case in zip(encounters, cuts, strict=True)
+    ]
+    return pd.DataFrame(
+        {"Criterion (m²)": criteria, "Segments": [len(c) - 1 for c in cuts]}
+    )
 
 
 results = {method: cached(contest)(method) for method in ("spline", "optimal")}
-saving = 1 - results["optimal"]["Criterion (m²)"] / results["spline"]["Criterion (m²)"]
+saving = (
+    1 - results["optimal"]["Criterion (m²)"] / results["spline"]["Criterion (m²)"]
+)
 
 # %% tags=["remove-input"]
 page.table(
@@ -134,7 +147,10 @@ page.table(
 )
 shares = np.linspace(0, 1, 101)
 curve = pd.DataFrame(
-    {"Share of the encounters": shares, "Saving (%)": 100 * saving.quantile(shares).values}
+    {
+        "Share of the encounters": shares,
+        "Saving (%)": 100 * saving.quantile(shares).values,
+    }
 )
 page.figure(
     figures.lines(curve, *curve.columns),

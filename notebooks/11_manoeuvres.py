@@ -30,26 +30,16 @@ import numpy as np
 import pandas as pd
 from sklearn.metrics import adjusted_mutual_info_score
 
-from compendium import (
-    InteractionClustering,
-    describe,
-    extract_interactions,
-    find_conflicts,
-    find_encounters,
-    load_tracks,
-    mds,
-    measure_motion,
-    pairwise_distances,
-    plots,
-    sample_encounters,
-    select_kinds,
-    simulate,
-)
+from compendium import load_tracks, select_kinds, find_encounters
+from compendium import sample_encounters, extract_interactions
+from compendium import InteractionClustering, describe, find_conflicts, mds
+from compendium import measure_motion, pairwise_distances, plots, simulate
 from compendium_book import cached, fitting, options, sweep
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+encounters = find_encounters(tracks, **given.rule)
+encounters = sample_encounters(encounters, n_encounters, seed)
 X = extract_interactions(encounters, **given.cutting)
 D = pairwise_distances(X, separation_weight=separation_weight)
 
@@ -75,7 +65,9 @@ explained = sizes.groupby(bands).transform("mean").var() / sizes.var()
 
 # %% tags=["remove-input"]
 leading = (
-    "how far apart they are" if explained["gap"] > explained["travel"] else "how far they travel"
+    "how far apart they are"
+    if explained["gap"] > explained["travel"]
+    else "how far they travel"
 )
 page.say(f"""The {k} clusters explain **{explained["gap"]:.0%}** of the variance of the gap, and
     **{explained["travel"]:.0%}** of that of the travel. So they sort pairs more by {leading}. The
@@ -165,10 +157,15 @@ page.say(f"""Bars near zero are the close calls: {(conflicts.index["pet"] < 2).s
 
 # %%
 def classes_by_arms(site, index):
-    """Class the conflicts whose tracks both start and end at least 20 m from the middle."""
+    """Class the conflicts whose tracks start and end 20 m or more out."""
     by_track = site.groupby(["scene", "track"])[["x", "y"]]
-    first, last = (rows @ np.array([1, 1j]) for rows in (by_track.first(), by_track.last()))
-    pair = [pd.MultiIndex.from_frame(index[["scene", name]]) for name in ("track_1", "track_2")]
+    first, last = (
+        rows @ np.array([1, 1j]) for rows in (by_track.first(), by_track.last())
+    )
+    pair = [
+        pd.MultiIndex.from_frame(index[["scene", name]])
+        for name in ("track_1", "track_2")
+    ]
     # Where the first vehicle enters and leaves, then the second.
     ends = np.column_stack([end[track] for track in pair for end in (first, last)])
     ends -= complex(*index[["x", "y"]].median())
@@ -183,7 +180,15 @@ def classes_by_arms(site, index):
 
 
 classes = classes_by_arms(site, conflicts.index)
-methods = ["mds", "geometric1", "geometric2", "coefficients", "dtw", "kmeans", "kmedoids"]
+methods = [
+    "mds",
+    "geometric1",
+    "geometric2",
+    "coefficients",
+    "dtw",
+    "kmeans",
+    "kmedoids",
+]
 shared = {"mds": cached(mds)(apart, beta), "kmedoids": apart}
 
 
@@ -191,17 +196,26 @@ def score(own):
     scores = {}
     for method in methods:
         fitted = InteractionClustering(count, method, own, **settings)
-        labels = fitted.fit_predict(conflicts, precomputed=shared.get(method))[classes.index]
+        labels = fitted.fit_predict(conflicts, precomputed=shared.get(method))[
+            classes.index
+        ]
         scores[method] = classes.apply(adjusted_mutual_info_score, args=[labels])
     return pd.DataFrame(scores).T
 
 
-# With nearly all conflicts in one class, there is nothing to agree with.
-testable = len(classes) >= 20 and classes["manoeuvre"].value_counts(normalize=True).max() < 0.9
+# With nearly all in one class, there is nothing to agree with.
+testable = (
+    len(classes) >= 20
+    and classes["manoeuvre"].value_counts(normalize=True).max() < 0.9
+)
 if testable:
-    scores = pd.concat(sweep(score, range(seed, seed + 3)), names=["seed", "method"])
+    scores = pd.concat(
+        sweep(score, range(seed, seed + 3)), names=["seed", "method"]
+    )
 else:
-    scores = pd.DataFrame(np.nan, pd.Index(methods, name="method"), ["routes", "manoeuvre"])
+    scores = pd.DataFrame(
+        np.nan, pd.Index(methods, name="method"), ["routes", "manoeuvre"]
+    )
 agreement = scores.groupby("method", sort=False).mean()
 
 # %% tags=["remove-input"]
@@ -216,10 +230,14 @@ if testable:
         f"""Table P1: Agreement with rule-labelled classes, at k = {count}. It is adjusted mutual
         information, 1 for a perfect match and about 0 for chance: the mean of three seeds, with the
         least and the greatest. The {len(classes):,} conflicts that can be classed have
-        {classes["manoeuvre"].nunique()} manoeuvres and {classes["routes"].nunique()} pairs of routes.""",
+        {classes["manoeuvre"].nunique()} manoeuvres and {classes["routes"].nunique()} pairs of routes.
+        The geometric methods {"have our swap" if swap else "are as printed, without the swap"}.""",
         {"conflicts_agreement.csv": agreement},
     )
-    with_metric, baselines = agreement.drop(methods[3:5]), agreement.loc[methods[3:5]]
+    with_metric, baselines = (
+        agreement.drop(methods[3:5]),
+        agreement.loc[methods[3:5]],
+    )
     spans = {
         (side, name): f"{table[name].min():.2f} to {table[name].max():.2f}"
         for side, table in (("own", with_metric), ("other", baselines))
@@ -255,17 +273,29 @@ else:
 # the earlier one, is held out. So is half of a simulated set of six manoeuvres.
 
 # %%
-earlier = np.argsort(np.lexsort((X.index["start"], pd.factorize(X.index["scene"])[0]))) < len(X) / 2
-agents = [pd.MultiIndex.from_frame(X.index[["scene", name]]) for name in ("track_1", "track_2")]
+earlier = (
+    np.argsort(np.lexsort((X.index["start"], pd.factorize(X.index["scene"])[0])))
+    < len(X) / 2
+)
+agents = [
+    pd.MultiIndex.from_frame(X.index[["scene", name]])
+    for name in ("track_1", "track_2")
+]
 seen = agents[0][earlier].append(agents[1][earlier])
 later = ~agents[0].isin(seen) & ~agents[1].isin(seen)
 simulated, truth = simulate(200, seed)
 
 
 def try_weight(weight):
-    fitted = InteractionClustering(k, "kmeans", seed, n_init=n_init, separation_weight=weight)
+    fitted = InteractionClustering(
+        k, "kmeans", seed, n_init=n_init, separation_weight=weight
+    )
     found, named = fitted.fit(X[earlier]).predict(X), motion["manoeuvre"]
-    guessed = fitted.set_params(n_clusters=6).fit(simulated[:600]).predict(simulated[600:])
+    guessed = (
+        fitted.set_params(n_clusters=6)
+        .fit(simulated[:600])
+        .predict(simulated[600:])
+    )
     return {
         "earlier": adjusted_mutual_info_score(named[earlier], found[earlier]),
         "later": adjusted_mutual_info_score(named[later], found[later]),
@@ -276,7 +306,9 @@ def try_weight(weight):
 # At a weight of 0, interactions that differ only in spacing are the same.
 unspaced = pairwise_distances(X[earlier][:500], separation_weight=0)
 enough = later.sum() >= 2 * k and fitting([2 * k], unspaced) == [2 * k]
-weights = pd.DataFrame(sweep(try_weight, [1.0, 0.5, 0.3, 0.2, 0.1, 0.05, 0.0] * bool(enough))).T
+weights = pd.DataFrame(
+    sweep(try_weight, [1.0, 0.5, 0.3, 0.2, 0.1, 0.05, 0.0] * bool(enough))
+).T
 findings = {
     "agreement": agreement,
     "site": site,
@@ -287,14 +319,18 @@ findings = {
 
 # %% tags=["remove-input"]
 if not enough:
-    page.say("**This data is too small** to hold out a half with tracks of its own.")
+    page.say(
+        "**This data is too small** to hold out a half with tracks of its own."
+    )
 else:
     sets = {
         "earlier": "Earlier half (fitted)",
         "later": "Later half (held out)",
         "simulated": "Simulated (held out)",
     }
-    curves = weights.rename(columns=sets).rename_axis("Separation weight").reset_index()
+    curves = (
+        weights.rename(columns=sets).rename_axis("Separation weight").reset_index()
+    )
     curves = curves.melt("Separation weight", var_name="set", value_name="AMI")
     page.figure(
         figures.lines(curves, "Separation weight", "AMI", hue="set"),

@@ -23,15 +23,8 @@ separation_weight = 1.0
 seed = 0
 
 # %%
-from compendium import (
-    choose_k,
-    extract_interactions,
-    find_encounters,
-    load_tracks,
-    sample_encounters,
-    select_kinds,
-    simulate,
-)
+from compendium import load_tracks, select_kinds, find_encounters
+from compendium import sample_encounters, extract_interactions, choose_k, simulate
 from compendium_book import cached, options
 
 given = options(globals())
@@ -70,7 +63,9 @@ page.banner(given)
 # First we try it on simulated data: four manoeuvres that vary little, and one that varies a lot.
 
 # %%
-four = simulate(150, seed, ["following", "oncoming", "crossing", "merging"], variation=0.2)[0]
+four = simulate(
+    150, seed, ["following", "oncoming", "crossing", "merging"], variation=0.2
+)[0]
 one = simulate(600, seed, ["crossing"])[0]
 splits = {"n_resamples": n_resamples, "random_state": seed}
 planted = cached(choose_k)(four, range(2, 7), **splits)
@@ -82,7 +77,9 @@ def show(refits, name, number, what):
     labels = {"agreement": "Agreement", "w2": "W₂ (m)", "crowding": "Crowding"}
     named = refits.replace({"source": {"data": "Data", "null": "Simulated null"}})
     page.figure(
-        figures.lines(named.rename(columns=labels), "k", *labels.values(), hue="source"),
+        figures.lines(
+            named.rename(columns=labels), "k", *labels.values(), hue="source"
+        ),
         name,
         f"""Figure K{number}: Refits on halves of {what}. Lines are means over {n_resamples} splits,
         and bands run from the 10th to the 90th percentile.""",
@@ -104,17 +101,22 @@ page.say(f"""Real clusters show as a k at which the data's agreement is near 1 a
 
 # %%
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+encounters = find_encounters(tracks, **given.rule)
+encounters = sample_encounters(encounters, n_encounters, seed)
 X = extract_interactions(encounters, **given.cutting)
 
 ks = [value for value in choice_grid if value <= len(X) // 20] or [len(X) // 20]
 choice = (
-    cached(choose_k)(X, ks, separation_weight=separation_weight, **splits) if len(X) >= 40 else None
+    cached(choose_k)(X, ks, separation_weight=separation_weight, **splits)
+    if len(X) >= 40
+    else None
 )
 
 # %% tags=["remove-input"]
 if choice is None:
-    page.say("**This data is too small** for the test, which needs 40 interactions.")
+    page.say(
+        "**This data is too small** for the test, which needs 40 interactions."
+    )
 else:
     refits = choice.refits
     show(refits, "choice", 2, f"the {page.name_of(data)} data")
@@ -127,7 +129,9 @@ else:
         low, middle, high = values.quantile([0.1, 0.5, 0.9])
         return f"{middle:.2f} ({low:.2f} to {high:.2f})"
 
-    summary = refits.groupby(["source", "k"])[["agreement", "w2", "crowding"]].agg(interval)
+    summary = refits.groupby(["source", "k"])[["agreement", "w2", "crowding"]].agg(
+        interval
+    )
     own, null = summary.loc["data"], summary.loc["null"]
     shown = {
         "Agreement": own["agreement"],

@@ -26,17 +26,9 @@ import itertools
 
 import numpy as np
 
-from compendium import (
-    InteractionClustering,
-    distance,
-    extract_interactions,
-    find_encounters,
-    load_tracks,
-    pairwise_distances,
-    plots,
-    sample_encounters,
-    select_kinds,
-)
+from compendium import load_tracks, select_kinds, find_encounters
+from compendium import sample_encounters, extract_interactions
+from compendium import InteractionClustering, distance, pairwise_distances, plots
 from compendium_book import fitting, options
 
 given = options(globals())
@@ -70,12 +62,16 @@ f, g = rng.normal(size=(2, 4, 20, 2)).cumsum(axis=2)
 z, w = ((scene - scene.mean(axis=(0, 1))) @ [1, 1j] for scene in (f, g))
 turns = np.exp(2j * np.pi * np.arange(3600) / 3600)[:, None, None]
 searched = min(
-    np.sqrt((np.abs(z - turns * w[list(order)]) ** 2).mean(axis=2).sum(axis=1)).min()
+    np.sqrt(
+        (np.abs(z - turns * w[list(order)]) ** 2).mean(axis=2).sum(axis=1)
+    ).min()
     for order in itertools.permutations(range(4))
 )
 
 # %% tags=["remove-input"]
-page.say(f"The search gives {searched:.4f} m, and `distance` gives {distance(f, g):.4f} m.")
+page.say(
+    f"The search gives {searched:.4f} m, and `distance` gives {distance(f, g):.4f} m."
+)
 
 # %% [markdown]
 # ## Real triples
@@ -90,10 +86,16 @@ found = find_encounters(
     tracks, n_agents=3, **given.rule | {"radius": min(given.rule["radius"], 20)}
 )
 if none_found := not found:
-    found = find_encounters(select_kinds(load_tracks("urban")), n_agents=3, radius=20)
-triples = extract_interactions(sample_encounters(found, n_encounters, seed), **given.cutting)
+    found = find_encounters(
+        select_kinds(load_tracks("urban")), n_agents=3, radius=20
+    )
+triples = extract_interactions(
+    sample_encounters(found, n_encounters, seed), **given.cutting
+)
 
-(count,) = fitting([k], pairwise_distances(triples[:1000], separation_weight=separation_weight))
+(count,) = fitting(
+    [k], pairwise_distances(triples[:1000], separation_weight=separation_weight)
+)
 model = InteractionClustering(
     count, "kmeans", seed, n_init=n_init, separation_weight=separation_weight
 )
@@ -102,7 +104,9 @@ shapes = plots.primitives(triples, model)
 
 # %% tags=["remove-input"]
 if none_found:
-    page.say("**The study's data has no triples**, so this page shows the shipped urban recording.")
+    page.say(
+        "**The study's data has no triples**, so this page shows the shipped urban recording."
+    )
 page.say(f"""The {"urban" if none_found else page.name_of(data)} data has {len(found):,} encounters of
     three. We cut {triples.index["encounter"].nunique():,} of them into {len(triples):,} interactions.""")
 page.figure(

@@ -21,23 +21,15 @@ separation_weight = 1.0
 seed = 0
 
 # %%
-from compendium import (
-    align,
-    extract_interactions,
-    find_encounters,
-    load_tracks,
-    measure_motion,
-    most_similar,
-    plots,
-    rarest,
-    sample_encounters,
-    select_kinds,
-)
+from compendium import load_tracks, select_kinds, find_encounters
+from compendium import sample_encounters, extract_interactions, align
+from compendium import measure_motion, most_similar, plots, rarest
 from compendium_book import options
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+encounters = find_encounters(tracks, **given.rule)
+encounters = sample_encounters(encounters, n_encounters, seed)
 X = extract_interactions(encounters, **given.cutting)
 
 # %% tags=["remove-input"]
@@ -57,10 +49,17 @@ page.banner(given)
 def search(X):
     """Return the best matches, and a picture of each on the query."""
     query = X[measure_motion(X)["slower"].argmax()]
-    matches = most_similar(X, query, min(4, len(X)), separation_weight=separation_weight)
+    matches = most_similar(
+        X, query, min(4, len(X)), separation_weight=separation_weight
+    )
     aligned = align(X[matches.index], query, separation_weight=separation_weight)
-    titles = [f"Rank {rank}: {metres:.1f} m" for rank, metres in enumerate(matches["distance"], 1)]
-    scenes = {title: [query, match] for title, match in zip(titles, aligned, strict=True)}
+    titles = [
+        f"Rank {rank}: {metres:.1f} m"
+        for rank, metres in enumerate(matches["distance"], 1)
+    ]
+    scenes = {
+        title: [query, match] for title, match in zip(titles, aligned, strict=True)
+    }
     return matches, plots.gallery(scenes, legend=["Query", "Match"])
 
 
@@ -87,7 +86,9 @@ page.table(tables.origins(matches), "Table F1: Where to find them.")
 
 # %%
 n = len(X)
-rare = rarest(X, min(6, n), n_neighbours=min(10, n - 1), separation_weight=separation_weight)
+rare = rarest(
+    X, min(6, n), n_neighbours=min(10, n - 1), separation_weight=separation_weight
+)
 
 # %% tags=["remove-input"]
 scenes = {
@@ -117,14 +118,18 @@ page.table(tables.origins(rare), "Table F2: Where to find them.")
 # %%
 def with_a_bicycle(tracks):
     pairs = find_encounters(
-        select_kinds(tracks, "car,van,truck,bus,vehicle,bicycle"), radius=20, min_duration=3
+        select_kinds(tracks, "car,van,truck,bus,vehicle,bicycle"),
+        radius=20,
+        min_duration=3,
     )
     return [pair for pair in pairs if pair.kinds.count("bicycle") == 1]
 
 
 everyone = load_tracks(data, **given.reading)
 own = with_a_bicycle(everyone) if (everyone["kind"] == "bicycle").any() else []
-pairs = sample_encounters(own or with_a_bicycle(load_tracks("urban")), n_encounters, seed)
+pairs = sample_encounters(
+    own or with_a_bicycle(load_tracks("urban")), n_encounters, seed
+)
 mixed = extract_interactions(pairs, **given.cutting)
 matches, picture = search(mixed)
 

@@ -26,22 +26,15 @@ separation_weight = 1.0
 seed = 0
 
 # %% tags=["remove-input"]
-from compendium import (
-    InteractionClustering,
-    dtw_features,
-    extract_interactions,
-    find_encounters,
-    load_tracks,
-    mds,
-    pairwise_distances,
-    sample_encounters,
-    select_kinds,
-)
+from compendium import load_tracks, select_kinds, find_encounters
+from compendium import sample_encounters, extract_interactions
+from compendium import InteractionClustering, dtw_features, mds, pairwise_distances
 from compendium_book import cached, findings_of, fitting, options
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-encounters = sample_encounters(find_encounters(tracks, **given.rule), n_encounters, seed)
+encounters = find_encounters(tracks, **given.rule)
+encounters = sample_encounters(encounters, n_encounters, seed)
 X = extract_interactions(encounters, **given.cutting)
 sets = {"Segments": X, "Conflicts": findings_of("manoeuvres", given)["conflicts"]}
 
@@ -58,16 +51,22 @@ def gather(X):
     D = pairwise_distances(X, separation_weight=separation_weight)
     shared = {
         "mds": cached(mds)(D, beta),
-        "dtw": cached(dtw_features)(X.xy, X.speed).features,
+        "dtw": cached(dtw_features)(X).features,
         "kmedoids": D,
     }
-    settings = {"n_init": n_init, "swap": swap, "separation_weight": separation_weight}
+    settings = {
+        "n_init": n_init,
+        "swap": swap,
+        "separation_weight": separation_weight,
+    }
     (own,) = fitting([k], D)
     models = {method: {} for method in page.METHODS}
     for count in sorted({own, *fitting([3, 5, 8], D)}):
         for method in models:
             model = InteractionClustering(count, method, seed, **settings)
-            models[method][count] = cached(model.fit)(X, precomputed=shared.get(method))
+            models[method][count] = cached(model.fit)(
+                X, precomputed=shared.get(method)
+            )
     return explorer.contents(X, D, shared["mds"], models, own)
 
 

@@ -68,7 +68,7 @@ conflicts.index[["relation", "pet", "time", "kind_1", "kind_2"]].head(3).round(1
 # %% mystnb={"image": {"alt": "Each primitive as two black arrows over its members' paths, with its words"}}
 from compendium import InteractionClustering, plots
 
-model = InteractionClustering(n_clusters=7, method="kmeans").fit(conflicts)
+model = InteractionClustering(n_clusters=6, method="kmeans").fit(conflicts)
 plots.primitives(conflicts, model)
 
 # %% [markdown]
@@ -120,7 +120,8 @@ alike = most_similar(conflicts, conflicts[calls.index[0]], 4)
 alike[["distance", "relation", "pet", "time"]].round(1)
 
 # %% [markdown]
-# The first row is the call itself, and `distance` is in metres.
+# The first row is the call itself, and `distance` is in metres. Matches at nearly the same time
+# probably share a vehicle with it, so ask for more to find other events.
 #
 # ## Where next
 #

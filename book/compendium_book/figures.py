@@ -178,7 +178,7 @@ def overview(tracks: pd.DataFrame, X: Interactions, model: Any, words: Sequence[
     k, are_conflicts = len(model.primitives_), "pet" in X.index
     columns = 2 if k <= 6 else 3
     rows = -(-k // columns)
-    figure = Drawing(figsize=(WIDTH, max(1.95 * rows + 0.3, 4.5)), layout="constrained")
+    figure = Drawing(figsize=(WIDTH, max(2.05 * rows + 0.3, 4.5)), layout="constrained")
     grid = figure.add_gridspec(1, 2, width_ratios=[1, 1.15])
     left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     left.suptitle("Recorded vehicles, two at a time", weight="bold", size=10)
@@ -200,10 +200,10 @@ def overview(tracks: pd.DataFrame, X: Interactions, model: Any, words: Sequence[
         some = align(X.xy[members[:: -(-len(members) // 40)]], primitive)
         paths.draw_faint(panel, np.concatenate(some), colour(label), 0.25)
         paths.draw(panel, primitive, colour(label), 1.1)
-        paths.frame(panel, primitive, 0.7)
+        paths.frame(panel, primitive, 0.8)
         panel.set_axis_off()
         text = f"{model.weights_[label]:.0%}: {words[label]}"
-        panel.set_title(textwrap.fill(text, 62 // columns), size=8)
+        panel.set_title(textwrap.fill(text, 66 // columns), size=8.5, pad=2)
     paths.frame(ground, np.concatenate(examples), 1.0)
     paths.scale_bar(ground)
     figure.numbers = paths.cluster_coordinates(model.primitives_[:, None])

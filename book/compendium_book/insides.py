@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from compendium import Encounter, Interactions
+from compendium import Encounter
 from compendium.clustering import centroids
 from compendium.clustering.chunks import Chunks
 from compendium.metric.space import Space
@@ -41,9 +41,8 @@ def sampler_trace(encounter: Encounter, seed: Sequence[int], **options: Any) -> 
     return pd.DataFrame(trace).assign(sweep=np.arange(options["n_sweeps"]) + 1)
 
 
-def cost_by_round(X: Interactions, k: int, method: str, seed: int, weight: float) -> list[float]:
+def cost_by_round(X: np.ndarray, k: int, method: str, seed: int) -> list[float]:
     """Run ``geometric2`` as printed, or ``kmeans``, from one start. Return each round's cost."""
     exact = method == "kmeans"
     solve = centroids.lloyd if exact else centroids.second_approximation
-    chunks = Chunks(X.xy, Space(X.xy, separation_weight=weight, swap=exact))
-    return solve(chunks, k, np.random.default_rng(seed), 300).costs
+    return solve(Chunks(X, Space(X, swap=exact)), k, np.random.default_rng(seed), 300).costs

@@ -31,6 +31,7 @@ NAMES = {
     "kmeans": "k-means",
     "kmedoids": "k-medoids",
 }
+BASES = {"stated": "Stated in", "inferred": "Inferred by us from"}
 METHODS = tuple(NAMES)
 NAMES |= {"gap": "bins of the gap", "random": "shuffled labels"}
 
@@ -135,7 +136,7 @@ def table(
     values: pd.DataFrame,
     caption: str,
     files: Mapping[str, pd.DataFrame | str] | None = None,
-    number: Callable[[float], str] = "{:,.2f}".format,
+    number: Callable[[float], str] = "{:z,.2f}".format,
 ) -> None:
     """Show a table under its caption. Its cells are escaped, so they may hold a user's text."""
     values = values.rename_axis(columns=None)
@@ -146,7 +147,11 @@ def table(
             value = "–" if pd.isna(value) else number(value)
         text = f"{value:,}" if type(value) is int else str(value)
         kind = "words" if re.match(r"[^\W\d]", text) else "number"
-        return f'<td class="{kind}" data-label="{html.escape(str(name))}">{html.escape(text)}</td>'
+        # A variance or a range goes under its mean.
+        shown = re.sub(
+            r"^([\d.]+) (\(.*\))$", r"<span>\1 <small>\2</small></span>", html.escape(text)
+        )
+        return f'<td class="{kind}" data-label="{html.escape(str(name))}">{shown}</td>'
 
     rows = values.astype(object).to_numpy().tolist()
     body = "".join(f"<tr>{''.join(map(cell, values.columns, row))}</tr>" for row in rows)
@@ -174,7 +179,7 @@ def verdicts(claims: pd.DataFrame, *, brief: bool = False) -> None:
         badge = f'<span class="verdict {row["verdict"].replace(" ", "-")}">{row["verdict"]}</span>'
         items = {"Paper": row["paper"], "Here": row["ours"], "Rule": row["rule"]}
         if "control" in row:
-            items["Paper"] = f"{row['basis'].capitalize()} in {row['where']}. {row['paper']}"
+            items["Paper"] = f"{BASES[row['basis']]} {row['where']}. {row['paper']}"
             items["Control"] = f"{row['control_is']}: <em>{row['control']}</em>."
             items["Margin"] = row["sensitivity"]
         evidence = "".join(

@@ -17,7 +17,7 @@ from compendium_book.progress import Progress
 
 RENDERING = "rendering"
 # Rough seconds from cold, beyond a chapter's start, for 6,000 interactions. The longest go first.
-SLOW = {"stability": 200, "hdphmm": 100, "quality": 70, "choosing_k": 25, "manoeuvres": 20}
+SLOW = {"stability": 450, "hdphmm": 250, "quality": 70, "choosing_k": 40, "manoeuvres": 10}
 START = 10
 
 
@@ -118,6 +118,8 @@ class Schedule:
             "COMPENDIUM_KEEP": str(findings) if wanted else "",
             "COMPENDIUM_RESULTS": str(results),
             "COMPENDIUM_SCHEDULER": self.scheduler or "",
+            # An idle BLAS thread would spin, on a core that the other chapter needs.
+            "OPENBLAS_THREAD_TIMEOUT": "4",
         }
         cells = notebooks.execute(self.chapters[name], self._reads(name), environment)
         check_unchanged(self.parameters.data, self.checksums)

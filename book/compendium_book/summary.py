@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from compendium import Encounter
 from compendium_book.claims import VERDICTS
 from compendium_book.page import listed
 
@@ -27,15 +28,16 @@ def headlines(
     ahead = scores[OWN].min() > scores[BASELINES].max()
     return [
         f"**By the paper's measure, its methods make {'' if tighter else 'no clearly '}tighter "
-        "groups than the two that it compares them with.** The spread that is left within groups "
-        f"is {_span(own)} for its three methods, and {_span(others)} for the other two. On a "
-        f"second reading of that measure, it is {_span(nearest)} against {_span(others_nearest)}.",
+        "groups than the two that it compares them with.** The spread within groups (lower is "
+        f"better) is {_span(own)} for its three methods, and {_span(others)} for the other two. "
+        f"On a second reading of that measure, it is {_span(nearest)} against "
+        f"{_span(others_nearest)}.",
         (
             "**But those groups say little more than how far apart the vehicles are.** "
             if by_gap
             else "**Those groups are more than bands of distance between the vehicles.** "
         )
-        + f"Sorting the pairs by that gap alone leaves a spread of {gap:.1f}.",
+        + f"Sorting the pairs by that gap alone leaves a spread of {_span(pd.Series([gap]))}.",
         "**The paper's test of stability has a slip in its formula.** As printed, it also calls "
         f"random groups stable: here they pass {len(untold)} of its {len(STABILITY)} claims about "
         "stability as well as the real groups do.",
@@ -54,7 +56,8 @@ def headlines(
     ]
 
 
-def _span(values: pd.Series, digits: int = 1) -> str:
+def _span(values: pd.Series, digits: int = 0) -> str:
+    digits = digits or int(values.min() < 20)
     low, high = (f"{value:.{digits}f}" for value in (values.min(), values.max()))
     return low if low == high else f"{low} to {high}"
 
@@ -64,6 +67,17 @@ def tally(claims: pd.DataFrame) -> str:
     counts = claims["verdict"].value_counts()
     parts = (f"“{verdict}” for {counts[verdict]}" for verdict in VERDICTS if verdict in counts)
     return f"Of {len(claims)} claims that we take from the paper, the verdict is {listed(parts)}."
+
+
+def facts(tracks: pd.DataFrame, encounters: list[Encounter], motion: pd.DataFrame) -> dict:
+    """Count the traffic behind a study, whose interactions have the given ``motion``."""
+    times = tracks.groupby("scene")["t"]
+    return {
+        "encounters": len(encounters),
+        "tracks": len({(one.scene, track) for one in encounters for track in one.tracks}),
+        "minutes": (times.max() - times.min()).sum() / 60,
+        "standing": motion["manoeuvre"].str.contains("stand").mean(),
+    }
 
 
 def scope(facts: dict[str, float], data: str) -> str:

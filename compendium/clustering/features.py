@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
+from numpy.typing import ArrayLike
 
 from compendium.compiled import kernel
-from compendium.errors import InputError, check_memory
-from compendium.metric.space import with_points
+from compendium.errors import InputError, as_numbers, check_memory
+from compendium.metric.space import as_interactions, with_points
 from compendium.parallel import one_thread
 
 DTW_POINTS = 50
@@ -77,11 +78,38 @@ class Reduced(NamedTuple):
     kept: float
 
 
-def dtw_features(X: np.ndarray, speed: np.ndarray | None, accumulated: bool = False) -> Reduced:
-    """Reduce the 5,000 entries of :func:`dtw_matrices` to their 48 leading principal components.
+def dtw_features(
+    X: ArrayLike, speed: ArrayLike | None = None, accumulated: bool = False
+) -> Reduced:
+    """Compute the features of the ``"dtw"`` baseline, to pass to several fits as ``precomputed``.
 
-    Without ``speed``, the lengths of the steps stand in for it: the matrices have no units.
+    Two 50 × 50 tables say how far one agent at one time is from the other at another, in position
+    and in speed. Their 5,000 entries are reduced to the 48 leading principal components.
+
+    Parameters
+    ----------
+    X
+        Interactions of two agents.
+    speed
+        ``(n, 2, points)``. By default it is that of :class:`Interactions`, or else the steps.
+    accumulated
+        As for :class:`InteractionClustering`.
+
+    Returns
+    -------
+    tuple
+        The ``features``, with a row for each interaction, and the share of the variance ``kept``.
+
+    Examples
+    --------
+    >>> from compendium import simulate
+    >>> dtw_features(simulate(10, 0)[0]).features.shape
+    (60, 48)
     """
+    given = getattr(X, "speed", None) if speed is None else speed
+    X, speed = as_interactions("X", X), None if given is None else as_numbers("speed", given)
+    if speed is not None and speed.shape != X.shape[:3]:
+        raise InputError(f"speed must have shape {X.shape[:3]}, not {speed.shape}.")
     if X.shape[1] != 2 or X.shape[2] < 2:
         raise InputError("The dtw method needs exactly two agents, and at least two points.")
     check_memory(16.0 * len(X) * DTW_COMPONENTS, "The DTW features", "Use fewer interactions.")

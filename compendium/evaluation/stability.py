@@ -49,14 +49,3 @@ def _sums_within(D: np.ndarray, labels: np.ndarray) -> np.ndarray:
                 total += squared[j] * (labels[row, j] == labels[row, i])
             sums[row, i] = 2 * total
     return sums
-
-
-def relative_step(grid: pd.DataFrame) -> float:
-    """Return the mean change between neighbouring columns, as a share of their level.
-
-    It is NaN for a grid with no neighbours.
-    """
-    before, after = grid.to_numpy()[:, :-1], grid.to_numpy()[:, 1:]
-    if before.size == 0:
-        return np.nan
-    return float((np.abs(after - before) / np.maximum((after + before) / 2, 1e-12)).mean())

@@ -150,12 +150,16 @@ def gallery(scenes: Mapping[str, Any], legend: Sequence[str] = ()) -> Drawing:
     groups = {name: [np.asarray(x, dtype=float) for x in group] for name, group in scenes.items()}
     points = [np.concatenate([x.reshape(-1, 2) for x in group]) for group in groups.values()]
     shape = float(np.clip(max(np.ptp(p[:, 1]) / max(np.ptp(p[:, 0]), 1) for p in points), 0.45, 1))
+    widest = max(1.0, *(paths.half_width(visible, shape) for visible in points))
     columns = 2 if len(groups) in (2, 4) else 3
     figure, axes = panels(len(groups), columns, min(8.0 / columns * shape, 3) + 0.6)
     for panel, (name, group), visible in zip(axes, groups.items(), points, strict=True):
         for number, interaction in enumerate(group):
             paths.draw(panel, interaction, colour(number))
-        paths.frame(panel, visible, shape)
+        # Panels share a scale, unless that would make one tiny.
+        paths.frame(
+            panel, visible, shape, widest if paths.half_width(visible, shape) > widest / 3 else 1
+        )
         paths.scale_bar(panel)
         title(panel, name)
     if legend:

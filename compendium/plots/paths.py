@@ -59,7 +59,7 @@ def frame(axes: Axes, points: np.ndarray, shape: float = 1.0, half: float = 1.0)
 def half_width(points: np.ndarray, shape: float) -> float:
     """Return half the width of the box that :func:`frame` needs for ``points``."""
     width, height = np.ptp(points.reshape(-1, 2), axis=0)
-    return float(max(0.56 * width, 0.62 * height / shape))
+    return float(max(0.55 * width, 0.56 * height / shape))
 
 
 def scale_bar(axes: Axes) -> None:
@@ -72,7 +72,7 @@ def scale_bar(axes: Axes) -> None:
     bar = AnchoredSizeBar(axes.transData, length, f"{length:g} m", "upper left", **place, **look)
     axes.add_artist(bar)
     bar.set(clip_on=False, in_layout=False)
-    axes.set_xlabel(" ", size=6)  # Room for the bar.
+    axes.set_xlabel(" ", size=10)  # Room for the bar.
     axes.set(xticks=[], yticks=[])
     axes.spines[:].set(visible=True, color="#dddddd")
 

@@ -35,7 +35,9 @@ class Version:
 
         with peak_of(memory, 0.2) as peak:
             started = time.perf_counter()
-            subprocess.run([*command, *arguments], cwd=self.folder, env=self.environment, check=True)
+            subprocess.run(
+                [*command, *arguments], cwd=self.folder, env=self.environment, check=True
+            )
             return time.perf_counter() - started, peak[1] / 1e9
 
     def edit_prose(self):

@@ -2,9 +2,6 @@
 
 import contextlib
 import multiprocessing
-import os
-import subprocess
-import sys
 import tempfile
 import threading
 import time

@@ -49,7 +49,7 @@ def in_notebook(source, **variables):
         "def outer(x): return lambda: x\nresult = cached(outer(VALUE))()",
         "class A:\n def get(self): return VALUE\na = A()\nresult = cached(lambda: a.get())()",
         "class A:\n size = VALUE\nresult = cached(lambda: A.size)()",
-        "import numpy as np\nx = np.zeros(9999)\nx[5000] = VALUE\nresult = cached(lambda: x.sum())()",
+        "import numpy as np\nx = np.zeros(9999)\nx[5000] = VALUE\nresult = cached(sum)(x)",
         "import pandas as pd\nresult = cached(lambda t: t.a[0])(pd.DataFrame({'a': [VALUE]}))",
         "import functools\nresult = cached(functools.partial(max, 0, VALUE))()",
         "def f(n): return f(n - 1) if n else VALUE\nresult = sweep(f, [2, 3])[3]",

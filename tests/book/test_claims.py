@@ -34,7 +34,9 @@ def clusters(totals=None, nearest=None, **changes):
             values = OF_EACH_CLUSTER[name] | changes.get(name, {})
             row[name] = values.get(method, [otherwise] * 4)[cluster]
         rows[seed, method, cluster] = row
-    return pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["seed", "method", "c"]))
+    return pd.DataFrame(
+        rows.values(), pd.MultiIndex.from_tuples(rows, names=["seed", "method", "c"])
+    )
 
 
 def on_quality(table):
@@ -100,13 +102,19 @@ def test_the_measures_of_planted_clusters():
     gaps, labels = np.array([2.0, 4, 6, 20, 40, 42]), np.array([0, 0, 0, 0, 1, 1])
     xy = np.array([[[[0, 0], [9, 0]], [[0, gap], [9, gap]]] for gap in gaps])
     X = Interactions(xy, np.ones((6, 2, 2)), pd.DataFrame({"start": [0.0] * 6, "end": 1.0}))
-    found = claims.measure_clusters(X, pairwise_distances(X), {0: {"mds": labels}}, 1.0).loc[0, "mds"]
+    found = claims.measure_clusters(X, pairwise_distances(X), {0: {"mds": labels}}, 1.0).loc[
+        0, "mds"
+    ]
     # The medoids have the gaps 6 and 40, and squared distances are half those between gaps.
     assert found["total"].tolist() == pytest.approx([(16 + 4 + 196) / 1600, 4 / 1600])
     assert found["gap"].tolist() == [8, 41] and found["same_direction"].tolist() == [1, 1]
     labels[3] = 1  # The gap of 20 is now nearer to the other medoid, 4, than to its own, 40.
-    found = claims.measure_clusters(X, pairwise_distances(X), {0: {"mds": labels}}, 1.0).loc[0, "mds"]
-    assert found[["total", "total_nearest"]].sum().tolist() == pytest.approx([412 / 1600, 268 / 1600])
+    found = claims.measure_clusters(X, pairwise_distances(X), {0: {"mds": labels}}, 1.0).loc[
+        0, "mds"
+    ]
+    assert found[["total", "total_nearest"]].sum().tolist() == pytest.approx(
+        [412 / 1600, 268 / 1600]
+    )
 
 
 def test_a_plateau_needs_an_early_peak_and_a_flat_stretch():

@@ -1,6 +1,7 @@
 import numpy as np
-from compendium.plots.paths import oriented
 from helpers import turned, walks
+
+from compendium.plots.paths import oriented
 
 
 def test_orientation_keeps_the_agents_order_and_does_not_depend_on_rounding():

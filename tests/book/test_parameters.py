@@ -82,7 +82,13 @@ def test_the_commands_record_the_books_defaults():
 
 
 def test_a_notebook_takes_values_as_papermill_gives_them():
-    namespace = {"day_first": "true", "swap": "true", "k": "8", "k_grid": "2..3", "conflicts": "mean"}
+    namespace = {
+        "day_first": "true",
+        "swap": "true",
+        "k": "8",
+        "k_grid": "2..3",
+        "conflicts": "mean",
+    }
     reading = options(namespace).reading
     assert (reading["day_first"], reading["duplicates"]) == (True, "mean")
     assert (namespace["swap"], namespace["k"], namespace["k_grid"]) == (True, 8, [2, 3])
@@ -98,9 +104,13 @@ def test_a_notebook_refuses_a_misspelt_parameter(name, meant):
 def test_chapters_keep_the_defaults_and_declare_what_they_use(name):
     chapter = CHAPTERS[name]
     assert chapter.declares and Parameters(**chapter.defaults) == Parameters()
-    body = ast.parse("\n".join(code for code, tags in chapter.code if "parameters" not in tags)).body
+    body = ast.parse(
+        "\n".join(code for code, tags in chapter.code if "parameters" not in tags)
+    ).body
     targets = [node for line in body if isinstance(line, ast.Assign) for node in line.targets]
-    stored = {node.id for target in targets for node in ast.walk(target) if isinstance(node, ast.Name)}
+    stored = {
+        node.id for target in targets for node in ast.walk(target) if isinstance(node, ast.Name)
+    }
     assert not stored & set(Parameters.names())
 
 
@@ -108,6 +118,8 @@ def test_a_chapter_reads_its_own_parameters_and_those_of_its_sources():
     def reads(name, **changes):
         return CHAPTERS[name].reads(Parameters(**changes), CHAPTERS).keys()
 
-    assert "k" not in reads("stability") and {"k_grid", "resolution", "radius"} <= reads("stability")
+    assert "k" not in reads("stability") and {"k_grid", "resolution", "radius"} <= reads(
+        "stability"
+    )
     assert "gamma" not in reads("metric") and "gamma" in reads("metric", segmentation="hdphmm")
     assert reads("stability") | reads("quality") <= reads("report") and not reads("tutorial")

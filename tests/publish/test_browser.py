@@ -8,7 +8,13 @@ import pytest
 from helpers import AWKWARD
 
 import compendium
-from compendium import InteractionClustering, distance, extract_interactions, find_encounters, read_tracks
+from compendium import (
+    InteractionClustering,
+    distance,
+    extract_interactions,
+    find_encounters,
+    read_tracks,
+)
 from compendium.metric.space import with_points
 
 SURVEY = """() => ({

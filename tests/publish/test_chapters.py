@@ -18,7 +18,9 @@ CHAPTERS = find_chapters(SOURCES)
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_the_visible_cells_run_alone(name, quick, installed, tmp_path):
     cells = nbformat.read(quick / f"html/_sources/{name}.ipynb", 4).cells
-    shown = [c for c in cells if c.cell_type == "code" and not HIDDEN & {*c.metadata.get("tags", [])}]
+    shown = [
+        c for c in cells if c.cell_type == "code" and not HIDDEN & {*c.metadata.get("tags", [])}
+    ]
     assert shown or name in ("index", "report", "explorer")
     (tmp_path / "pasted.py").write_text("\n".join(cell.source for cell in shown), encoding="utf-8")
     shared = {"PYTHONPATH": str(installed), "COMPENDIUM_CACHE": str(quick / ".compendium-cache")}

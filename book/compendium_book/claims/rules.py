@@ -85,8 +85,9 @@ def _row(claim: Claim, evidence: Evidence) -> dict[str, str]:
     ours, sensitivity = "This run's data or grid cannot test it.", ""
     if verdict != "not tested":
         measured, against = (_values(claim, trials) for trials in evidence[:2])
-        ours = f"{claim.measure.format(measured)}, {evidence.over}. The control gives {against}."
-        ours = f"{ours} {reason}".strip()
+        ours = f"{claim.measure.format(measured.pop(next(iter(measured))))}, {evidence.over}."
+        ours += "".join(f" With the total {name}, it is {text}." for name, text in measured.items())
+        ours = f"{ours} The control gives {', and then '.join(against.values())}. {reason}".strip()
         half, twice = (decide(claim, evidence, f * claim.threshold)[0] for f in (0.5, 2))
         sensitivity = (
             "The verdict is the same with our threshold halved or doubled."
@@ -101,13 +102,14 @@ def _row(claim: Claim, evidence: Evidence) -> dict[str, str]:
     }
 
 
-def _values(claim: Claim, trials: Trials) -> str:
-    parts = []
+def _values(claim: Claim, trials: Trials) -> dict[str, str]:
+    """Give the range of the measured values under each reading."""
+    ranges = {}
     for reading, repeats in trials.items():
         values = [claim.test(trial, claim.threshold).value for trial in repeats] or [np.nan]
         low, high = (claim.form.format(pick(values)) for pick in (np.min, np.max))
-        parts.append(f"{low if low == high else f'{low} to {high}'} {reading}".strip())
-    return ", and ".join(parts)
+        ranges[reading] = low if low == high else f"{low} to {high}"
+    return ranges
 
 
 def ratio(top: float, bottom: float) -> float:
