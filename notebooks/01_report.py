@@ -117,13 +117,13 @@ page.table(
 
 # %% tags=["remove-input"]
 other = seeds["data"].iloc[-1]
-columns = {
+runs = {
     "As printed": judged,
     "With our repairs": quality["repaired"],
     f"As printed, {other} data": quality["elsewhere"],
 }
 again = pd.DataFrame(
-    {name: table["verdict"] for name, table in columns.items()}
+    {name: table["verdict"] for name, table in runs.items()}
 ).dropna()
 again = again.loc[quality["repaired"].index]
 page.table(

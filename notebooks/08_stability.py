@@ -108,7 +108,7 @@ figure4 = plots.heatmaps(panels, log=True)
 if list(grid.index) != k_grid or list(grid.columns) != beta_grid:
     page.say(f"""**The grids were shrunk to fit the data**, which has {len(X)} interactions. k goes up
         to {grid.index.max()}, and β up to {grid.columns.max()}.""")
-columns = [
+saved_columns = [
     "method",
     "setting",
     "k",
@@ -123,7 +123,7 @@ page.figure(
     f"""Figure 4: The stability statistic of MDS clustering, as printed. It is for {len(X):,}
     interactions of the {page.name_of(data)} data, over the number of clusters k and the dimension β.
     Each panel has its own colour scale, which is logarithmic where the values span a wide range.""",
-    by_beta.loc[by_beta["seed"] == seed, columns].reset_index(drop=True),
+    by_beta.loc[by_beta["seed"] == seed, saved_columns].reset_index(drop=True),
 )
 across = grid.max(axis=1) / grid.min(axis=1)
 page.say(f"""Stripes that run across panel (a) mean that k decides the statistic, and β does not. From
@@ -191,8 +191,8 @@ figure5 = plots.heatmaps(
 )
 
 # %% tags=["remove-input"]
-saved = cells[[*columns, "variance_kept"]].sort_values(
-    columns[:3], ignore_index=True
+saved = cells[[*saved_columns, "variance_kept"]].sort_values(
+    saved_columns[:3], ignore_index=True
 )
 page.figure(
     figure5,
