@@ -20,6 +20,7 @@ sphinx:
     - sphinx_proof
   recursive_update: true
   config:
+    autodoc_preserve_defaults: true
     autodoc_typehints: none
     bibtex_reference_style: author_year
     html_theme_options:

@@ -10,8 +10,8 @@
 # # Learning how vehicles interact
 #
 # Can a computer learn the few ways in which two vehicles meet, from their tracks alone? Guha, Lei, Zhu,
-# Nguyen and Zhao propose to compare two such scenes by sliding and turning one onto the other, to
-# group those that are alike, and to keep one typical scene, a **primitive**, for each group.
+# Nguyen and Zhao propose to compare two such pairs of paths by sliding and turning one onto the other, to
+# group those that are alike, and to keep one typical pair, a **primitive**, for each group.
 #
 # This book is an independent replication of their paper,
 # [*Robust Unsupervised Learning of Temporal Dynamic Interactions*](https://arxiv.org/abs/2006.10241),
@@ -52,8 +52,9 @@ source = "urban" if conflicts["too_few"] else page.name_of(data)
 page.figure(
     figures.overview(conflicts["site"], found, model, words.tolist()),
     "primitives",
-    f"""Figure O1: From recorded vehicles to primitives. In the {source} data, the paths of two vehicles
-    meet {len(found):,} times. Left: one such pair from each group, on the tracks of all. Right: each
+    f"""Figure O1: From recorded vehicles to primitives. In the {source} data we find {len(found):,}
+    conflicts: places where two paths meet within seconds. Our k-means groups them by the paper's
+    measure of shape. Left: one such pair from each group, on the tracks of all. Right: each
     group's primitive over some of its members, with its share. One vehicle is a solid line, and the
     other is dashed.""",
 )

@@ -50,7 +50,7 @@ page.say(summary.tally(judged))
 # %% [markdown]
 # ## Wrong as printed
 #
-# These need no data, and none of them touches the paper's central idea. We have read only the
+# These do not depend on our data, and none of them touches the paper's central idea. We have read only the
 # preprint, so they may be misprints that never reached its code. Each link shows the fault by running
 # it.
 #
@@ -58,13 +58,16 @@ page.say(summary.tally(judged))
 #   round. The distance itself is right.
 # - The [stability statistic](corrections.ipynb#the-pairwise-form-of-the-k-means-cost) is not the
 #   k-means cost that it is said to be: it lacks a division by each cluster's size.
-# - [Algorithm 4](corrections.ipynb#algorithm-4-does-not-swap-the-vehicles) does not try both orders of
-#   the vehicles, as the metric does.
-# - [Algorithm 3](corrections.ipynb#the-cost-of-algorithm-3-can-rise) can raise its own cost.
 # - [Proposition 2.1](corrections.ipynb#proposition-21-needs-one-more-condition) needs one more
 #   condition, which the paper's own distance meets.
 # - The [criterion of Appendix B](corrections.ipynb#the-criterion-of-appendix-b) scores each piece on
 #   samples outside it.
+#
+# Two algorithms also have a weakness, though the paper does not claim otherwise.
+#
+# - [Algorithm 4](corrections.ipynb#algorithm-4-does-not-swap-the-vehicles) does not try both orders of
+#   the vehicles, as the metric does.
+# - [Algorithm 3](corrections.ipynb#the-cost-of-algorithm-3-can-rise) can raise its own cost.
 #
 # ## The data behind the verdicts
 
@@ -76,10 +79,10 @@ page.say(f"""{summary.scope(quality["facts"], data)} One vehicle can be in many 
 # %% [markdown]
 # ## How a claim is judged
 #
-# We judge the algorithms as printed, with one random start and no swap, after mending the rotation and
-# the criterion, without which they do not do what the paper says. The stability grids keep the best of
-# `n_init` starts. Each claim has one test, which is repeated. The repeats vary the algorithms' random
-# choices, not the traffic.
+# We judge the algorithms **as printed**: with no swap, and with one random start, as the paper mentions
+# no restarts. We mend only the rotation and the criterion, without which they do not do what it says.
+# The stability grids keep the best of `n_init` starts. Each claim has one test, and says how it is
+# repeated. The repeats vary the algorithms' random choices, not the traffic.
 #
 # - **holds**: the test is passed in every repeat.
 # - **partly**: a weaker test, which the claim's rule states, is passed in every repeat.
@@ -89,9 +92,9 @@ page.say(f"""{summary.scope(quality["facts"], data)} One vehicle can be in many 
 # - **not tested**: this run's data or grid is too small.
 #
 # A **control** is the same test on results for which the claim should fail, such as shuffled labels.
-# If the control passes, passing shows nothing. The paper gives no thresholds, so they are ours, and we
+# If the control passes too, the test cannot credit the method, though the pattern may be real. The paper gives no thresholds, so they are ours, and we
 # set them knowing the default run's results. Each claim therefore says whether its verdict survives
-# halving and doubling our threshold.
+# halving and doubling our margin.
 #
 # ## The claims
 #

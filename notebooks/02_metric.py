@@ -191,7 +191,7 @@ page.figure(
 # %% [markdown]
 # The distance measures what is left on the right: how far each vehicle is from its counterpart,
 # moment by moment. A difference in the gap between the vehicles counts as much as one in their
-# motion, which will matter for [what the clusters mean](manoeuvres.ipynb#why-segments-give-bands).
+# motion, which will matter for [what the clusters mean](manoeuvres.ipynb#what-segments-are-sorted-by).
 
 # %% [markdown]
 # ## Without the decomposition

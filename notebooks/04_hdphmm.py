@@ -244,7 +244,8 @@ page.table(
         )
     },
 )
-page.say("""A flat line is a setting that does not matter. The seeds show how much a count moves by
+drift = changes["γ"].iloc[-1] / changes["γ"].iloc[0] - 1
+page.say(f"""From the least γ to the greatest, the count changes by {drift:+.1%}. The seeds show how much a count moves by
     chance. The resolution is a choice that the paper does not describe, so to the extent that it
     moves the count, our number of segments cannot be compared with the paper's.""")
 page.verdicts(findings["claims"])

@@ -84,7 +84,8 @@ page.banner(given)
 # d(f_i, f_j) \le \rho(\tilde f_i, \tilde f_j) \le d(f_i, f_1) + d(f_j, f_1). \tag{9}
 # $$
 #
-# The paper states the outer inequality. The middle term is a Euclidean distance, on which ordinary
+# Without the swap, read $d$ on the right as the distance for one order of the vehicles. The paper
+# states the outer inequality in that form. The middle term is a Euclidean distance, on which ordinary
 # k-means works, and $n$ alignments give it for all $n^2$ pairs.
 #
 # :::{admonition} Algorithm 2: first geometric approximation (`geometric1`)

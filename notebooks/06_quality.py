@@ -207,7 +207,7 @@ page.say(f"""The bins of the gap have {context["total_within"]["gap"] / context[
     rule, at {context["ami"][leader]:.2f}{"" if leader == "mds" else f", and MDS has {context['ami']['mds']:.2f}"}.
     So Table 1 shows how well a method minimises the Procrustes distance. It cannot show that the
     clusters are manoeuvres. The rule is crude too, and looks at motion alone. A
-    [later chapter](manoeuvres.ipynb#all-seven-methods) gives the metric a test on better ground.""")
+    [later chapter](manoeuvres.ipynb#all-seven-methods) tries the metric on another unit.""")
 
 # %% [markdown]
 # ## What the clusters look like
@@ -281,7 +281,8 @@ page.say(f"""In the second column, a narrow curve far to the left is a tight clu
 #
 # One run of a method is one draw of its random starts, and Algorithms 2 and 3 also depend on which
 # interaction comes first. So we repeat the experiment under several seeds and orders. The paper is
-# judged by its algorithms **as printed**: one start, and no swap in Algorithm 4. Our repairs, the
+# judged by its algorithms **as printed**: no swap in Algorithm 4, and one start, as it mentions no
+# restarts. Our repairs, the
 # swap and several starts, stand beside them. The printed algorithms also run on a second recording.
 
 

@@ -124,8 +124,8 @@ page.say(f"""The first column says how faithful a summary is, and a small number
 # %% [markdown]
 # ## Two kinds of traffic
 #
-# The same distance compares whole recordings. Two samples of one recording differ too, by chance,
-# so we take that as the yardstick.
+# The same distance compares whole recordings. The two halves of one recording differ too, so we
+# take that as the yardstick. We split by time, as neighbouring interactions share vehicles.
 
 # %%
 other = "urban" if data == "highway" else "highway"
@@ -135,8 +135,10 @@ Y = extract_interactions(sample_encounters(found, count, seed), **given.cutting)
 
 rng = np.random.default_rng(seed)
 size = min(1000, len(X) // 2, len(Y) // 2)
-(X1, X2), (Y1, Y2) = (
-    Z[rng.choice(len(Z), (2, size), replace=False)] for Z in (X.xy, Y.xy)
+X1, X2, Y1, Y2 = (
+    rng.choice(half, size, replace=False)
+    for whole in (X, Y)
+    for half in np.array_split(whole.xy, 2)
 )
 
 across = wasserstein(X1, Y1, **metric)
@@ -144,7 +146,7 @@ within = wasserstein(X1, X2, **metric), wasserstein(Y1, Y2, **metric)
 
 # %% tags=["remove-input"]
 page.say(f"""On samples of {size:,}, the {page.name_of(data)} and the {other} data are
-    **{across:.1f} m** apart. Two samples of the former are {within[0]:.1f} m apart, and two of the
+    **{across:.1f} m** apart. The halves of the former are {within[0]:.1f} m apart, and those of the
     latter {within[1]:.1f} m. The recordings differ in kind only as far as the first figure
     exceeds the other two.""")
 

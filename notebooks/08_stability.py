@@ -255,7 +255,7 @@ ends = (
 falls = ends.iloc[0] / ends.iloc[-1]
 lessons = {
     "printed": "Where the two curves flatten alike, flatness is no evidence of good clusters.",
-    "corrected": "Random labels now stay near their level, so a fall is the method's own doing.",
+    "corrected": "Random labels now stay near their level, so a fall is the method's own doing. Being flat is still no merit.",
 }
 for number, (form, lesson) in enumerate(lessons.items(), 1):
     both = saved.melt(
@@ -295,7 +295,7 @@ page.figure(
 )
 
 # %% [markdown]
-# This form is a mean squared distance to a centre, so lower is tighter, and panels (a) and (c), which
+# In a Euclidean space this form would be the mean squared distance to a centre. Lower is tighter, and panels (a) and (c), which
 # share their interactions, can be compared by level. In either form, two quite different partitions
 # can have the same statistic. [Choosing k](choosing_k.ipynb) compares the partitions themselves.
 #

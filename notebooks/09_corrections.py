@@ -12,7 +12,7 @@
 # Turning a paper into code reads it more closely than its authors can expect. We found a few slips
 # in the preprint, and none of them touches its central idea. Some may be misprints that never
 # reached the authors' code, or be mended in the [journal version](cite.md#the-paper), which we have
-# not read. Each is shown here by running it. The first six are wrong as printed, on any data.
+# not read. Each is shown here by running it. None of the faults depends on our data.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
@@ -278,5 +278,5 @@ page.table(
     "Table E3: Table 1's total for both forms of each baseline.",
 )
 page.say(f"""The best of these is {min(alternatives.values()) / swaps["As printed"].max():.1f} times the
-    total of the worse geometric method. As long as that is well above 1, our choices are not what
-    puts the baselines last.""")
+    total of the worse geometric method. We did not try DTW tables that keep their scale, or coefficients of
+    aligned interactions. Both would bring a baseline closer to the metric that scores it.""")

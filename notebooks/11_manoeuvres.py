@@ -49,7 +49,7 @@ from compendium_book import figures, page, tables
 page.banner(given)
 
 # %% [markdown]
-# ## Why segments give bands
+# ## What segments are sorted by
 #
 # For each of the paper's interactions we measure the mean gap between the vehicles, and how far they
 # travel. Then we ask how much of each one's variance lies between the MDS clusters.
@@ -65,7 +65,7 @@ explained = sizes.groupby(bands).transform("mean").var() / sizes.var()
 
 # %% tags=["remove-input"]
 leading = (
-    "how far apart they are"
+    "how far apart they are, as bands of separation"
     if explained["gap"] > explained["travel"]
     else "how far they travel"
 )
@@ -149,10 +149,11 @@ page.say(f"""Bars near zero are the close calls: {(conflicts.index["pet"] < 2).s
 # ## All seven methods
 #
 # [Table 1](quality.ipynb#what-table-1-can-show) scores the methods by a distance that three of them
-# minimise. Here is a test that owes nothing to any method. We divide the site into four arms about
+# minimise. Here are classes that no method had a part in. We divide the site into four arms about
 # the middle of its conflicts, and note the arms by which each whole track enters and leaves. Two
 # conflicts have the same **routes** if all four arms agree. They are the same **manoeuvre** if the
-# routes agree after turning the site. Both kinds of class are rule-labelled.
+# routes agree after turning the site. Both kinds of class are rule-labelled. Manoeuvres ignore the
+# compass and the order of the vehicles, as the metric does, which favours it. Routes do not.
 
 
 # %%

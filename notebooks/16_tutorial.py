@@ -32,8 +32,8 @@ load_tracks("urban")[["track", "t", "x", "y", "kind"]].to_csv(path, index=False)
 # %% [markdown]
 # `read_tracks` recognises the usual headers and units. `select_kinds` keeps the motor vehicles; add
 # `"all"` to keep pedestrians and bicycles too. Read their report: it says what was assumed and
-# repaired. If a column is not recognised, [name it](own_data.md), as in
-# `read_tracks(path, columns="track=Car,x=PosE,y=PosN")`.
+# repaired. If a column is not recognised, [name it](own_data.md#options), as in
+# `read_tracks(path, columns="track=Car,t=Clock,x=PosE,y=PosN")`.
 
 # %%
 from compendium import read_tracks, select_kinds
@@ -57,7 +57,7 @@ conflicts.index[["relation", "pet", "time", "kind_1", "kind_2"]].head(3).round(1
 
 # %% [markdown]
 # If you get none, or few, try `relations="all"` or a larger `max_pet`. For pedestrians, lower `reach`
-# and `width`.
+# and `width`. The other chapters leave out motorbikes too, so they count a few less.
 #
 # ## Group them
 #
@@ -74,7 +74,7 @@ plots.primitives(conflicts, model)
 # %% [markdown]
 # Black lines are the primitive, and coloured lines its members. The solid line is the vehicle that the
 # words are about, and it arrives from below. Where a group is called mixed, or its members fan out, try
-# more clusters. The figures count clusters from 1, and `model.labels_` from 0.
+# more clusters. If two groups have the same words and shape, try fewer.
 #
 # The map shows where each primitive happens. To keep any figure, call its `savefig`.
 
@@ -84,34 +84,37 @@ plots.site_map(tracks, conflicts, model.labels_)
 # %% [markdown]
 # ## Check the groups
 #
-# `evaluate` measures each cluster. `within` is the mean squared distance from its members to its most
+# `model.labels_` counts clusters from 0, so we add 1 to match the figures. `describe` gives their words,
+# and the `share` of members that those fit. `evaluate` measures each cluster. `within` is the mean squared distance from its members to its most
 # typical one, in m², and `between` that from all other conflicts. A `silhouette` near 1 is a cluster
 # that stands well apart, and one near 0 runs into its neighbour.
 
 # %%
-from compendium import evaluate
+from compendium import describe, evaluate
 
-quality = evaluate(conflicts, model.labels_)
-quality[["size", "silhouette", "within", "between"]].round(2)
+clusters = model.labels_ + 1
+quality = evaluate(conflicts, clusters).join(describe(conflicts, clusters)["share"])
+quality[["size", "share", "silhouette", "within", "between"]].round(2)
 
 # %% [markdown]
-# Trust a cluster whose `within` is far below its `between`, and that has more than a handful of
-# members. Do not choose the number of clusters by the silhouette alone: it favours a few coarse groups.
+# Trust a cluster that is not mixed, whose `within` is far below its `between`, and that has more than
+# a handful of members. Do not choose the number of clusters by the silhouette alone: it favours a few coarse groups.
 #
 # ## List the closest calls
 #
 # The index is a DataFrame, so the rest is pandas. The ids and the time lead back to the recording.
 
 # %%
-calls = conflicts.index.assign(label=model.labels_).nsmallest(5, "pet")
-calls[["pet", "label", "track_1", "track_2", "time"]].round(1)
+calls = conflicts.index.assign(cluster=clusters).nsmallest(5, "pet")
+calls[["pet", "cluster", "track_1", "track_2", "time"]].round(1)
 
 # %% [markdown]
 # `pet` is measured between the tracked points. Between the bodies of cars it is about a second less,
 # and it says nothing certain about the risk of a crash. Check a very short one in the recording: a
 # tracker that gives one vehicle two ids can also produce it.
 #
-# To see whether the closest call was a one-off, ask for the conflicts that are most like it.
+# To see whether the closest call was a one-off, ask for the conflicts that are most like it in
+# shape. Their timing plays no part.
 
 # %%
 from compendium import most_similar

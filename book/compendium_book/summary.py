@@ -4,6 +4,7 @@ import pandas as pd
 
 from compendium import Encounter
 from compendium_book.claims import VERDICTS
+from compendium_book.claims.rules import ratio
 from compendium_book.page import listed
 
 STABILITY = ["mds_in_k", "mds_in_beta", "dtw_stability", "transfer"]
@@ -18,47 +19,51 @@ def headlines(
     Those are claims, table1_seeds, table1_context and conflicts_agreement.
     """
     totals = seeds[seeds["data"] == seeds["data"].iloc[0]].mean(numeric_only=True)
-    own, nearest = totals[OWN], totals[[f"{method}_nearest" for method in OWN]]
-    others, others_nearest = totals[BASELINES], totals[[f"{m}_nearest" for m in BASELINES]]
-    tighter = claims["verdict"]["baselines"] == "holds"
-    gap = context["total_within"]["gap"]
-    by_gap = gap <= 1.1 * own.max()
-    untold = claims.loc[STABILITY].query("verdict == 'cannot tell' and control == 'holds'")
+    own, nearest = (
+        ratio(totals[[m + end for m in BASELINES]].min(), totals[[m + end for m in OWN]].max())
+        for end in ("", "_nearest")
+    )
+    tighter = "tighter" if claims["verdict"]["baselines"] == "holds" else "no clearly tighter"
+    gap = ratio(context["total_within"]["gap"], context["total_within"][OWN].min())
+    tested = claims.loc[STABILITY].query("verdict != 'not tested'")
     scores = agreement["manoeuvre"]
-    ahead = scores[OWN].min() > scores[BASELINES].max()
+    ahead = scores[OWN].min() > max(*scores[BASELINES], *context["ami"][OWN])
     return [
-        f"**By the paper's measure, its methods make {'' if tighter else 'no clearly '}tighter "
-        "groups than the two that it compares them with.** The spread within groups (lower is "
-        f"better) is {_span(own)} for its three methods, and {_span(others)} for the other two. "
-        f"On a second reading of that measure, it is {_span(nearest)} against "
-        f"{_span(others_nearest)}.",
+        f"**By the paper's own measure, its three methods make {tighter} groups than two older "
+        "ones.** The better of those two, which do not compare shapes, leaves "
+        f"{own:.1f} or {nearest:.1f} times as much spread within its groups as the worst of the "
+        "three. The paper's measure can be read in two ways, hence the two numbers.",
         (
-            "**But those groups say little more than how far apart the vehicles are.** "
-            if by_gap
-            else "**Those groups are more than bands of distance between the vehicles.** "
+            "**But sorting the vehicles by how far apart they are does about as well.** "
+            if gap <= 1.1
+            else "**Sorting the vehicles by how far apart they are does not do as well.** "
         )
-        + f"Sorting the pairs by that gap alone leaves a spread of {_span(pd.Series([gap]))}.",
-        "**The paper's test of stability has a slip in its formula.** As printed, it also calls "
-        f"random groups stable: here they pass {len(untold)} of its {len(STABILITY)} claims about "
-        "stability as well as the real groups do.",
-        (
-            "**Where two paths meet, the paper's distance does find manoeuvres.** "
-            if ahead and scores[OWN].min() > 0.5
-            else "**Where two paths meet, the paper's distance does not clearly lead here.** "
-        )
+        + f"That alone leaves {gap:.2f} times the spread of the best of the three. For agreement "
+        "with a simple rule of how the vehicles move, where 1 is perfect and 0 is chance, the "
+        f"three score {_span(context['ami'][OWN])}, and the older two "
+        f"{_span(context['ami'][BASELINES])}.",
+        "**The paper's test of stability is too easy to pass.** It asks whether one number stays "
+        "level as the settings change, and its formula also lacks a division. "
         + (
-            "On these *conflicts*, which are our addition, its methods score "
-            f"{_span(scores[OWN], 2)} for agreement with how the vehicles turn (1 is perfect, "
-            f"0 is chance). The other two score {_span(scores[BASELINES], 2)}."
+            f"Random groups of the same sizes pass {(tested['control'] == 'holds').sum()} of our "
+            f"{len(tested)} tests of its claims about stability."
+            if len(tested)
+            else "This run is too small to show that."
+        ),
+        "**Around the place where two paths meet, comparing shapes "
+        f"{'comes closer to manoeuvres' if ahead else 'has no clear lead at this site'}.** "
+        "These *conflicts* are our addition. "
+        + (
+            f"For agreement with our rule of how the vehicles turn, the paper's three methods "
+            f"score {_span(scores[OWN])}, and the older two {_span(scores[BASELINES])}."
             if scores.notna().all()
-            else "These *conflicts* are our addition. This site has too few routes to test them."
+            else "The site has too few routes to test them."
         ),
     ]
 
 
-def _span(values: pd.Series, digits: int = 0) -> str:
-    digits = digits or int(values.min() < 20)
-    low, high = (f"{value:.{digits}f}" for value in (values.min(), values.max()))
+def _span(values: pd.Series) -> str:
+    low, high = (f"{value:z.2f}" for value in (values.min(), values.max()))
     return low if low == high else f"{low} to {high}"
 
 
@@ -66,7 +71,11 @@ def tally(claims: pd.DataFrame) -> str:
     """Count the verdicts in a sentence."""
     counts = claims["verdict"].value_counts()
     parts = (f"“{verdict}” for {counts[verdict]}" for verdict in VERDICTS if verdict in counts)
-    return f"Of {len(claims)} claims that we take from the paper, the verdict is {listed(parts)}."
+    stated, inferred = ((claims["basis"] == basis).sum() for basis in ("stated", "inferred"))
+    return (
+        f"We test {stated} claims that the paper states, and {inferred} that we infer from its "
+        f"numbers. The verdict is {listed(parts)}."
+    )
 
 
 def facts(tracks: pd.DataFrame, encounters: list[Encounter], motion: pd.DataFrame) -> dict:
@@ -87,5 +96,5 @@ def scope(facts: dict[str, float], data: str) -> str:
     return (
         f"The {facts['encounters']:,} encounters are {facts['minutes']:,.0f} minutes of "
         f"{facts['tracks']:,} vehicles {where}. In {facts['standing']:.0%} of their "
-        "interactions, at least one vehicle stands."
+        "interactions, at least one vehicle is stopped or nearly so."
     )

@@ -15,7 +15,7 @@ from compendium.interactions import Interactions
 from compendium.metric import align, pairwise_distances
 from compendium.metric.mean import procrustes_mean
 from compendium.metric.space import as_interactions, with_points
-from compendium.parallel import spread
+from compendium.parallel import log, spread
 from compendium.transport import wasserstein
 
 N_BLOCKS = 10
@@ -77,6 +77,8 @@ def choose_k(
         check_integer("Each value of k_grid", k, 2)
     if not (ks := [k for k in k_grid if k <= len(array) // 20]):
         raise InputError(f"k_grid needs a value from 2 to {len(array) // 20}, for this many.")
+    if len(ks) < len(k_grid):
+        log.warning("No k above %d is tried: each cluster needs 20 interactions.", max(ks))
     in_order = np.arange(len(array)) * N_BLOCKS // len(array)
     blocks = time_blocks(X.index) if isinstance(X, Interactions) else in_order
     refits = refit_on_halves(array, blocks, ks, n_resamples, random_state, separation_weight)

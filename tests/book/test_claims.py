@@ -20,9 +20,10 @@ OF_EACH_CLUSTER = {
     "gap": {"mds": [5, 6, 30, 40]},
     "same_direction": {"mds": [0, 0.1, 0, 0.9]},
     "peak": {"geometric1": [0.02] * 4},
+    "peak_of_all": {},
     "plateau": {"geometric1": [0.2] * 4},
 }
-OTHERWISE = {"silhouette": 0.0, "gap": 20.0, "same_direction": 0.2, "peak": 0.3, "plateau": 0.0}
+OTHERWISE = dict(zip(OF_EACH_CLUSTER, [0.0, 20.0, 0.2, 0.3, 0.05, 0.0], strict=True))
 
 
 def clusters(totals=None, nearest=None, **changes):
@@ -72,6 +73,7 @@ def test_results_as_the_paper_claims_them_hold():
         ("distance_shapes", {"peak": {"geometric1": [0, 0, 0, 0.4]}}, "does not hold"),
         ("plateau", {"plateau": {"geometric1": [0.2, 0.2, 0, 0]}}, "partly"),
         ("plateau", {"plateau": {"geometric1": [0.2, 0, 0, 0]}}, "does not hold"),
+        ("plateau", {"peak_of_all": {"geometric1": [0.3] * 4}}, "does not hold"),
         ("plateau", {"plateau": {"random": [0.2] * 4}}, "cannot tell"),
     ],
 )
@@ -117,10 +119,10 @@ def test_the_measures_of_planted_clusters():
     )
 
 
-def test_a_plateau_needs_an_early_peak_and_a_flat_stretch():
+def test_a_plateau_is_a_flat_stretch_after_the_peak():
     shelf = np.array([50, 100, *[30] * 8, *[0] * 30])
     assert quality.plateau(shelf) == 8 / 40
-    assert quality.plateau(np.roll(shelf, 15)) == 0
+    assert quality.plateau(np.arange(40)) == 0
     assert quality.plateau(100 * 0.5 ** np.arange(40)) == 1 / 40
 
 

@@ -19,7 +19,8 @@ def measure_clusters(
     """Measure every cluster of every seed and method, and of ``random``: shuffled labels.
 
     ``total`` and ``total_nearest`` sum to Table 1's two totals. ``peak`` is where the members'
-    distances to the medoid are commonest, and ``plateau`` is as :func:`plateau` gives it.
+    distances to the medoid are commonest, ``peak_of_all`` where everyone's are, and ``plateau``
+    is what follows that.
     """
     motion, unit, parts = measure_motion(X), D.max() or 1, {}
     for seed, labelings in repeats.items():
@@ -33,10 +34,8 @@ def measure_clusters(
                 total_nearest=inside @ scaled.min(axis=0) ** 2,
                 gap=motion["gap"].groupby(labels).mean(),
                 same_direction=(motion["manoeuvre"] == "same direction").groupby(labels).mean(),
-                peak=[
-                    (_counts(row[members]).argmax() + 0.5) / N_BINS
-                    for row, members in zip(scaled, inside, strict=True)
-                ],
+                peak=[_peak(row[members]) for row, members in zip(scaled, inside, strict=True)],
+                peak_of_all=[_peak(row) for row in scaled],
                 plateau=[plateau(_counts(row)) for row in scaled],
             )
     return pd.concat(parts, names=["seed", "method"])
@@ -46,14 +45,18 @@ def _counts(scaled: np.ndarray) -> np.ndarray:
     return np.histogram(scaled, N_BINS, (0, 1))[0]
 
 
-def plateau(counts: np.ndarray) -> float:
-    """Return the length of the flat stretch after a peak near zero, as a share of the range.
+def _peak(scaled: np.ndarray) -> float:
+    return float(_counts(scaled).argmax() + 0.5) / N_BINS
 
-    The peak must be in the first fifth. A stretch is flat if its highest bin is at most 1.5 times
-    its lowest, and it must lie between a tenth and two thirds of the peak's height.
+
+def plateau(counts: np.ndarray) -> float:
+    """Return the length of the flat stretch after the peak, as a share of the range.
+
+    A stretch is flat if its highest bin is at most 1.5 times its lowest, and it must lie
+    between a tenth and two thirds of the peak's height.
     """
     peak, longest = int(counts.argmax()), 0
-    for first in range(peak + 1, len(counts)) if peak < len(counts) / 5 else ():
+    for first in range(peak + 1, len(counts)):
         low, high = np.minimum.accumulate(counts[first:]), np.maximum.accumulate(counts[first:])
         flat = (high <= 1.5 * low) & (low >= counts[peak] / 10) & (high <= counts[peak] * 2 / 3)
         longest = max(longest, int(flat.sum()))
@@ -119,8 +122,9 @@ def _peaks(clusters: pd.DataFrame, near: float) -> Outcome:
     return Outcome(own, own < near <= others, own < near)
 
 
-def _plateaus(clusters: pd.DataFrame, length: float) -> Outcome:
-    value = (clusters["plateau"]["geometric1"] >= length).mean()
+def _plateaus(clusters: pd.DataFrame, near: float) -> Outcome:
+    own = clusters.loc["geometric1"]
+    value = ((own["peak_of_all"] < near) & (own["plateau"] >= 0.1)).mean()
     return Outcome(value, value == 1, value >= 0.5)
 
 
@@ -133,17 +137,18 @@ ABOUT_TOTALS = (
         "Its total is 0.80 times the next lowest.",
         "Its total is {} times the lowest of the others",
         "{:.3f}",
-        "It holds under 1. Partly means a near tie: under 1.05.",
+        "It holds under 1. The margin is only for partly, a near tie: under 1.05.",
         "Shuffled labels in the place of MDS",
         _mds_is_best,
         0.05,
     ),
     Claim(
         "baselines",
-        "By Table 1's total, spline coefficients and DTW are the worst methods.",
+        "Spline coefficients and DTW are the worst methods.",
         "Section 4.2",
         "stated",
-        "Its own table has the better of the two at 0.73 times the worst of the other three.",
+        "It judges by Figure 1 and Table 1, and we by the total alone. In its own totals, the "
+        "better of the two is at 0.73 times the worst of the other three.",
         "The better of the two is at {} times the worst of the other three",
         "{:z.2f}",
         "It holds over 1.1. Partly means worse by less: over 1.",
@@ -185,7 +190,7 @@ ABOUT_CLUSTERS = (
         "geometric approximation.",
         "Section 4.2",
         "stated",
-        "It reads this from Figure 1.",
+        "It reads this from Figure 1, at k = 5.",
         "The smaller of its two leads in mean silhouette is {}",
         "{:z.2f}",
         "It holds over 0.1. Partly means higher by less: over 0.",
@@ -198,7 +203,7 @@ ABOUT_CLUSTERS = (
         "In the two largest MDS clusters the vehicles stay close; in the others they do not.",
         "Section 4.2",
         "stated",
-        "It reads this from Figure 2.",
+        "It reads this from Figure 2, at k = 5.",
         "The wider mean gap of the two is {} times the narrowest of the others",
         "{:z.2f}",
         "It holds under 0.8. Partly means closer by less: under 1.",
@@ -211,7 +216,7 @@ ABOUT_CLUSTERS = (
         "Only in the smallest MDS cluster do the vehicles drive the same way.",
         "Section 4.2",
         "stated",
-        "It reads this from Figure 2.",
+        "It reads this from Figure 2, at k = 5.",
         "Its share of such pairs (rule-labelled), less the highest share in another, is {}",
         "{:z.2f}",
         "It holds over 0.25. Partly means the highest share by less: over 0.",
@@ -225,7 +230,7 @@ ABOUT_CLUSTERS = (
         "geometric approximation, but not for the second, or for spline coefficients.",
         "Section 4.2",
         "stated",
-        "It reads this from the left of Figure 3.",
+        "It reads this from the left of Figure 3, at k = 5.",
         "The first's farthest peak is at {} of the largest distance",
         "{:z.2f}",
         "It holds if that is under 0.1, and both other methods have a peak beyond 0.1. Partly "
@@ -240,10 +245,10 @@ ABOUT_CLUSTERS = (
         "one peak near zero, and then have a plateau.",
         "Section 4.2",
         "stated",
-        "It reads this from the right of Figure 3, as a sign of well separated clusters.",
+        "It reads this from the right of Figure 3, at k = 5, as a sign of well separated clusters.",
         "They do in {} of the clusters",
         "{:.0%}",
-        "A cluster counts if its peak is under 0.2 of the largest distance, and is followed by a "
+        "A cluster counts if its peak is under 0.1 of the largest distance, and is followed by a "
         "stretch of 0.1 that is flat within a factor of 1.5, at a tenth to two thirds of the "
         "peak's height. It holds if all do. Partly means at least half.",
         "Shuffled labels in its place",

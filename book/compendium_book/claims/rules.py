@@ -89,11 +89,10 @@ def _row(claim: Claim, evidence: Evidence) -> dict[str, str]:
         ours += "".join(f" With the total {name}, it is {text}." for name, text in measured.items())
         ours = f"{ours} The control gives {', and then '.join(against.values())}. {reason}".strip()
         half, twice = (decide(claim, evidence, f * claim.threshold)[0] for f in (0.5, 2))
-        sensitivity = (
-            "The verdict is the same with our threshold halved or doubled."
+        sensitivity = f"Our rule has a margin of {claim.threshold:g}. " + (
+            "The verdict is the same with that halved or doubled."
             if half == twice == verdict
-            else f"The verdict turns on our threshold: halved, it gives “{half}”, "
-            f"and doubled, “{twice}”."
+            else f"The verdict turns on it: halved, it gives “{half}”, and doubled, “{twice}”."
         )
     return {
         **{"id": claim.id, "claim": claim.claim, "paper": claim.paper, "ours": ours},

@@ -7,7 +7,7 @@ from compendium_book import paper
 from compendium_book.claims.rules import Claim, Evidence, Outcome, judge, ratio
 
 N_STRETCHES = 3
-RANDOM = "The same cluster sizes with random labels"
+RANDOM = "Random labels with the same cluster sizes, which pass if the sizes alone give the pattern"
 
 
 def grid_of(cells: pd.DataFrame, method: str, statistic: str = "printed") -> pd.DataFrame:
@@ -90,7 +90,7 @@ DTW = Claim(
     "The share of its fall that comes after k = 10, less that of MDS, is {}",
     "{:+.2f}",
     "It holds under 0.1. Partly means somewhat less stable: under 0.2.",
-    f"{RANDOM}, for both methods",
+    RANDOM,
     _as_stable,
     0.1,
 )
@@ -103,7 +103,7 @@ TRANSFER = Claim(
     "For k ≥ 15, their mean step between neighbouring γ is {} times that of DTW",
     "{:.1f}",
     "It holds over 1.5. Partly means less stable by less: over 1.",
-    f"{RANDOM}, for both methods",
+    RANDOM,
     _stays_unstable,
     0.5,
 )
@@ -151,5 +151,9 @@ def about_counts(by_gamma: pd.Series, by_seed: pd.Series, by_resolution: pd.Seri
         for counts in (by_gamma, by_seed, by_resolution)
     )
     trials = [own] if np.isnan(noise) else [max(own - noise, 0.0), own + noise]
-    over = "at one seed" if np.isnan(noise) else f"which is {own:.1%} give or take the seeds' range"
+    over = (
+        "at one seed"
+        if np.isnan(noise)
+        else f"from one sweep's {own:.1%}, less and plus the seeds' range"
+    )
     return judge([(GAMMA, Evidence({"": trials}, {"": [control]}, over))])
