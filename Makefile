@@ -17,7 +17,8 @@ test: .venv/installed
 # These variables hold OpenBLAS to an older, slower kernel.
 bench: .venv/installed
 	$(INSTALL) --constraint requirements.lock --group bench
-	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python tests/benchmarks/run.py $(ONLY)
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python tests/benchmarks/run.py $(ONLY) \
+		$(if $(DATA),--data "$(DATA)")
 
 reference: book
 	cd _build/results && cp run.json claims.csv table1*.csv figure[1-6].csv exact_totals.csv \

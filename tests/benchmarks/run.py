@@ -1,29 +1,32 @@
 """Run the benchmarks, or those named, and record them in ``book/benchmarks.json``."""
 
+import argparse
 import datetime
+import importlib
 import json
 import platform
 import re
-import sys
 from importlib.metadata import version
 from pathlib import Path
 
-import peers
 import psutil
-import scale
 from threadpoolctl import threadpool_info
 
 RECORD = Path(__file__).parents[2] / "book" / "benchmarks.json"
+# Each is imported when it runs, as only some need the peers.
 BENCHMARKS = {
-    "matrix": peers.matrix,
-    "smacof": peers.smacof,
-    "gibbs": peers.gibbs,
-    "segmentation": peers.segmentation,
-    "medoids": peers.medoids,
-    "reading": scale.reading,
-    "million": scale.million,
-    "builds": scale.builds,
+    "matrix": "peers.matrix",
+    "smacof": "peers.smacof",
+    "gibbs": "peers.gibbs",
+    "segmentation": "peers.segmentation",
+    "medoids": "peers.medoids",
+    "reading": "scale.reading",
+    "million": "scale.million",
+    "builds": "scale.builds",
+    "conflicts": "conflicts.speed",
 }
+# These need labelled data, and each has a table of its own.
+LABELLED = {"detection": "conflicts.detection", "lyft": "conflicts.lyft"}
 
 
 def machine():
@@ -40,16 +43,42 @@ def machine():
     )
 
 
-def main(names):
-    record = json.loads(RECORD.read_text()) if names else {"results": {}}
-    for name in names or BENCHMARKS:
-        for number, (work, result, target, met) in enumerate(BENCHMARKS[name]()):
-            row = {"work": work, "result": result, "target": target, "met": "yes" if met else "no"}
-            print(" | ".join(row.values()), flush=True)
-            record["results"][f"{name}{number}"] = row
-    record["machine"] = machine()
+def measure(name, *arguments):
+    """Yield the key and the row of each figure. Targets are printed, and not recorded."""
+    module, function = (BENCHMARKS | LABELLED)[name].split(".")
+    figures = getattr(importlib.import_module(module), function)(*arguments)
+    for number, figure in enumerate(figures):
+        if len(figure) == 2:
+            key, row, verdict = *figure, []
+        else:
+            work, result, target, met = figure
+            key, row = f"{name}{number}", {"work": work, "result": result}
+            verdict = [f"target {target}", "met" if met else "MISSED"]
+        print(" | ".join([*row.values(), *verdict]), flush=True)
+        yield key, row
+
+
+def main():
+    parser, known = argparse.ArgumentParser(description=__doc__), [*BENCHMARKS, *LABELLED]
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join(known)}")
+    parser.add_argument("--data", type=Path, help="the labelled data that conflicts.py describes")
+    given = parser.parse_args()
+    if unknown := [name for name in given.names if name not in known]:
+        parser.error(f"there is no benchmark {unknown[0]!r}. Choose from {', '.join(known)}.")
+    if given.data and not (given.data / "lyft_junction.parquet").is_file():
+        parser.error(f"{given.data} does not hold the files that conflicts.py describes.")
+    record = json.loads(RECORD.read_text())
+    for name in given.names or known:
+        if name in BENCHMARKS:
+            record["results"] |= dict(measure(name))
+        elif given.data:
+            record[name] = dict(measure(name, given.data))
+        else:
+            print(f"{name} needs DATA=folder, so its record is kept.")
+    if not given.names:
+        record["machine"] = machine()
     RECORD.write_text(json.dumps(record, indent=2) + "\n")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

@@ -1,0 +1,144 @@
+"""Conflicts: their speed, and their agreement with other people's labels.
+
+The labelled data is not shipped. Its folder holds:
+
+- ``lyft_junction.parquet``, with one pair of vehicles a scene, and ``lyft_junction_labels.csv``,
+  with each scene's ``relation``, ``manoeuvre`` and ``pet``. The pairs and labels are those of
+  Rahmani, Xu, Calvert and van Arem (arXiv:2410.12538; SaeedRahmani/Unsignalized_AV_HV at 791e18a,
+  junction 2), from the Lyft Level 5 data set.
+- ``sumo/fcd.xml.gz`` and ``sumo/ssm.xml.gz``: a four-arm junction simulated by Eclipse SUMO, and
+  its log of post-encroachment times. An id starts with its route: NE.3 goes from north to east.
+"""
+
+import gzip
+import time
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+from sklearn.metrics import adjusted_mutual_info_score
+
+import compendium
+from compendium.clustering import METHODS
+
+OPPOSING_LEFT_TURNS = ({"ES", "WN"}, {"NE", "SW"})  # Their centre lines never meet.
+STRAIGHT_PAST = ({"EW", "WE"}, {"NS", "SN"})
+RELATIONS = {"cross": "crossing", "merge": "merging"}
+
+
+def repeated(tracks, times):
+    """Play a recording several times over, in one scene, with new ids each time."""
+    period, ids = np.ptp(tracks["t"]) + 0.1, tracks["track"].astype(str)
+    parts = (tracks.assign(track=f"{n} " + ids, t=tracks["t"] + n * period) for n in range(times))
+    return pd.concat(parts, ignore_index=True)
+
+
+def speed():
+    for name in ("urban", "highway"):
+        tables = [repeated(compendium.load_tracks(name), times) for times in (1, 10)]
+        seconds = np.empty((3, 2))
+        for turn, size in np.ndindex(seconds.shape):
+            started = time.perf_counter()
+            compendium.find_conflicts(tables[size])
+            seconds[turn, size] = time.perf_counter() - started
+        once, tenfold = seconds.min(axis=0)
+        work = f"Finding the conflicts of the {name} recording"
+        yield work, f"{once:.2f} s", "5 s", once <= 5
+        work, ratio = "The same on ten times its duration, over that time", tenfold / once
+        yield work, f"{ratio:.1f} ({tenfold:.1f} s)", "12", ratio <= 12
+
+
+def one_a_scene(tracks):
+    """Find each scene's closest conflict. The labels have one for each."""
+    found = compendium.find_conflicts(tracks)
+    return found[np.sort(found.index.groupby("scene")["pet"].idxmin())]
+
+
+def read_lyft(folder):
+    """Read the pairs, with their ids dealt at random: in the file, ``a`` always passes first."""
+    table = pd.read_parquet(folder / "lyft_junction.parquet")
+    swapped = np.random.default_rng(0).random(table["scene"].max() + 1) < 0.5
+    table["track"] = np.where((table["track"] == "a") ^ swapped[table["scene"]], "p", "q")
+    labels = pd.read_csv(folder / "lyft_junction_labels.csv", dtype={"scene": str})
+    return compendium.read_tracks(table), labels.set_index("scene")
+
+
+def turned_at_random(tracks):
+    scenes, names = pd.factorize(tracks["scene"])
+    z = tracks["x"].to_numpy() + 1j * tracks["y"].to_numpy()
+    turns = np.exp(2j * np.pi * np.random.default_rng(0).random(len(names)))
+    z = (z - z.mean()) * turns[scenes] + z.mean()
+    return tracks.assign(x=z.real, y=z.imag)
+
+
+def lyft(folder):
+    """Yield each method's adjusted mutual information with the five manoeuvres, at k = 5."""
+    tracks, labels = read_lyft(folder)
+    sets = {
+        "conflicts": one_a_scene(tracks),
+        "turned": one_a_scene(turned_at_random(tracks)),
+        "segments": compendium.extract_interactions(compendium.find_encounters(tracks)),
+    }
+    for method in METHODS:
+        row = {"method": f"`{method}`"}
+        for name, X in sets.items():
+            clusters = compendium.InteractionClustering(5, method).fit_predict(X)
+            truth = labels.loc[X.index["scene"], "manoeuvre"]
+            row[name] = f"{round(adjusted_mutual_info_score(truth, clusters), 2) + 0.0:.2f}"
+        yield method, row
+
+
+def lyft_detection(folder):
+    tracks, labels = read_lyft(folder)
+    conflicts = one_a_scene(tracks)
+    found = conflicts.index.set_index("scene")
+    truth = labels.loc[found.index]
+    yield share("Lyft: pairs with a conflict", len(found), len(labels), 0.9)
+    met = len({encounter.scene for encounter in compendium.find_encounters(tracks)})
+    yield share("Lyft: pairs with one of the paper's encounters", met, len(labels), 0)
+    agree = (found["relation"] == truth["relation"].map(RELATIONS)).sum()
+    yield share("Lyft: conflicts whose relation agrees with the label", agree, len(found), 0.9)
+    error = (found["pet"] - truth["pet"]).abs().median()
+    yield "Lyft: median error of the post-encroachment time", f"{error:.2f} s", "0.5 s", error < 0.5
+    clusters = compendium.InteractionClustering(5, "kmeans").fit_predict(conflicts)
+    score = adjusted_mutual_info_score(truth["manoeuvre"], clusters)
+    yield "Lyft: adjusted mutual information of `kmeans`", f"{score:.2f}", "0.85", score >= 0.85
+
+
+def logged_crossings(path):
+    with gzip.open(path) as stream:
+        log = ElementTree.parse(stream)
+    pairs = {
+        frozenset([conflict.get("ego"), conflict.get("foe")])
+        for conflict in log.iter("conflict")
+        for pet in conflict.iter("PET")
+        if pet.get("type") == "17" and float(pet.get("value")) <= 6
+    }
+    return {pair for pair in pairs if {name[:2] for name in pair} not in OPPOSING_LEFT_TURNS}
+
+
+def is_false(one, other, relation):
+    """Tell from two routes that they cannot meet as ``relation`` says."""
+    leave_apart = relation == "merging" and one[1] != other[1]
+    return one[0] == other[0] or {one[:2], other[:2]} in STRAIGHT_PAST or leave_apart
+
+
+def sumo_detection(folder):
+    found = compendium.find_conflicts(compendium.read_tracks(folder / "fcd.xml.gz")).index
+    rows = found[["track_1", "track_2", "relation"]].to_numpy()
+    ours = {frozenset(pair) for *pair, relation in rows if relation == "crossing"}
+    logged = logged_crossings(folder / "ssm.xml.gz")
+    work = "SUMO, simulated: logged crossings of up to 6 s that are found as crossings"
+    yield share(work, len(logged & ours), len(logged), 0.95)
+    false = sum(is_false(*row) for row in rows)
+    yield share("SUMO, simulated: conflicts that the routes rule out", false, len(rows), most=0.02)
+
+
+def detection(folder):
+    yield from lyft_detection(folder)
+    yield from sumo_detection(folder / "sumo")
+
+
+def share(work, count, total, least=0, most=1):
+    result, target = f"{count / total:.1%} ({count:,} of {total:,})", f"{least:.0%} to {most:.0%}"
+    return work, result, target, least <= count / total <= most
