@@ -22,7 +22,7 @@ from compendium.cli.settings import Settings
 from compendium.clustering import METHODS, count_distinct
 from compendium.conflicts import why_no_conflicts
 from compendium.errors import InputError, check_choice
-from compendium.evaluation.words import with_share
+from compendium.evaluation.words import percent, with_share
 from compendium.parallel import log
 from compendium.plots.paths import oriented, upright
 from compendium.plots.style import render
@@ -55,7 +55,10 @@ def run(command: str, settings: Settings, method: str, saved: Path | None, out: 
         clusters = clusters.assign(share_before=known.shares, fit_none=unfit)
         record["primitives"] = {"file": str(saved), "sha256": file_digest(Path(str(saved)))}
     record |= {"method": None if known else method, **_silhouette(X, labels, settings)}
-    lines += _lines(clusters, record, known)
+    cautions = earlier.differences(saved, command, settings) if saved else []
+    if command == "conflicts" and not known:
+        cautions += _alike(primitives.model, settings)
+    lines += [*_lines(clusters, record, known), *cautions]
 
     figures = {"primitives": plots.primitives(X, primitives.model, labels)}
     if command == "conflicts":
@@ -69,7 +72,8 @@ def run(command: str, settings: Settings, method: str, saved: Path | None, out: 
             for suffix in ("png", "pdf"):
                 (work / f"{name}.{suffix}").write_bytes(render(figure, suffix))
         if command == "conflicts":
-            page = report.page(settings, tracks.attrs["report"], cases, clusters, known, work)
+            reading = tracks.attrs["report"]
+            page = report.page(settings, reading, cases, clusters, known, work, cautions)
             (work / "report.html").write_text(page, encoding="utf-8")
         steps.check_unchanged(settings.data, checksums)
         record = steps.describe_run(settings, checksums, work) | record
@@ -125,6 +129,19 @@ def _fit(X: Interactions, command: str, settings: Settings, method: str) -> earl
     return earlier.Primitives(model, shares, limits)
 
 
+def _alike(model: InteractionClustering, settings: Settings) -> list[str]:
+    """Point out primitives that differ by less than drivers do within a lane."""
+    close = model.transform(model.primitives_) < settings.width / 2
+    numbers = [str(number) for number in np.flatnonzero(close.sum(axis=1) > 1) + 1]
+    if not numbers:
+        return []
+    return [
+        f"Primitives {', '.join(numbers[:-1])} and {numbers[-1]} each lie within "
+        f"{settings.width / 2:g} m of another, so they may be one manoeuvre. Try a smaller k, or "
+        "on a fast road a longer reach."
+    ]
+
+
 def _summarise(X: Interactions, labels: np.ndarray, k: int) -> pd.DataFrame:
     table = describe(X, labels).rename(columns={"share": "words_fit"})
     if "pet" in X.index:
@@ -147,12 +164,12 @@ def _lines(clusters: pd.DataFrame, record: dict, known: earlier.Primitives | Non
     basis = "all of them" if count == record["interactions"] else f"a random sample of {count:,}"
     lines = [f"Mean silhouette, on {basis}: {record['silhouette']:.2f}."]
     for number, row in clusters.iterrows():
-        share = f"{row['share']:.0%}"
-        share = f"{row['share_before']:.0%} before, {share} after" if known else share
+        share = percent(row["share"])
+        share = f"{percent(row['share_before'])} before, {share} after" if known else share
         lines.append(f"Cluster {number} ({share}): {with_share(row['words'], row['words_fit'])}")
     if known:
         lines.append(
             f"Cases that fit none: {clusters['fit_none'].sum():,} of {record['interactions']:,}. "
-            f"Each is farther from its nearest primitive than {known.rule}."
+            f"To fit, a case must be no farther from its nearest primitive than {known.rule}."
         )
     return lines

@@ -3,7 +3,7 @@
 import contextlib
 import json
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,11 @@ from compendium.metric.space import with_points
 from compendium.plots.paths import cluster_coordinates
 
 POSITIONS = ["x1", "y1", "x2", "y2"]
-MEMBERS_RULE = "1.5 times the distance within which 95% of its first members lay"
+RULES = {
+    "conflicts": ("max_pet", "width", "relations"),
+    "cluster": ("radius", "min_duration", "min_movement", "segmentation", "penalty"),
+}
+MEMBERS_RULE = "1.5 times the distance within which 95% of that primitive's own members lay"
 
 
 class Primitives(NamedTuple):
@@ -103,8 +107,29 @@ def _table(path: Path) -> pd.DataFrame:
 
 def _weight_beside(path: Path) -> dict[str, float]:
     """Find the separation weight of a file of version 0.1, in the run.json beside it."""
+    weight = _parameters_beside(path).get("separation_weight")
+    return {"separation_weight": weight} if isinstance(weight, int | float) else {}
+
+
+def _parameters_beside(path: Path) -> dict[str, Any]:
     try:
-        record = json.loads(path.with_name("run.json").read_bytes())
-        return {"separation_weight": float(record["parameters"]["separation_weight"])}
+        return dict(json.loads(path.with_name("run.json").read_bytes())["parameters"])
     except (OSError, ValueError, KeyError, TypeError):
         return {}
+
+
+def differences(path: Path, command: str, settings: Settings) -> list[str]:
+    """Say which rules for finding cases have changed, as these alone can shift the shares."""
+    before, now = _parameters_beside(path), settings.as_dict()
+    changed = [
+        f"{name} was {_spelt(before[name])}, and is now {_spelt(now[name])}"
+        for name in RULES[command]
+        if name in before and _spelt(before[name]) != _spelt(now[name])
+    ]
+    return [f"The shares may not be comparable: {'; '.join(changed)}."] if changed else []
+
+
+def _spelt(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(sorted(map(str, value)))
+    return f"{value:g}" if isinstance(value, int | float) else str(value)

@@ -11,7 +11,7 @@ from scipy.stats import binomtest
 from compendium.cli.earlier import Primitives
 from compendium.cli.settings import Settings
 from compendium.cli.steps import built_by, provenance
-from compendium.evaluation.words import with_share
+from compendium.evaluation.words import percent, with_share
 from compendium.plots.style import colour
 
 N_LISTED = 15
@@ -23,6 +23,9 @@ table { border-collapse: collapse; width: 100%; font-size: .9em; overflow-wrap: 
 th, td { padding: .3em .5em; border-bottom: 1px solid #ddd; text-align: right; }
 th { vertical-align: bottom; } .text { text-align: left; }
 i { display: inline-block; width: .8em; height: .8em; margin-right: .4em; border-radius: 50%; }
+td { white-space: nowrap; } td.words { white-space: normal; min-width: 12em; }
+.hint { display: none; color: #555; }
+@media (max-width: 40rem) { .hint { display: block; } table { font-size: .8em; } }
 """
 
 
@@ -33,13 +36,12 @@ def page(
     clusters: pd.DataFrame,
     known: Primitives | None,
     figures: Path,
+    cautions: list[str],
 ) -> str:
     """Return the report. ``figures`` is the folder that holds its pictures."""
     files = [settings.data] if isinstance(settings.data, str) else settings.data
-    names = ", ".join(Path(file).name or file for file in files[:3]) + " and more" * (
-        len(files) > 3
-    )
-    title = html.escape(f"Conflicts in {names}")
+    names = ", ".join(Path(file).name or file for file in files[:3])
+    title = html.escape(f"Conflicts in {names}{' and more' * (len(files) > 3)}")
 
     def image(name: str, shows: str) -> str:
         data = base64.b64encode((figures / f"{name}.png").read_bytes()).decode()
@@ -54,11 +56,13 @@ def page(
 that place at most {settings.max_pet:g} s apart. That delay is the post-encroachment time (PET).
 The conflicts are grouped by the shape of the two paths, {settings.reach:g} m either side of the
 place, and each group has a typical shape: its <em>primitive</em>.</p>
+<p class="hint">Wide tables scroll sideways.</p>
 {_table(_overview(clusters))}
+{"".join(f"<p><strong>Note.</strong> {html.escape(line)}</p>" for line in cautions)}
 {_comparison(cases, clusters, known) if known else ""}
 <h2>What each primitive looks like</h2>
-<p>Black lines are the primitive, and coloured lines its members, turned to fit it. The road user
-that the words are about is the solid line, and arrives from below.</p>
+<p>Black lines are the primitive, and coloured lines its members, turned to fit it. The solid line
+arrives from below. If only one road user turns, it is that one.</p>
 {image("primitives", "Each primitive as two arrows, over the paths of its members")}
 <h2>Where they happen</h2>
 {image("map", "The tracks in grey, with a mark in its cluster's colour at each conflict")}
@@ -68,7 +72,8 @@ less. It says how close in time two road users came, and is no measure of the ri
 {image("encroachment_times", "A histogram of post-encroachment times for each cluster")}
 <h2>The closest calls</h2>
 <p>Times are on the recording's clock. Check these cases in the recording: a tracker that gives
-one vehicle two ids can also produce a short PET. All conflicts are in conflicts.csv.</p>
+one vehicle two ids can also produce a short PET, and the paths of a merge are still
+{settings.width:g} m apart where it is timed. All conflicts are in conflicts.csv.</p>
 {_table(_listing(cases.nsmallest(N_LISTED, "pet")))}
 <h2>How the data was read</h2>
 <ul>{"".join(f"<li>{html.escape(line)}</li>" for line in reading)}</ul>
@@ -83,7 +88,7 @@ def _overview(clusters: pd.DataFrame) -> dict[str, list[str]]:
         "Cluster": list(map(str, clusters.index)),
         "What its members do": list(map(with_share, clusters["words"], clusters["words_fit"])),
         "Count": _shown(clusters["size"], "{:,}"),
-        "Share": _shown(clusters["share"], "{:.0%}"),
+        "Share": list(map(percent, clusters["share"])),
         "Median PET (s)": _shown(clusters["median_pet"], "{:.1f}"),
         "Least PET (s)": _shown(clusters["least_pet"], "{:.1f}"),
     }
@@ -93,8 +98,8 @@ def _comparison(cases: pd.DataFrame, clusters: pd.DataFrame, known: Primitives) 
     intervals = (binomtest(size, len(cases)).proportion_ci() for size in clusters["size"])
     shares = {
         "Cluster": list(map(str, clusters.index)),
-        "Share before": _shown(clusters["share_before"], "{:.0%}"),
-        "Share after": _shown(clusters["share"], "{:.0%}"),
+        "Share before": list(map(percent, clusters["share_before"])),
+        "Share after": list(map(percent, clusters["share"])),
         "95% interval, after": [f"{low:.0%} to {high:.0%}" for low, high in intervals],
         "Fit none": _shown(clusters["fit_none"], "{:,}"),
     }
@@ -104,8 +109,9 @@ def _comparison(cases: pd.DataFrame, clusters: pd.DataFrame, known: Primitives) 
 are not rates: they do not say whether conflicts became rarer. The intervals take the conflicts to
 be independent, so they are too narrow where vehicles come in platoons.</p>
 {_table(shares)}
-<p>Conflicts that fit none: <strong>{(~cases["fits"]).sum():,}</strong>. Each is farther from its
-nearest primitive than {known.rule}.{" The farthest come first." * (len(unfit) > 0)}</p>
+<p>Conflicts that fit none: <strong>{(~cases["fits"]).sum():,}</strong>. To fit, a conflict must be no
+farther from its nearest primitive than {known.rule}.
+{"The farthest are listed." * (len(unfit) > 0)}</p>
 {_table(_listing(unfit) | {"Distance (m)": _shown(unfit["distance"], "{:.1f}")})}"""
 
 
@@ -132,7 +138,8 @@ def _table(columns: dict[str, list[str]]) -> str:
         numeric = name.endswith(")") or name.startswith(("Count", "Share", "95", "Fit"))
         is_cluster = tag == "td" and name == "Cluster"
         dot = f'<i style="background:{colour(int(text) - 1)}"></i>' if is_cluster else ""
-        return f"<{tag}{'' if numeric else ' class=text'}>{dot}{html.escape(text)}</{tag}>"
+        style = "" if numeric else "text words" if name.startswith("What") else "text"
+        return f'<{tag} class="{style}">{dot}{html.escape(text)}</{tag}>'
 
     head = "".join(cell("th", name, name) for name in columns)
     body = "".join(

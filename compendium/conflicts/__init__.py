@@ -36,7 +36,8 @@ def find_conflicts(
 
     Two paths are ``crossing`` if they are apart before and after the place, ``merging`` if they
     are together only after it, ``diverging`` if only before, and ``following`` if on both sides.
-    The agents need not be tracked at the same moment.
+    The agents need not be tracked at the same moment. Paths that run side by side, and never come
+    within half of ``width``, neither merge nor diverge.
 
     Parameters
     ----------
@@ -67,6 +68,7 @@ def find_conflicts(
     -----
     ``pet`` is between the tracked points. Between the bodies of cars it is about a second less.
     It says how close in time two agents came, and is no measure of the risk of a crash.
+    If an agent comes by the same place twice, only the pass that is nearest in time may count.
 
     Examples
     --------

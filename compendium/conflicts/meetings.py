@@ -60,14 +60,14 @@ class _Stretch(NamedTuple):
         if before and after:
             yield self.at("following", (joins + parts) / 2)
             return
+        edges = [edge for edge, unseen in ((joins, before), (parts, after)) if not unseen]
+        if gaps.min() > 0.5 and self.in_next_lane(edges):
+            return
         if not (before or after):
-            if gaps.min() > 0.5 and self.in_next_lane(joins, parts):
-                return
-            changes_side = self.offsets[joins] * self.offsets[parts] < 0
             if angle > np.pi - PARALLEL and shared > LONG:
                 yield self.head_on(joins, parts)
                 return
-            if angle > PARALLEL or shared < (LONG if changes_side else SHORT):
+            if angle > PARALLEL or shared < (LONG if self.cuts(joins, parts) else SHORT):
                 yield self.crossing(closest)
                 return
         if not before:
@@ -85,11 +85,27 @@ class _Stretch(NamedTuple):
         ends = (0, len(self.offsets) - 1)[end], (0, self.other.length)[end]
         return point == ends[0] or abs(self.feet[point] - ends[1]) < self.other.spacing
 
-    def in_next_lane(self, joins: int, parts: int) -> bool:
-        """Tell whether the paths run side by side, and have only drifted closer."""
+    def in_next_lane(self, edges: list[int]) -> bool:
+        """Tell whether the paths run side by side around ``edges``, and only drift closer."""
         margin = round(SHORT * self.width / self.path.spacing)
-        around = self.offsets[max(joins - margin, 0) : parts + margin + 1]
-        return bool(np.isfinite(around).all() and abs(np.cos(self.angle(joins))) > np.cos(PARALLEL))
+        # Past either end of the other track, nothing shows that the paths are apart.
+        first, last = np.flatnonzero(np.isfinite(self.offsets))[[0, -1]]
+        first = first if self.runs_out(first, 0) or self.runs_out(first, -1) else 0
+        last = last if self.runs_out(last, -1) or self.runs_out(last, 0) else len(self.offsets)
+        return all(
+            np.isfinite(
+                self.offsets[max(edge - margin, first) : min(edge + margin, last) + 1]
+            ).all()
+            and abs(np.cos(self.angle(edge))) > np.cos(PARALLEL)
+            for edge in edges
+        )
+
+    def cuts(self, joins: int, parts: int) -> bool:
+        """Tell a shallow crossing from a weave, as in a roundabout, which shares a lane midway."""
+        quarter = (parts - joins) // 4
+        drift = abs(self.offsets[joins + quarter] - self.offsets[parts - quarter])
+        # Straight paths drift by one width over the middle half.
+        return bool(self.offsets[joins] * self.offsets[parts] < 0 and drift > 0.5)
 
     def at(self, relation: str, point: float) -> Meeting:
         foot = np.interp(point, np.arange(self.first, self.stop), self.feet[self.first : self.stop])

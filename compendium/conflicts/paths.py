@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.signal import savgol_filter
 
 from compendium.compiled import kernel
-from compendium.errors import InputError
+from compendium.errors import InputError, check_memory
 
 SMOOTHING = 1.0  # s
 LONGEST_GAP = 2.0  # s. Across a longer one, the way that an agent took is unknown.
@@ -65,6 +64,12 @@ def paths_of(scene: pd.DataFrame, width: float) -> list[Path]:
     order = np.lexsort((scene["t"].to_numpy(), track))
     t, z = scene["t"].to_numpy(float), scene["x"].to_numpy(float) + 1j * scene["y"].to_numpy(float)
     speed = scene["speed"].to_numpy(float) if "speed" in scene else None
+    steps = np.abs(np.diff(z[order]))[np.diff(track[order]) == 0]
+    check_memory(
+        200 * steps.sum() / width,
+        f"Following {steps.sum() / 1000:,.0f} km of tracks at a width of {width:g} m",
+        "Check that the positions are in metres, or raise width.",
+    )
     paths = []
     for rows in np.split(order, np.flatnonzero(np.diff(track[order])) + 1):
         name = str(names[track[rows[0]]])
@@ -93,9 +98,8 @@ def _path(
     clock = np.linspace(t[0], t[-1], round((t[-1] - t[0]) / np.median(np.diff(t))) + 1)
     origin, step = z[0], (t[-1] - t[0]) / (len(clock) - 1)
     smooth = measured = np.interp(clock, t, z - origin)
-    # A local parabola neither cuts corners nor pulls in the ends, as an average would.
     if 5 <= (window := 2 * round(SMOOTHING / step / 2.001) + 1) <= len(clock):
-        smooth = savgol_filter(np.stack([measured.real, measured.imag]), window, 2).T @ [1, 1j]
+        smooth = _smoothed(measured, window)
     # Just short of a round number, so that rounding decides nothing in simulated tracks.
     stride = max(0.997 * min(width / 2, 1.0), 4 * float(np.median(np.abs(smooth - measured))))
     corners, travelled = _walk(np.ascontiguousarray(smooth), stride)
@@ -106,6 +110,21 @@ def _path(
     speeds = np.abs(np.gradient(smooth, step)) if speed is None else np.interp(clock, t, speed)
     points = origin + np.interp(even, along, corners)
     return Path(name, kind, points, float(spacing), clock, travelled, speeds)
+
+
+def _smoothed(z: np.ndarray, window: int) -> np.ndarray:
+    """Fit local parabolas, which neither cut corners nor pull in the ends, as an average would.
+
+    This is SciPy's ``savgol_filter``, whose set-up would take longer than a whole track.
+    """
+    basis, half = _parabolas(window), window // 2
+    first, last = basis[:half] @ (z[:window] @ basis), basis[-half:] @ (z[-window:] @ basis)
+    return np.concatenate([first, np.convolve(z, basis @ basis[half], "valid"), last])
+
+
+@functools.lru_cache
+def _parabolas(window: int) -> np.ndarray:
+    return np.linalg.qr(np.vander(np.linspace(-1, 1, window), 3))[0]
 
 
 @kernel

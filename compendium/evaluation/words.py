@@ -40,6 +40,7 @@ def describe(interactions: Interactions, labels: ArrayLike) -> pd.DataFrame:
     A conflict is named by how each agent turns within its reach, and by where the other comes
     from. A path is straight if it turns through under 30°. A segment is named as in
     :func:`measure_motion`, with the median speeds and gap of the members that the name fits.
+    The words know no map: going round a roundabout is a turn.
 
     Returns
     -------
@@ -65,7 +66,7 @@ def describe(interactions: Interactions, labels: ArrayLike) -> pd.DataFrame:
         shares = cluster.groupby("name").size().sort_values(ascending=False, kind="stable")
         shares /= len(cluster)
         if shares.iloc[0] < MOST:
-            parts = (f"{name} ({share:.0%})" for name, share in shares.head(2).items())
+            parts = (f"{name} ({percent(share)})" for name, share in shares.head(2).items())
             words = f"mixed: {'; '.join(parts)}"
             words += "" if are_conflicts else f"; {cluster['gap'].median():.0f} m apart"
         elif are_conflicts:
@@ -79,7 +80,12 @@ def describe(interactions: Interactions, labels: ArrayLike) -> pd.DataFrame:
 
 def with_share(words: str, share: float) -> str:
     """Put a row of :func:`describe` on one line. A mixed cluster's words give their own shares."""
-    return words + (f" (fits {share:.0%})" if share >= MOST else "")
+    return words + (f" (fits {percent(share)})" if share >= MOST else "")
+
+
+def percent(share: float) -> str:
+    """Round a share to whole per cent, but never to none or all unless it is."""
+    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
 class Agent(NamedTuple):

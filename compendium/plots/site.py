@@ -5,18 +5,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from compendium.encounters import check_tracks
 from compendium.errors import InputError
 from compendium.evaluation.statistics import as_codes
 from compendium.interactions import Interactions
 from compendium.plots import paths
-from compendium.plots.style import Drawing, cluster_names, colour, panels, plain, styled, title
+from compendium.plots.style import Drawing, cluster_names, colour, panels, styled, title
 
 MOST_TRACKS = 1500
 MARKERS = "o^sDvPX"
+SPOT = 20.0  # m. The radius of a junction.
 
 
 def _labelled(conflicts: Interactions, labels: ArrayLike) -> tuple[pd.DataFrame, list[str]]:
@@ -38,11 +41,31 @@ def draw_ground(axes: Axes, tracks: pd.DataFrame, origin: np.ndarray) -> None:
     paths.draw_faint(axes, lines, alpha=min(0.5, 4 / len(lines) ** 0.5))
 
 
+def _close_up(places: np.ndarray) -> list[np.ndarray]:
+    """Return the corners around the busiest spot, if the whole site would hide what is there."""
+    tree, tried = KDTree(places), places[:: -(-len(places) // 2000)]
+    counts = tree.query_ball_point(tried, SPOT, return_length=True)
+    if np.ptp(places, axis=0).max() < 4 * SPOT or counts.max() < max(len(places) / 4, 10):
+        return []
+    centre = places[tree.query_ball_point(tried[counts.argmax()], SPOT)].mean(axis=0)
+    return [np.stack([centre - 0.8 * SPOT, centre + 0.8 * SPOT])]
+
+
+def _mark(axes: Axes, places: pd.DataFrame) -> dict[int, Line2D]:
+    """Mark the places. Later clusters get smaller marks, so that none buries another."""
+    marks, clusters = {}, places.groupby(["code", "shade"])
+    for size, ((code, shade), rows) in zip(np.linspace(9, 5, len(clusters)), clusters, strict=True):
+        style: Any = {"color": colour(shade), "marker": MARKERS[shade % len(MARKERS)], "ms": size}
+        (marks[code],) = axes.plot(rows["x"], rows["y"], ls="", mec="white", mew=0.3, **style)
+    return marks
+
+
 @styled
 def site_map(tracks: pd.DataFrame, conflicts: Interactions, labels: ArrayLike) -> Drawing:
     """Mark the place of each conflict on the tracks, in its cluster's colour.
 
-    If the scenes lie at several sites, the map shows the site that has the most conflicts.
+    If the scenes lie at several sites, the map shows the site that has the most conflicts. If
+    many are in one small part of it, a second panel shows that part.
 
     Examples
     --------
@@ -64,19 +87,25 @@ def site_map(tracks: pd.DataFrame, conflicts: Interactions, labels: ArrayLike) -
     visible = conflicts.xy[here].reshape(-1, 2)
     middle = visible.mean(axis=0)
     origin = np.where(np.abs(middle) > 5000, middle.round(-2), 0)
-    figure, (axes,) = panels(1, 1, 5.6)
-    draw_ground(axes, tracks[tracks["scene"].astype(str).isin(low.index[near])], origin)
-    for (code, shade), rows in table[here].groupby(["code", "shade"]):
-        x, y = (rows[["x", "y"]].to_numpy() - origin).T
-        style: Any = {"c": colour(shade), "marker": MARKERS[shade % len(MARKERS)], "zorder": 3}
-        axes.scatter(x, y, 34, **style, edgecolors="white", lw=0.4, label=names[code])
-    paths.frame(axes, visible - origin, 0.8)
-    for axis, name, offset in zip((axes.xaxis, axes.yaxis), "xy", origin, strict=True):
-        shift = f" {'−' if offset > 0 else '+'} {abs(offset):,.0f}" if offset else ""
-        axis.set_label_text(f"{name}{shift} (m)")
+    places = table[here].assign(x=table["x"] - origin[0], y=table["y"] - origin[1])
+    views = [visible - origin, *_close_up(places[["x", "y"]].to_numpy())]
+    figure, axes = panels(len(views), 2, 5.6 if len(views) == 1 else 4.3)
+    ground = tracks[tracks["scene"].astype(str).isin(low.index[near])]
+    for panel, view in zip(axes, views, strict=True):
+        draw_ground(panel, ground, origin)
+        marks = _mark(panel, places)
+        paths.frame(panel, view, 0.8 if len(views) == 1 else 1)
+        for axis, name, offset in zip((panel.xaxis, panel.yaxis), "xy", origin, strict=True):
+            shift = f" {'−' if offset > 0 else '+'} {abs(offset):,.0f}" if offset else ""
+            axis.set_label_text(f"{name}{shift} (m)")
+            axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+    if len(views) > 1:
+        title(axes[0], "The whole site")
+        title(axes[1], "Its busiest part")
     if not here.all():
-        axes.set_title(f"The site of {plain(busiest)}: {here.sum():,} of {len(here):,} conflicts")
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), handletextpad=0.2)
+        title(axes[0], f"The site of {busiest}: {here.sum():,} of {len(here):,} conflicts")
+    listed = [names[code] for code in marks]
+    figure.legend(marks.values(), listed, loc="outside upper center", ncols=min(len(marks), 5))
     figure.numbers = table[["x", "y"]].round(2).set_axis(_clusters(table, names)).reset_index()
     return figure
 
@@ -96,9 +125,10 @@ def encroachment_times(conflicts: Interactions, labels: ArrayLike) -> Drawing:
     edges = MaxNLocator(20, steps=[1, 2, 5, 10]).tick_values(0, max(table["pet"].max(), 1))
     figure, axes = panels(len(names), 3, 1.7, sharex=True)
     for panel, ((code, shade), rows) in zip(axes, table.groupby(["code", "shade"]), strict=True):
-        panel.hist(rows["pet"], list(edges), color=colour(shade))
+        counts = np.histogram(rows["pet"].clip(upper=edges[-1]), edges)[0]
+        panel.stairs(counts, edges, fill=True, color=colour(shade))
         panel.axvline(rows["pet"].median(), color="#222222", lw=1, ls="--")
-        panel.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+        panel.yaxis.set_major_locator(MaxNLocator(3, integer=True))
         panel.tick_params(labelbottom=True)
         title(panel, f"{names[code]}: median {rows['pet'].median():.1f} s", 9)
     figure.supxlabel("Post-encroachment time (s)")
