@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from conflicts.planted import junction
 from helpers import walks
 
-from compendium import InputError, most_similar, pairwise_distances, rarest, search
+from compendium import InputError, find_conflicts, most_similar, pairwise_distances, rarest, search
 
 
 @pytest.mark.parametrize("weight", [1, 0.2])
@@ -24,3 +25,10 @@ def test_asking_for_too_many_is_refused():
         most_similar(walks(0, 3), walks(1, 1)[0], 4)
     with pytest.raises(InputError, match="n_neighbours"):
         rarest(walks(0, 10))
+
+
+def test_found_conflicts_keep_their_origins():
+    found = find_conflicts(junction(["SW NS", "SE WE", "SW NS", "SN WE", "SE WE", "SW NS"]))[1:]
+    assert list(most_similar(found, found[0], 2)["track_1"]) == ["SE.1", "SE.4"]
+    (row,) = rarest(found, 1, n_neighbours=1).itertuples()
+    assert (row.Index, row.track_1, row.relation) == (2, "SN.3", "crossing")

@@ -1,12 +1,20 @@
 import numpy as np
 import pytest
+from conflicts.planted import junction
 from helpers import moved, seeds, walks
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
-from compendium import InputError, distance, pairwise_distances, transport, wasserstein
-from compendium.transport import barycenter
+from compendium import (
+    InputError,
+    barycenter,
+    distance,
+    find_conflicts,
+    pairwise_distances,
+    transport,
+    wasserstein,
+)
 
 
 def by_assignment(X, Y, order):
@@ -82,3 +90,17 @@ def test_the_barycenter_aligns_before_it_averages():
     (x,), rng = walks(0, 1), np.random.default_rng(0)
     atoms, _ = barycenter([[moved(x, rng)], [moved(3 * x, rng)]], [moved(x, rng)])
     assert distance(atoms[0], 2 * x) < 1e-9
+
+
+def test_the_barycenter_weighs_masses_and_shares():
+    sets = [parked([2, 10]), parked([20])]
+    atoms, _ = barycenter(sets, parked([1]), masses=[[3, 1], None], shares=[3, 1])
+    assert distance(atoms[0], parked([0.75 * 4 + 0.25 * 20])[0]) < 1e-9
+    with pytest.raises(InputError, match="masses"):
+        barycenter(sets, parked([1]), masses=[[3, 1]])
+
+
+def test_conflicts_can_be_transported():
+    found = find_conflicts(junction(["SW NS", "SW NS", "SW NS", "SE WE"], noise=0))
+    expected = distance(found[0], found[3]) / np.sqrt(2)
+    assert wasserstein(found[:2], found[2:]) == pytest.approx(expected, rel=1e-4)

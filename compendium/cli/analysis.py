@@ -92,6 +92,9 @@ def _conflicts(tracks: pd.DataFrame, settings: Settings) -> tuple[Interactions, 
     if found is None or len(found) == 0:
         rule = {name: getattr(settings, name) for name in ("max_pet", "width", "relations")}
         why = f"There are no conflicts: {why_no_conflicts(tracks, **rule)}"
+        several = tracks["scene"].nunique() > 1 and not settings.one_recording
+        if several and "one_recording" not in why:
+            why += " If several files hold one recording, set one_recording."
         raise InputError(" ".join([*tracks.attrs["report"][-3:], why]))
     counts = found.index["relation"].value_counts()
     listed = ", ".join(f"{count:,} {relation}" for relation, count in counts.items())

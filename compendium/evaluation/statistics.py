@@ -114,7 +114,7 @@ def stability_statistic(
     [[1.0, 0.5]]
     """
     X = as_interactions("X", X)
-    labelings = [as_codes(row, len(X))[1] for row in np.atleast_2d(np.asarray(labels))]
+    labelings = [as_codes(row, len(X))[1] for row in np.atleast_2d(_as_labels(labels))]
     D = _as_matrix(precomputed, len(X))
     return pair_costs(
         pairwise_distances(X, separation_weight=separation_weight) if D is None else D, labelings
@@ -123,13 +123,20 @@ def stability_statistic(
 
 def as_codes(labels: ArrayLike, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the distinct labels in order, and each interaction's position among them."""
-    array = np.asarray(labels)
+    array = _as_labels(labels)
     if array.shape != (count,):
         raise InputError(f"labels has shape {array.shape}, for {count:,} interactions.")
     codes, names = pd.factorize(array, sort=True)
     if (codes < 0).any():
         raise InputError(f"labels has a missing value, first at position {codes.argmin()}.")
     return names, codes
+
+
+def _as_labels(labels: ArrayLike) -> np.ndarray:
+    try:
+        return np.asarray(labels)
+    except ValueError as error:
+        raise InputError("labels is ragged: each labelling needs one label a member.") from error
 
 
 def _as_matrix(precomputed: ArrayLike | None, count: int) -> np.ndarray | None:

@@ -1,11 +1,13 @@
 import pickle
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import walks
+from helpers import moved, searched_distance, walks
 from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
+from sklearn.model_selection import GridSearchCV
 
 from compendium import InputError, InteractionClustering, pairwise_distances
 from compendium.clustering import METHODS, centroids, chunks
@@ -40,8 +42,8 @@ def test_conventions(method):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     "X",
-    [np.zeros((6, 2, 5, 2)), np.repeat(walks(0, 2), 4, axis=0), walks(0, 4), walks(0, 9) * [1, 0]],
-    ids=["parked", "duplicates", "as many as clusters", "collinear"],
+    [np.repeat(walks(0, 4), 12, axis=0), walks(0, 4), walks(0, 9) * [1, 0]],
+    ids=["duplicates", "as many as clusters", "collinear"],
 )
 def test_degenerate_sets_leave_no_cluster_empty(method, X):
     model = InteractionClustering(4, method).fit(X)
@@ -87,3 +89,55 @@ def test_a_memory_map_is_never_loaded_whole(method, tmp_path, monkeypatch):
 def test_bad_options_are_named(options, message):
     with pytest.raises(InputError, match=message):
         InteractionClustering(**options).fit(walks(0, 10))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_more_clusters_than_distinct_interactions_are_refused(method):
+    rng = np.random.default_rng(0)
+    copies = [moved(x, rng) + 5e6 for x in np.repeat(walks(0, 3), 40, axis=0)]
+    for X, distinct in [(copies, 3), (np.zeros((6, 2, 5, 2)), 1)]:
+        with pytest.raises(InputError, match=rf"distinct interactions \({distinct}\)"):
+            InteractionClustering(4, method).fit(X)
+
+
+@pytest.mark.parametrize("method", ["mds", "geometric1", "geometric2", "kmeans", "kmedoids"])
+def test_copies_stay_together(method):
+    rng, truth = np.random.default_rng(0), np.repeat([0, 1, 2], [60, 5, 1])
+    X = [moved(x, rng) for x in walks(0, 3)[truth]]
+    assert list(InteractionClustering(3, method).fit_predict(X)) == list(truth)
+
+
+def test_the_score_is_minus_the_squared_distances_to_the_nearest_primitives():
+    model, Y = InteractionClustering(3, separation_weight=0.5).fit(walks(0, 20)), walks(1, 5)
+    nearest = [min(searched_distance(y, p, None, 0.5) for p in model.primitives_) for y in Y]
+    assert model.score(Y) == pytest.approx(-np.square(nearest).sum())
+    X, _ = simulate(6, 0, NAMES, variation=0.1, n_points=11)
+    search = GridSearchCV(InteractionClustering(), {"n_clusters": [2, 4, 3]}, cv=2).fit(X)
+    assert search.best_params_ == {"n_clusters": 4}
+
+
+def test_pandas_output():
+    X, plain = walks(0, 20), InteractionClustering(3)
+    model = clone(plain).set_output(transform="pandas")
+    table = model.fit_transform(X)
+    assert list(table) == [f"interactionclustering{j}" for j in range(3)]
+    np.testing.assert_allclose(table, plain.fit_transform(X))
+    assert list(model.predict(X)) == list(plain.predict(X)) and model.score(X) == plain.score(X)
+
+
+@pytest.mark.parametrize("source", [np.random.RandomState, np.random.default_rng])
+def test_a_source_of_randomness_is_reproducible_and_moves_on(source):
+    X = walks(0, 80)
+    one, two = (InteractionClustering(8, "kmeans", source(0), n_init=1) for _ in range(2))
+    first = list(one.fit_predict(X))
+    assert first == list(two.fit_predict(X)) != list(one.fit_predict(X))
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_an_estimator_pickled_by_the_released_version():
+    old = pickle.loads((Path(__file__).parents[1] / "released" / "estimator.pickle").read_bytes())
+    X = walks(0, 20)
+    new = clone(old).fit(X)
+    assert list(old.predict(X)) == list(old.labels_) == list(new.labels_)
+    assert old.score(X) == pytest.approx(new.score(X))
+    np.testing.assert_allclose(old.set_output(transform="pandas").transform(X), new.transform(X))

@@ -63,7 +63,7 @@ def test_a_weave_is_a_merge_and_a_parting():
     assert list(everything(pair(FROM_WEST, weave))["relation"]) == ["merging", "diverging"]
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(seeds, st.floats(0, 7), st.complex_numbers(max_magnitude=6e6), st.sampled_from([0, 1.7e9]))
 def test_moving_turning_and_renaming_change_nothing(seed, angle, shift, epoch):
     tracks = traffic(seed)

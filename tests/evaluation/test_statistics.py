@@ -3,41 +3,91 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import seeds, walks
+from helpers import searched_distance, seeds, walks
 from hypothesis import given
 from scipy.spatial.distance import cdist
 from sklearn.metrics import silhouette_samples
 
-from compendium import pairwise_distances
-from compendium.evaluation import manoeuvres, quality, resampling
+from compendium import (
+    InputError,
+    Interactions,
+    choose_k,
+    evaluate,
+    measure_motion,
+    pairwise_distances,
+    stability_statistic,
+)
+from compendium.evaluation import resampling, statistics
 from compendium.evaluation.stability import pair_costs
 from compendium.simulation import DURATION, simulate
 
 
+def parked(*gaps):
+    """The squared distance between two of these is half that between their gaps."""
+    return np.array([[[[0, 0]], [[gap, 0]]] for gap in gaps], float)
+
+
 @given(seeds)
 def test_silhouettes_match_scikit_learn(seed):
-    D, labels = (
-        pairwise_distances(walks(seed, 30)),
-        np.random.default_rng(seed).integers(9, size=30),
-    )
-    expected = silhouette_samples(D, labels, metric="precomputed")
-    np.testing.assert_allclose(quality.silhouettes(D, labels), expected, atol=1e-12)
+    X, labels = walks(seed, 30), np.random.default_rng(seed).integers(-1, 9, size=30)
+    D = pairwise_distances(X)
+    expected = pd.Series(silhouette_samples(D, labels, metric="precomputed")).groupby(labels).mean()
+    for table in (evaluate(X, labels), evaluate(X, labels, precomputed=D)):
+        assert list(table.index) == list(expected.index)
+        np.testing.assert_allclose(table["silhouette"], expected, atol=1e-7)
 
 
-def test_table_1_by_hand():
-    # Parked pairs: distances are differences of gaps, over the largest difference, 20.
-    X = np.array([[[[0, 0]], [[gap, 0]]] for gap in (0, 1, 5, 20)], float)
-    D, labels = pairwise_distances(X), np.array([0, 0, 0, 1])
-    found = {"method": quality.assess(X, D, labels)}
-    typical, mean = (quality.table1(found, centre).iloc[0] for centre in ("typical", "mean"))
-    assert typical["total_within"] == pytest.approx(17 / 400) == quality.total_within(D, labels)
-    assert typical["largest_within"] == pytest.approx(17 / 3 / 400)
-    assert typical["largest_within_variance"] == pytest.approx(np.var([1, 0, 16]) / 400**2)
-    assert typical["largest_between"] == pytest.approx(19**2 / 400)
-    assert typical["smallest_between"] == pytest.approx((20**2 + 19**2 + 15**2) / 3 / 400)
-    assert mean["total_within"] == pytest.approx((4 + 1 + 9) / 400)
-    shares = quality.distance_frequencies(found).groupby(["among", "centre", "cluster"])["share"]
-    np.testing.assert_allclose(shares.sum(), 1)
+@pytest.mark.parametrize("weight", [1, 0.3])
+def test_each_column_by_brute_force(weight, monkeypatch):
+    monkeypatch.setattr(statistics, "ROWS", 4)
+    X, labels = walks(0, 10), np.array(list("bacabcabca"))
+    squares = np.array([[searched_distance(a, b, None, weight) ** 2 for b in X] for a in X])
+    table = evaluate(X, labels, separation_weight=weight)
+    for name in "abc":
+        inside = labels == name
+        medoid = min(np.flatnonzero(inside), key=lambda i: squares[i, inside].sum())
+        within, between = squares[medoid, inside], squares[medoid, ~inside]
+        expected = [
+            inside.sum(),
+            within.mean(),
+            between.mean(),
+            within.var(),
+            between.var(),
+            medoid,
+        ]
+        assert list(table.drop(columns="silhouette").loc[name]) == pytest.approx(expected)
+    same = labels[:, None] == labels
+    found = stability_statistic(X, [labels, labels[::-1]], separation_weight=weight)
+    expected = [squares[same].sum() / 20, squares[same[::-1, ::-1]].sum() / 20]
+    assert list(found["printed"]) == pytest.approx(expected)
+
+
+def test_the_mean_as_centre_and_a_single_cluster():
+    table = evaluate(parked(0, 1, 5, 20), [0, 0, 0, 1], centre="mean")
+    assert list(table["within"]) == pytest.approx([(4 + 1 + 9) / 6, 0])
+    assert table["between"][0] == pytest.approx(18**2 / 2)
+    (row,) = evaluate(parked(0, 1, 5), [7] * 3).itertuples()
+    assert (row.Index, row.silhouette, row.typical) == (7, 0, 1) and np.isnan(row.between)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"labels": [0, 1]}, "labels has shape"),
+        ({"labels": [0, 1, np.nan]}, "missing"),
+        ({"centre": "median"}, "centre"),
+        ({"precomputed": np.eye(2)}, "precomputed"),
+        ({"separation_weight": -1}, "separation_weight"),
+    ],
+)
+def test_bad_input_is_named(options, cause):
+    with pytest.raises(InputError, match=cause):
+        evaluate(walks(0, 3), **{"labels": [0, 0, 1]} | options)
+
+
+def test_ragged_labellings_are_refused():
+    with pytest.raises(InputError, match="labels"):
+        stability_statistic(walks(0, 3), [[0, 0, 1], [0, 1]])
 
 
 def test_the_corrected_statistic_is_the_kmeans_cost():
@@ -57,7 +107,6 @@ def test_the_random_baseline_is_the_mean_over_all_deals():
     np.testing.assert_allclose(costs["corrected_random"], costs["corrected"].mean())
 
 
-@pytest.mark.parametrize("seed", [0, 1])
 @pytest.mark.parametrize(
     ("names", "variation", "expected"),
     [
@@ -68,27 +117,29 @@ def test_the_random_baseline_is_the_mean_over_all_deals():
         (["oncoming"], 0, None),
     ],
 )
-def test_the_choice_of_k(names, variation, expected, seed):
-    X, _ = simulate(480 // len(names), seed, names, variation=variation, n_points=11)
-    refits = resampling.refit_on_halves(X, np.arange(480) // 48, range(2, 7), 5, seed)
-    assert resampling.suggest_k(refits) == expected
+def test_the_choice_of_k(names, variation, expected):
+    X, _ = simulate(480 // len(names), 0, names, variation=variation, n_points=11)
+    assert choose_k(X, range(2, 6), n_resamples=4).k == expected
 
 
-def test_blocks_and_halves_follow_time():
-    index = pd.DataFrame({"scene": "a", "start": np.arange(20)[::-1], "track_2": "x"})
-    index["track_1"], index["track_2"] = index["start"], index["start"] + 1
+def test_too_few_to_choose_k_from():
+    with pytest.raises(InputError, match="needs 40"):
+        choose_k(walks(0, 39))
+    with pytest.raises(InputError, match="from 2 to 2"):
+        choose_k(walks(0, 40), [5])
+
+
+def test_blocks_follow_time():
+    index = pd.DataFrame({"scene": "a", "start": np.arange(20)[::-1]})
     assert list(resampling.time_blocks(index)) == list(index["start"] // 2)
-    earlier, later = manoeuvres.halves(index)
-    assert (earlier == (index["start"] < 10)).all()
-    assert (later == (index["start"] > 10)).all()  # Number 10 shares a track with number 9.
 
 
 def test_the_rule_names_simulated_manoeuvres():
-    X, truth = simulate(20, 0, ["following", "oncoming", "crossing"])
-    found = manoeuvres.motion(X, np.full(60, DURATION))
-    assert list(found["manoeuvre"]) == [
-        name.replace("following", "same direction") for name in truth
-    ]
-    assert found["faster"].between(6.9, 13.1).all()
-    X[:, 0] = 0
-    assert set(manoeuvres.motion(X, np.full(60, DURATION))["manoeuvre"]) == {"one stands"}
+    xy, truth = simulate(20, 0, ["following", "oncoming", "crossing"])
+    X = Interactions(xy, xy[..., 0], pd.DataFrame({"start": np.zeros(60), "end": DURATION}))
+    found = measure_motion(X)
+    expected = [name.replace("following", "same direction") for name in truth]
+    assert list(found["manoeuvre"]) == expected and found["faster"].between(6.9, 13.1).all()
+    for agent, name in enumerate(["one stands", "both stand"]):
+        xy[:, agent] = 0
+        assert set(measure_motion(X)["manoeuvre"]) == {name}

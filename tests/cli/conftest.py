@@ -1,0 +1,28 @@
+import pytest
+from click.testing import CliRunner
+from conflicts.planted import junction
+from helpers import pairs_in_degrees
+
+from compendium.cli import analysis, main
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_with_tracks(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pairs_in_degrees(8).to_csv("tracks.csv", index=False)
+    junction(["SW NS"] * 6 + ["SE WE"] * 4).to_csv("junction.csv", index=False)
+
+
+@pytest.fixture
+def run(monkeypatch):
+    """Run a command line. Rendering takes most of its time, so only ``drawn`` runs do that."""
+    render = analysis.render
+
+    def run(line, status=0, drawn=False):
+        monkeypatch.setattr(analysis, "render", render if drawn else lambda *_: b"figure")
+        done = CliRunner().invoke(main, line.split(), catch_exceptions=False)
+        assert done.exit_code == status, done.output
+        assert done.output.count("Error:") == (status != 0)
+        return done.output
+
+    return run

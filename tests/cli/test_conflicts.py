@@ -1,0 +1,178 @@
+import base64
+import json
+import shutil
+from html.parser import HTMLParser
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from conflicts.planted import junction
+from helpers import AWKWARD, searched_distance
+
+from compendium import find_conflicts, read_tracks
+from compendium.cli.files import file_digest
+from compendium.clustering import METHODS
+
+RELEASED = Path(__file__).parents[1] / "released" / "clusters"
+
+
+class Page(HTMLParser):
+    def __init__(self, folder="conflicts"):
+        super().__init__()
+        self.tags, self.links, self.text = set(), [], ""
+        self.feed(Path(folder, "report.html").read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += f"{data}|"
+
+
+def test_conflicts_writes_what_it_says(run):
+    text = run("conflicts junction.csv -k 2", drawn=True)
+    assert "Cluster 1 (60%): left turn across an oncoming vehicle (fits 100%)" in text
+    table, expected = (
+        pd.read_csv("conflicts/conflicts.csv"),
+        find_conflicts(read_tracks("junction.csv")),
+    )
+    assert list(table) == ["interaction", *expected.index, "cluster", "distance"]
+    assert list(table["cluster"]) == [1] * 6 + [2] * 4
+    np.testing.assert_allclose(table["pet"], expected.index["pet"], atol=1e-6)
+    points = pd.read_csv("conflicts/primitives.csv")[["x1", "y1", "x2", "y2"]].to_numpy()
+    primitives = points.reshape(2, -1, 2, 2).swapaxes(1, 2)[table["cluster"] - 1]
+    distances = list(map(searched_distance, expected.xy, primitives))
+    np.testing.assert_allclose(table["distance"], distances, atol=1e-3)
+    medians = pd.read_csv("conflicts/summary.csv")["median_pet"]
+    np.testing.assert_allclose(medians, table.groupby("cluster")["pet"].median(), atol=1e-4)
+    digests = json.loads(Path("conflicts/run.json").read_text())["results_sha256"]
+    assert len(digests) == 10
+    assert digests == {name: file_digest(Path("conflicts", name)) for name in digests}
+    page, closest = Page(), table.loc[table["pet"].idxmin()]
+    pictures = [
+        base64.b64decode(link.removeprefix("data:image/png;base64,")) for link in page.links
+    ]
+    assert set(pictures) == {path.read_bytes() for path in Path("conflicts").glob("*.png")}
+    assert all(path.read_bytes().startswith(b"%PDF") for path in Path("conflicts").glob("*.pdf"))
+    first_row = page.text.split("Time (s)|")[1]
+    assert first_row.startswith(f"{closest.pet:.2f}|{closest.cluster}|{closest.relation}|junction|")
+    assert "one manoeuvre" not in text + page.text
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_on_few_conflicts(run, method):
+    run(f"conflicts junction.csv -k 2 --method {method}")
+    assert set(pd.read_csv("conflicts/conflicts.csv")["cluster"]) == {1, 2}
+
+
+def test_primitives_that_are_alike_are_pointed_out(run):
+    assert "one manoeuvre" in run("conflicts junction.csv") and "one manoeuvre" in Page().text
+
+
+@pytest.mark.parametrize("method", ["kmeans", "mds"])
+@pytest.mark.parametrize("routes", [["SW NS"], ["SW NS", "SE WE"]])
+def test_one_or_two_conflicts_get_a_report(run, routes, method):
+    junction(routes).to_csv("few.csv", index=False)
+    run(f"conflicts few.csv --method {method}")
+    assert list(pd.read_csv("conflicts/summary.csv")["size"]) == [1] * len(routes)
+    assert "nan" not in Page().text.lower()
+    assert "Cases that fit none: " in run(
+        "conflicts junction.csv --primitives conflicts/primitives.csv --out after"
+    )
+
+
+def test_several_files_are_scenes_unless_they_are_one_recording(run):
+    tracks = pd.read_csv("junction.csv")
+    for name, part in tracks.groupby(tracks["track"].str.startswith("S")):
+        part.to_csv(f"{name}.csv", index=False)
+    assert "one_recording" in run("conflicts True.csv False.csv", 2)
+    assert "Conflicts: 10 " in run("conflicts True.csv False.csv -k 2 -p one_recording true")
+    shutil.copy("junction.csv", "later.csv")
+    run("conflicts junction.csv later.csv -k 2")
+    counts = pd.read_csv("conflicts/conflicts.csv")["scene"].value_counts()
+    assert dict(counts) == {"junction": 10, "later": 10}
+
+
+def test_a_users_text_stays_text(run):
+    tracks = junction(["SW NS", "SE WE"]).assign(scene=AWKWARD, kind="<u>cart")
+    tracks.replace({"SW.0": "=1+1", "NS.0": "<img src=x>"}).to_csv("a&amp;b.csv", index=False)
+    run("conflicts a&amp;b.csv")
+    page = Page()
+    assert not page.tags & {"script", "b", "u"} and len(page.links) == 3
+    assert all(part in page.text for part in (AWKWARD, "<img src=x> (<u>cart)", "a&amp;b.csv"))
+    table = pd.read_csv("conflicts/conflicts.csv")
+    assert "'=1+1" in {*table["track_1"], *table["track_2"]} and set(table["scene"]) == {AWKWARD}
+
+
+def test_before_and_after(run):
+    run("conflicts junction.csv -k 2 --out before")
+    junction(["ES WE"] + ["NW EW"] * 3 + ["SW ES"], 1).to_csv("new.csv", index=False)
+    text = run("conflicts new.csv --primitives before/primitives.csv -p n_points 51")
+    table, summary = pd.read_csv("conflicts/conflicts.csv"), pd.read_csv("conflicts/summary.csv")
+    assert list(table["cluster"][:4]) == [1, 2, 2, 2] and list(table["fits"]) == [True] * 4 + [
+        False
+    ]
+    assert list(summary["share_before"]) == [0.6, 0.4] and summary["fit_none"].sum() == 1
+    assert "fit none: 1 of 5" in text and "comparable" not in text
+    assert "Before and after" in Page().text
+    junction(["SE WE"]).to_csv("new.csv", index=False)
+    text = run("conflicts new.csv --primitives before/primitives.csv -p max_pet 8")
+    assert "(60% before, 0% after): no members" in text and "max_pet was 10, and is now 8" in text
+
+
+@pytest.mark.parametrize("line", ["conflicts junction.csv", "cluster tracks.csv"])
+@pytest.mark.parametrize("weight", [1, 0.3])
+def test_a_recording_keeps_its_labels_under_its_own_primitives(run, line, weight):
+    line += f" -p separation_weight {weight}"
+    run(f"{line} -k 2 --out a")
+    run(f"{line} --primitives a/primitives.csv --out b")
+    name = "conflicts.csv" if "junction" in line else "interactions.csv"
+    before, after = (pd.read_csv(Path(folder, name)) for folder in "ab")
+    pd.testing.assert_frame_equal(before, after.drop(columns="fits"), atol=2e-3)
+    assert Path("a/primitives.csv").read_text() == Path("b/primitives.csv").read_text()
+
+
+@pytest.mark.parametrize("alone", [False, True])
+def test_primitives_of_the_released_version(run, alone):
+    shutil.copytree(RELEASED, "old")
+    for name in ("run.json", "interactions.csv") * alone:
+        Path("old", name).unlink()
+    text = run("cluster tracks.csv --primitives old/primitives.csv -p n_points 11")
+    before, after = (
+        pd.read_csv(RELEASED / "interactions.csv"),
+        pd.read_csv("clusters/interactions.csv"),
+    )
+    pd.testing.assert_frame_equal(before, after.drop(columns="fits"), atol=2e-3)
+    assert "35% before, 35% after" in text and ("next primitive" in text) == alone
+    assert "comparable" not in text
+    assert "'compendium cluster'" in run(
+        "conflicts junction.csv --primitives old/primitives.csv", 2
+    )
+
+
+def test_primitives_that_do_not_compare_are_refused(run):
+    run("conflicts junction.csv -k 2 --out a")
+    for line, cause in [
+        ("cluster tracks.csv", "written by 'compendium conflicts'"),
+        ("conflicts junction.csv -p reach 10", "-p reach 25"),
+        ("conflicts junction.csv -p separation_weight 2", "-p separation_weight 1"),
+        ("conflicts junction.csv -k 3", "Leave out -k"),
+        ("conflicts junction.csv --out a", "another --out"),
+    ]:
+        assert cause in run(f"{line} --primitives a/primitives.csv", 2)
+    table = pd.read_csv("a/primitives.csv")
+    for damaged, cause in [
+        (table.drop(columns="x2"), "no column 'x2'"),
+        (table.iloc[:-1], "lacks some"),
+        (table[table["cluster"] == 1], "lacks some"),
+        (table.iloc[:0], "empty"),
+        (table.assign(x1="far"), "not a number"),
+        (table.assign(limit=np.nan), "not a number"),
+    ]:
+        damaged.to_csv("damaged.csv", index=False)
+        assert cause in run("conflicts junction.csv --primitives damaged.csv", 2)
+    for name, cause in [("nowhere.csv", "Cannot read"), ("a", "Cannot read"), ("a/run.json", "")]:
+        assert cause in run(f"conflicts junction.csv --primitives {name}", 2)
+    assert not Path("conflicts").exists()

@@ -1,0 +1,130 @@
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+import pytest
+from conflicts.planted import junction
+from helpers import AWKWARD, walks
+from matplotlib.text import Text
+from sklearn.metrics import silhouette_samples
+
+from compendium import (
+    InputError,
+    InteractionClustering,
+    distance,
+    find_conflicts,
+    pairwise_distances,
+    plots,
+)
+from compendium.plots.style import render
+
+BAD_TEX = r"$\notacommand{$" + AWKWARD  # Drawing this as a formula raises an error.
+X, LABELS = walks(0, 12), np.arange(12) % 2
+
+
+@pytest.fixture(scope="module")
+def site():
+    tracks = junction(["SW NS"] * 8 + ["SE WE"] * 4)
+    return tracks, find_conflicts(tracks), np.repeat([0, 1], [8, 4])
+
+
+def shapes(numbers, points):
+    return numbers[["x1", "y1", "x2", "y2"]].to_numpy().reshape(-1, points, 2, 2).swapaxes(1, 2)
+
+
+def test_primitives_are_drawn_true_and_arrive_from_below(site):
+    model = InteractionClustering(2, "kmeans").fit(site[1])
+    figure = plots.primitives(site[1], model)
+    titles = [" ".join(panel.get_title().split()) for panel in figure.axes]
+    assert titles[0].startswith("Cluster 1: 8 (67%) left turn across an oncoming vehicle")
+    drawn = shapes(figure.numbers, 101)
+    for panel, shape, primitive, side in zip(
+        figure.axes, drawn, model.primitives_, (-1, 1), strict=True
+    ):
+        assert distance(shape, primitive) < 1e-3
+        np.testing.assert_allclose(panel.lines[0].get_xydata(), shape[0], atol=1e-3)
+        assert (shape[0, 10] - shape[0, 0]) == pytest.approx([0, 5], abs=0.05)
+        assert side * (shape[0, -1, 0] - shape[0, 0, 0]) > 15
+
+
+def test_the_typical_members_are_those_of_least_squared_distance():
+    drawn = shapes(plots.typical(X, LABELS).numbers, 12).reshape(2, 3, 2, 12, 2)
+    for label in (0, 1):
+        members = X[label == LABELS]
+        best = members[np.argsort((pairwise_distances(members) ** 2).sum(axis=1))[:3]]
+        assert max(map(distance, drawn[label], best)) < 1e-3
+
+
+def test_silhouettes_and_shares():
+    expected = silhouette_samples(pairwise_distances(X), LABELS, metric="precomputed")
+    np.testing.assert_allclose(
+        plots.silhouette(X, LABELS).numbers["silhouette"], expected, atol=1e-4
+    )
+    curves = plots.centre_distances(X, LABELS).numbers.groupby(["among", "centre", "cluster"])
+    assert list(curves["share"].sum()) == pytest.approx([1] * 8)
+
+
+def test_the_map_marks_every_place_in_large_coordinates(site):
+    tracks = site[0].assign(x=site[0]["x"] + 604_800)
+    (panel,) = plots.site_map(tracks, found := find_conflicts(tracks), site[2]).axes
+    assert panel.get_xlabel() == "x − 604,800 (m)"
+    marks = np.concatenate([line.get_xydata() for line in panel.lines])
+    np.testing.assert_allclose(
+        marks + np.array([604_800, 0]), found.index[["x", "y"]], rtol=0, atol=1e-6
+    )
+
+
+def test_a_wide_site_gets_a_close_up_and_a_far_one_is_left_out(site):
+    other = junction(["EN SN"])
+    other["t"] += 5000
+    for shift, count, heading in [(100, 2, "The whole site"), (9000, 1, "12 of 13 conflicts")]:
+        tracks = pd.concat(
+            [site[0].assign(scene=BAD_TEX), other.assign(x=other["x"] + shift, scene="b")]
+        )
+        figure = plots.site_map(tracks, find_conflicts(tracks), [0] * 13)
+        render(figure, "png", dpi=20)
+        assert len(figure.axes) == count and heading in figure.axes[0].get_title().replace(
+            "\n", " "
+        )
+        left, right = figure.axes[-1].get_xlim()
+        assert left < 0 < right < 100
+
+
+def test_the_histograms_count_every_conflict(site):
+    _, found, labels = site
+    for label, panel in enumerate(plots.encroachment_times(found, labels).axes):
+        times = found.index["pet"][labels == label]
+        counts, edges, _ = panel.patches[0].get_data()
+        assert counts.sum() == len(times) and panel.lines[0].get_xdata()[0] == times.median()
+        assert counts @ edges[:-1] <= times.sum() <= counts @ edges[1:]
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda site: plots.typical(X, {BAD_TEX: [BAD_TEX] * 12, "b": LABELS}),
+        lambda site: plots.silhouette(X, {BAD_TEX: [BAD_TEX] * 12}),
+        lambda site: plots.centre_distances(X, {BAD_TEX: [BAD_TEX] * 12}),
+        lambda site: plots.gallery({BAD_TEX: X[:1]}),
+        lambda site: plots.heatmaps({BAD_TEX: pd.DataFrame([[1]], [BAD_TEX], [BAD_TEX])}),
+        lambda site: plots.site_map(*site[:2], [BAD_TEX] * 12),
+        lambda site: plots.encroachment_times(site[1], [BAD_TEX] * 12),
+    ],
+)
+def test_a_users_text_is_no_formula_and_their_settings_stay(draw, site):
+    before = mpl.rcParams["font.family"], mpl.rcParams["axes.prop_cycle"]
+    figure = draw(site)
+    assert render(figure, "png", dpi=20).startswith(b"\x89PNG")
+    assert any("notacommand" in text.get_text() for text in figure.findobj(Text))
+    assert before == (mpl.rcParams["font.family"], mpl.rcParams["axes.prop_cycle"])
+
+
+def test_what_cannot_be_drawn_is_refused(site):
+    tracks, found, labels = site
+    for arguments, cause in [
+        ((tracks, found.xy, labels), "Expected conflicts"),
+        ((tracks, found[[]], []), "no conflicts"),
+        ((tracks, found, labels[1:]), "labels"),
+        ((tracks.assign(scene="other"), found, labels), "other tracks"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            plots.site_map(*arguments)
