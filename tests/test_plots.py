@@ -128,3 +128,11 @@ def test_what_cannot_be_drawn_is_refused(site):
     ]:
         with pytest.raises(InputError, match=cause):
             plots.site_map(*arguments)
+
+
+def test_a_primitive_may_have_no_members(site):
+    model, merging = InteractionClustering(2, "kmeans").fit(site[1]), site[1][8:]
+    figure = plots.primitives(merging, model, model.predict(merging))
+    assert figure.axes[0].get_title() == "Cluster 1: 0 (0%)"
+    (panel,) = plots.encroachment_times(merging, model.predict(merging)).axes
+    assert panel.get_title().startswith("Cluster 2")

@@ -109,8 +109,8 @@ def _comparison(cases: pd.DataFrame, clusters: pd.DataFrame, known: Primitives) 
 are not rates: they do not say whether conflicts became rarer. The intervals take the conflicts to
 be independent, so they are too narrow where vehicles come in platoons.</p>
 {_table(shares)}
-<p>Conflicts that fit none: <strong>{(~cases["fits"]).sum():,}</strong>. To fit, a conflict must be no
-farther from its nearest primitive than {known.rule}.
+<p>Conflicts that fit none: <strong>{(~cases["fits"]).sum():,}</strong>. To fit, a conflict must
+be no farther from its nearest primitive than {known.rule}.
 {"The farthest are listed." * (len(unfit) > 0)}</p>
 {_table(_listing(unfit) | {"Distance (m)": _shown(unfit["distance"], "{:.1f}")})}"""
 

@@ -1,3 +1,5 @@
+from unittest.mock import Mock
+
 import pytest
 from click.testing import CliRunner
 from conflicts.planted import junction
@@ -15,11 +17,12 @@ def in_a_folder_with_tracks(tmp_path, monkeypatch):
 
 @pytest.fixture
 def run(monkeypatch):
-    """Run a command line. Rendering takes most of its time, so only ``drawn`` runs do that."""
-    render = analysis.render
+    """Run a command line. Figures take most of its time, so only ``drawn`` runs make them."""
+    render, plots = analysis.render, analysis.plots
 
     def run(line, status=0, drawn=False):
         monkeypatch.setattr(analysis, "render", render if drawn else lambda *_: b"figure")
+        monkeypatch.setattr(analysis, "plots", plots if drawn else Mock())
         done = CliRunner().invoke(main, line.split(), catch_exceptions=False)
         assert done.exit_code == status, done.output
         assert done.output.count("Error:") == (status != 0)

@@ -75,7 +75,7 @@ def test_primitives_that_are_alike_are_pointed_out(run):
 @pytest.mark.parametrize("routes", [["SW NS"], ["SW NS", "SE WE"]])
 def test_one_or_two_conflicts_get_a_report(run, routes, method):
     junction(routes).to_csv("few.csv", index=False)
-    run(f"conflicts few.csv --method {method}")
+    run(f"conflicts few.csv --method {method}", drawn=(method, len(routes)) == ("kmeans", 1))
     assert list(pd.read_csv("conflicts/summary.csv")["size"]) == [1] * len(routes)
     assert "nan" not in Page().text.lower()
     assert "Cases that fit none: " in run(
