@@ -34,6 +34,7 @@ def execute(chapter: Chapter, parameters: dict[str, Any], environment: dict[str,
         "--IPKernelApp.log_level=CRITICAL",
         "--HistoryManager.enabled=False",
         "--InteractiveShellApp.ignore_cwd=True",
+        "--IPKernelApp.exec_lines=__import__('gc').set_threshold(20_000)",  # Quicker imports.
         "--IPKernelApp.exec_lines=__import__('compendium_book').journal.watch()",
     ]
     # It would warn of each parameter that the first cell leaves out. All have been checked.

@@ -109,7 +109,8 @@ def _seal(frame: str, work: Path) -> bytes:
 
 
 def _run_jupyter_book(work: Path) -> None:
-    command = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
+    start = "import gc; gc.disable(); from jupyter_book.cli.main import main; main()"
+    command = [sys.executable, "-P", "-c", start]
     command += ["build", ".", "--warningiserror", "--keep-going", "--quiet"]
     done = subprocess.run(command, cwd=work, capture_output=True, text=True, errors="replace")
     if done.returncode:

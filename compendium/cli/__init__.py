@@ -1,5 +1,6 @@
 """The ``compendium`` command. Each subcommand imports what it needs, so that help is prompt."""
 
+import gc
 import signal
 import sys
 from collections.abc import Callable
@@ -18,6 +19,8 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        thresholds = gc.get_threshold()
+        gc.set_threshold(100_000)  # Importing the libraries makes many objects, and no garbage.
         try:
             return super().invoke(ctx)
         except (InputError, ChapterError, OSError) as error:
@@ -27,6 +30,7 @@ class Commands(click.Group):
             click.echo("Error: Memory ran out. Use fewer tracks, or lower radius.", err=True)
             sys.exit(2)
         finally:
+            gc.set_threshold(*thresholds)
             signal.signal(signal.SIGTERM, previous)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from compendium.compiled import kernel
 from compendium.errors import InputError, as_numbers, check_choice
 from compendium.evaluation.stability import pair_costs
 from compendium.metric import pairwise_distances
@@ -146,6 +147,21 @@ def _as_matrix(precomputed: ArrayLike | None, count: int) -> np.ndarray | None:
     return D
 
 
+@kernel
+def _add_by_cluster(
+    D: np.ndarray, codes: np.ndarray, sums: np.ndarray, squares: np.ndarray
+) -> float:
+    """Add each row's distances, and their squares, by their columns' codes. Return the largest."""
+    largest = 0.0
+    for row in range(len(D)):
+        for column, code in enumerate(codes):
+            apart = D[row, column]
+            sums[row, code] += apart
+            squares[row, code] += apart * apart
+            largest = max(largest, apart)
+    return largest
+
+
 class Clusters(NamedTuple):
     """A labelled set, with each interaction's summed distances to the members of each cluster."""
 
@@ -161,15 +177,15 @@ class Clusters(NamedTuple):
     def of(cls, X: ArrayLike, labels: ArrayLike, weight: float, precomputed: Any) -> "Clusters":
         X = as_interactions("X", X)
         names, codes = as_codes(labels, len(X))
-        D, members = _as_matrix(precomputed, len(X)), np.eye(len(names))[codes]
-        sums, squares, largest = np.empty_like(members), np.empty_like(members), 0.0
+        D, largest = _as_matrix(precomputed, len(X)), 0.0
+        sums, squares = np.zeros((2, len(X), len(names)))
         for top in range(0, len(X), ROWS):
             rows = slice(top, top + ROWS)
             part = (
                 pairwise_distances(X[rows], X, separation_weight=weight) if D is None else D[rows]
             )
-            sums[rows], squares[rows] = part @ members, part**2 @ members
-            largest = max(largest, float(part.max()))
+            part = np.ascontiguousarray(part, dtype=float)
+            largest = max(largest, _add_by_cluster(part, codes, sums[rows], squares[rows]))
         return cls(X, names, codes, sums, squares, largest, weight)
 
     def silhouettes(self) -> np.ndarray:

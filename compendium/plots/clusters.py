@@ -15,7 +15,7 @@ from compendium.interactions import Interactions
 from compendium.metric import align
 from compendium.metric.space import as_interactions
 from compendium.plots import paths
-from compendium.plots.style import Drawing, cluster_names, colour, key, panels, styled, title
+from compendium.plots.style import Drawing, cluster_names, colour, key, panels, plain, styled, title
 
 MOST_MEMBERS = 80
 Labels = ArrayLike | Mapping[str, ArrayLike]
@@ -163,6 +163,6 @@ def gallery(scenes: Mapping[str, Any], legend: Sequence[str] = ()) -> Drawing:
         paths.scale_bar(panel)
         title(panel, name)
     if legend:
-        key(figure, list(legend))
+        key(figure, [*map(plain, legend)])
     figure.numbers = paths.coordinates(groups, "panel")
     return figure

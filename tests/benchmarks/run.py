@@ -22,7 +22,7 @@ BENCHMARKS = {
     "medoids": "peers.medoids",
     "reading": "scale.reading",
     "million": "scale.million",
-    "builds": "scale.builds",
+    "builds": "builds.builds",
     "conflicts": "conflicts.speed",
 }
 # These need labelled data, and each has a table of its own.
