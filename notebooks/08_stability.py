@@ -225,7 +225,7 @@ page.table(
     {"stability_steps.csv": steps},
     "{:.1%}".format,
 )
-if steps.notna().all(axis=None):
+if (steps > 0).all(axis=None):
     more = (steps["Another γ"] / steps["Another seed"]).map("{:.1f}".format)
     page.say(f"""Changing γ moves the statistic {more["DTW"]} times as much as changing the seed for DTW,
         and {more["Transfer"]} times as much for transfer. At a ratio near 1, the columns of Figure 5

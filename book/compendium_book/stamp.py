@@ -10,11 +10,15 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 
 class Stamp(BuildHookInterface):
-    """Adds ``compendium/_commit.json`` to a wheel or a source archive."""
+    """Adds ``compendium/_commit.json`` to each build, and this package to a wheel."""
 
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         root, self.folder = Path(self.root), tempfile.TemporaryDirectory()
-        if version == "editable" or (root / "compendium" / "_commit.json").exists():
+        if version == "editable":
+            return
+        if self.target_name == "wheel":
+            build_data["force_include"][str(Path(__file__).parent)] = "compendium_book"
+        if (root / "compendium" / "_commit.json").exists():
             return
         # The package cannot be imported yet, as its dependencies are not installed.
         commit_of = runpy.run_path(str(root / "compendium" / "sources.py"))["commit_of"]
