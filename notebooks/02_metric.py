@@ -16,7 +16,8 @@
 #
 # Each chapter starts with its parameters. The cells that it shows are its whole analysis, and run
 # if you paste them into Python. `given` holds the book's [other parameters](parameters.md), as
-# keywords for the library.
+# keywords for the library. `cached` keeps a function's result on disk, so that a rerun and the other
+# chapters need not wait for it. Leave it out, and the code does the same.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
@@ -30,7 +31,7 @@ import numpy as np
 from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, extract_interactions, align, distance
 from compendium import pairwise_distances, plots
-from compendium_book import options
+from compendium_book import cached, options
 
 given = options(globals())
 
@@ -171,7 +172,7 @@ page.figure(
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
 encounters = find_encounters(tracks, **given.rule)
 encounters = sample_encounters(encounters, n_encounters, seed)
-X = extract_interactions(encounters, **given.cutting)
+X = cached(extract_interactions)(encounters, **given.cutting)
 
 one, other = X[0], X[len(X) // 2]
 fitted = align(other, one)

@@ -164,15 +164,12 @@ page.table(
 # manoeuvre for different things, and scores low here.
 #
 # ## On the study's data
-#
-# `cached` keeps a function's result on disk, so that a rerun and the other chapters need not wait
-# for it. Leave it out, and the code does the same.
 
 # %%
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
 encounters = find_encounters(tracks, **given.rule)
 encounters = sample_encounters(encounters, n_encounters, seed)
-X = extract_interactions(encounters, **given.cutting)
+X = cached(extract_interactions)(encounters, **given.cutting)
 D = pairwise_distances(X, separation_weight=separation_weight)
 
 shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X).features}

@@ -38,7 +38,7 @@ given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
 encounters = find_encounters(tracks, **given.rule)
 encounters = sample_encounters(encounters, n_encounters, seed)
-X = extract_interactions(encounters, **given.cutting)
+X = cached(extract_interactions)(encounters, **given.cutting)
 D = pairwise_distances(X, separation_weight=separation_weight)
 
 methods = ["mds", "geometric1", "geometric2", "coefficients", "dtw", "kmeans"]
@@ -131,7 +131,8 @@ page.say(f"""The first column says how faithful a summary is, and a small number
 other = "urban" if data == "highway" else "highway"
 found = find_encounters(select_kinds(load_tracks(other), "car,van,truck,bus"))
 count = int(np.clip(len(encounters), max(100, k), 1400))
-Y = extract_interactions(sample_encounters(found, count, seed), **given.cutting)
+found = sample_encounters(found, count, seed)
+Y = cached(extract_interactions)(found, **given.cutting)
 
 rng = np.random.default_rng(seed)
 size = min(1000, len(X) // 2, len(Y) // 2)

@@ -103,7 +103,7 @@ page.say(f"""Real clusters show as a k at which the data's agreement is near 1 a
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
 encounters = find_encounters(tracks, **given.rule)
 encounters = sample_encounters(encounters, n_encounters, seed)
-X = extract_interactions(encounters, **given.cutting)
+X = cached(extract_interactions)(encounters, **given.cutting)
 
 ks = [value for value in choice_grid if value <= len(X) // 20] or [len(X) // 20]
 choice = (

@@ -29,7 +29,7 @@ import numpy as np
 from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, extract_interactions
 from compendium import InteractionClustering, distance, pairwise_distances, plots
-from compendium_book import fitting, options
+from compendium_book import cached, fitting, options
 
 given = options(globals())
 
@@ -89,7 +89,7 @@ if none_found := not found:
     found = find_encounters(
         select_kinds(load_tracks("urban")), n_agents=3, radius=20
     )
-triples = extract_interactions(
+triples = cached(extract_interactions)(
     sample_encounters(found, n_encounters, seed), **given.cutting
 )
 

@@ -24,13 +24,13 @@ seed = 0
 from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, extract_interactions, align
 from compendium import measure_motion, most_similar, plots, rarest
-from compendium_book import options
+from compendium_book import cached, options
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
 encounters = find_encounters(tracks, **given.rule)
 encounters = sample_encounters(encounters, n_encounters, seed)
-X = extract_interactions(encounters, **given.cutting)
+X = cached(extract_interactions)(encounters, **given.cutting)
 
 # %% tags=["remove-input"]
 from compendium.plots.paths import level

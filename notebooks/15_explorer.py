@@ -35,7 +35,7 @@ given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
 encounters = find_encounters(tracks, **given.rule)
 encounters = sample_encounters(encounters, n_encounters, seed)
-X = extract_interactions(encounters, **given.cutting)
+X = cached(extract_interactions)(encounters, **given.cutting)
 sets = {"Segments": X, "Conflicts": findings_of("manoeuvres", given)["conflicts"]}
 
 # %% tags=["remove-input"]

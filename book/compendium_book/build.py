@@ -41,6 +41,8 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
     output = Output(out, "build")
     output.check(["html/index.html", "results/run.json", "results/table1.csv"])
     checksums, provenance = steps.checksums(parameters.data), steps.provenance()
+    if site.is_edited(sources):
+        provenance["modified"] = True
     with dask_cluster(scheduler):
         pass  # If it does not answer, say so now.
     with output.workspace() as work, _alone_in(Cache((out / CACHE).resolve())) as cache:
@@ -51,10 +53,10 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
         with schedule.progress(survey["interactions"]) as progress:
             done = schedule.run(progress)
             progress.start(RENDERING)
-            html = site.render(sources, schedule.pages(done), provenance, cache.folder / "site")
+            html = site.render(sources, schedule.pages(done), cache.folder / "site")
         results = _gather(done, work / "ready" / "results")
         steps.check_unchanged(parameters.data, checksums)
-        record = steps.describe_run(parameters, checksums, results) | survey
+        record = steps.describe_run(parameters, checksums, results) | provenance | survey
         record |= {
             "stages": _stages(done),
             "chapters": [name for name in chapters if name in chosen],
@@ -64,7 +66,7 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
         if released:
             del record["parameters"]["swap"]
         write_json(record, results / "run.json")
-        shutil.copytree(html, work / "ready" / "html")
+        site.stamp(shutil.copytree(html, work / "ready" / "html"), provenance)
         shutil.copytree(results, work / "ready" / "html" / "results")  # The site stands alone.
         for line in output.publish(work / "ready"):
             log.warning(line)

@@ -7,21 +7,22 @@ from pathlib import Path
 from typing import Any
 
 from compendium.cli.settings import GROUPS
-from compendium.cli.steps import built_by
 from compendium_book.parameters import QUICK, Parameters
 
+# Pages hold this in place of the version and commit, so that a new commit renders none again.
+BUILT_BY = "BUILTBYMARK"
 CITATION = """```bibtex
 @misc{interaction_compendium,
   author = {{The Interaction Compendium contributors}},
   title = {Learning how vehicles interact: an independent replication of
            ``Robust Unsupervised Learning of Temporal Dynamic Interactions''},
   year = {2026},
-  note = {BUILT_BY}
+  note = {BUILTBYMARK}
 }
 ```"""
 
 
-def fragments(book: Path, provenance: dict[str, Any]) -> dict[str, bytes]:
+def fragments(book: Path) -> dict[str, bytes]:
     """Return the files that the guide's pages include, by name."""
     reader = GROUPS["reading"]
     rows = {
@@ -37,8 +38,8 @@ def fragments(book: Path, provenance: dict[str, Any]) -> dict[str, bytes]:
         "quick": _table(("Name", "Value"), ((f"`{n}`", _value(v)) for n, v in QUICK.items())),
         "benchmarks": _measured(recorded.pop("results").values()),
         "machine": recorded.pop("machine"),
-        "version": f"This book was built by **{built_by(provenance)}**.",
-        "citation": CITATION.replace("BUILT_BY", built_by(provenance)),
+        "version": f"This book was built by **{BUILT_BY}**.",
+        "citation": CITATION,
     }
     texts |= {name: _measured(table.values()) for name, table in recorded.items()}
     return {f"{name}.inc": f"{text}\n".encode() for name, text in texts.items()}

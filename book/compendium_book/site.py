@@ -31,13 +31,25 @@ def _book_files(sources: Path) -> list[Path]:
     return [path for path in paths if path.relative_to(sources).parts[1] != __package__]
 
 
+def _source_files(sources: Path) -> dict[Path, Path]:
+    """Map each source's place in a copy to its path."""
+    paths = [*(sources / name for name in CONFIGURATION), *_book_files(sources)]
+    paths += (sources / "notebooks").glob("*.py")
+    return {path.relative_to(sources): path for path in paths if path.exists()}
+
+
+def is_edited(sources: Path) -> bool:
+    """Say whether a copy differs from the sources that this version ships."""
+    own, shipped = (
+        {name: file_digest(path) for name, path in _source_files(folder).items()}
+        for folder in (sources, SOURCES)
+    )
+    return own != shipped
+
+
 def copy_sources(folder: Path) -> None:
     """Write an editable copy of the sources, unless a file would be overwritten."""
-    files = [*_book_files(SOURCES), *(SOURCES / "notebooks").glob("*.py")]
-    targets = {
-        path: folder / path.relative_to(SOURCES)
-        for path in [*(SOURCES / name for name in CONFIGURATION), *files]
-    }
+    targets = {path: folder / name for name, path in _source_files(SOURCES).items()}
     for target in targets.values():
         in_the_way = [parent for parent in target.parents if parent.is_file()]
         if in_the_way or target.exists() or target.is_symlink():
@@ -48,13 +60,13 @@ def copy_sources(folder: Path) -> None:
         shutil.copyfile(path, target)
 
 
-def render(sources: Path, pages: dict[str, Any], provenance: dict[str, Any], work: Path) -> Path:
+def render(sources: Path, pages: dict[str, Any], work: Path) -> Path:
     """Put all pages side by side in ``work``, run jupyter-book, and return the site's folder.
 
     Sphinx keeps what it has read in ``work``, and renders only the pages that changed. It starts
     afresh if a change could reach other pages, or if the kept site is not as it was left.
     """
-    files = _inputs(sources, pages, provenance)
+    files = _inputs(sources, pages)
     prose = {name: content for name, content in files.items() if name.endswith(".md")}
     for name, notebook in pages.items():
         cells = (cell.source for cell in notebook.cells if cell.cell_type == "markdown")
@@ -84,7 +96,14 @@ def render(sources: Path, pages: dict[str, Any], provenance: dict[str, Any], wor
     return html
 
 
-def _inputs(sources: Path, pages: dict[str, Any], provenance: dict[str, Any]) -> dict[str, bytes]:
+def stamp(html: Path, provenance: dict[str, Any]) -> None:
+    """Name the version and the commit on each page of a finished site."""
+    mark, words = guide.BUILT_BY.encode(), built_by(provenance).encode()
+    for page in html.rglob("*.html"):
+        page.write_bytes(page.read_bytes().replace(mark, words))
+
+
+def _inputs(sources: Path, pages: dict[str, Any]) -> dict[str, bytes]:
     book = sources / "book"
     files = {path.relative_to(book).as_posix(): path.read_bytes() for path in _book_files(sources)}
     files |= {n: (sources / n).read_bytes() for n in CONFIGURATION if (sources / n).exists()}
@@ -92,15 +111,11 @@ def _inputs(sources: Path, pages: dict[str, Any], provenance: dict[str, Any]) ->
     try:
         configuration = yaml.safe_load(files["_config.yml"])
         html = configuration.setdefault("html", {})
-        footer = f"<p>Built by {built_by(provenance)}.</p>"
+        footer = f"<p>Built by {guide.BUILT_BY}.</p>"
         html["extra_footer"] = html.get("extra_footer", "") + footer
     except (yaml.YAMLError, AttributeError, TypeError) as error:
         raise InputError(f"Cannot read {sources / '_config.yml'}: {error}") from error
-    return (
-        files
-        | {"_config.yml": yaml.safe_dump(configuration).encode()}
-        | guide.fragments(book, provenance)
-    )
+    return files | {"_config.yml": yaml.safe_dump(configuration).encode()} | guide.fragments(book)
 
 
 def _seal(frame: str, work: Path) -> bytes:

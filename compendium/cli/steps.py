@@ -75,10 +75,8 @@ def provenance() -> dict[str, Any]:
 
 def built_by(record: dict[str, Any]) -> str:
     """Put :func:`provenance` in words."""
-    if record["commit"] is None:
-        return f"interaction-compendium {record['version']}, commit unknown"
-    modified = ", modified" if record["modified"] else ""
-    return f"interaction-compendium {record['version']}, commit {record['commit'][:10]}{modified}"
+    commit, modified = (record["commit"] or "unknown")[:10], ", modified" * bool(record["modified"])
+    return f"interaction-compendium {record['version']}, commit {commit}{modified}"
 
 
 def describe_run(settings: Settings, data_sha256: dict[str, str], results: Path) -> dict[str, Any]:

@@ -115,7 +115,8 @@ def test_an_edited_copy_builds_and_a_failure_keeps_the_last_book(quick, run, sta
     for process in [start(tmp_path, *command), start(tmp_path, *command)]:
         output = process.communicate()[0]
         assert process.returncode == 0, output
-    assert "My own words" in (out / "html/metric.html").read_text(encoding="utf-8")
+    page = (out / "html/metric.html").read_text(encoding="utf-8")
+    assert "My own words" in page and ", modified.</p>" in page
     assert (out / "results/mine.txt").read_text() == "mine"
     assert "Verified" in run(tmp_path, "verify", "--reference", quick / "results")
     stages = json.loads((out / "results/run.json").read_text())["stages"]

@@ -12,6 +12,7 @@ from compendium import InteractionClustering, Interactions, align, describe
 from compendium.metric.space import with_points
 from compendium.plots.paths import oriented, upright
 from compendium.plots.style import COLOURS
+from compendium_book.cache import cached
 from compendium_book.page import titled
 
 MOST_SHOWN = 6000
@@ -39,7 +40,18 @@ def contents(
 ) -> dict[str, Any]:
     """Gather what the explorer shows of a set. Past 6,000, it shows an even selection."""
     rows = np.linspace(0, len(D) - 1, min(len(D), MOST_SHOWN)).round().astype(int)
-    shown, weight = X[rows], next(iter(models.values()))[k].separation_weight
+    weight = next(iter(models.values()))[k].separation_weight
+    clusterings = {
+        name: {count: _clustering(X, model, rows) for count, model in by_k.items()}
+        for name, by_k in titled(models).items()
+    }
+    return cached(_members)(X, D, points, rows, weight) | {"k": k, "clusterings": clusterings}
+
+
+def _members(
+    X: Interactions, D: np.ndarray, points: np.ndarray, rows: np.ndarray, weight: float
+) -> dict[str, Any]:
+    shown = X[rows]
     coarse = _turned(X, shown.xy)
     neighbours, overlays = [], []
     for place, row in enumerate(rows):
@@ -53,7 +65,6 @@ def contents(
         shown.index[["scene", "track_1", "track_2"]].astype(str), return_inverse=True
     )
     return {
-        "k": k,
         "total": len(D),
         "colours": COLOURS,
         "points": N_POINTS,
@@ -65,10 +76,6 @@ def contents(
         "pets": shown.index["pet"].round(1).tolist() if "pet" in X.index else None,
         "paths": _packed(np.concatenate([coarse[:, None], overlays], axis=1)),
         "neighbours": neighbours,
-        "clusterings": {
-            name: {count: _clustering(X, model, rows) for count, model in by_k.items()}
-            for name, by_k in titled(models).items()
-        },
     }
 
 
