@@ -205,7 +205,7 @@ leader = context["ami"][methods].idxmax()
 page.say(f"""The bins of the gap have {context["total_within"]["gap"] / context["total_within"]["mds"]:.2f}
     times the total of MDS. Of the five methods, the {page.NAMES[leader]} method agrees best with the
     rule, at {context["ami"][leader]:.2f}{"" if leader == "mds" else f", and MDS has {context['ami']['mds']:.2f}"}.
-    So Table 1 shows how well a method minimises the Procrustes distance. It cannot show that the
+    Either way, Table 1 shows how well a method minimises the Procrustes distance. It cannot show that the
     clusters are manoeuvres. The rule is crude too, and looks at motion alone. A
     [later chapter](manoeuvres.ipynb#all-seven-methods) tries the metric on another unit.""")
 

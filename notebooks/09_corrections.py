@@ -140,18 +140,27 @@ page.say(f"""Lower is better, and the swap changes the totals by {page.listed(ch
 # Lloyd's algorithm converges because each new centre is at least as good as the old one. Algorithm
 # 3 aligns a cluster to its first member, and the average in that frame carries no such promise.
 # [Aligning to the centre itself](exact.ipynb#two-clustering-methods) restores it.
-# We run both on 100 small simulated sets of random walks.
+# We run both on 500 small simulated sets of random walks.
+
 
 # %%
-solvers, runs = {"Algorithm 3": "geometric2", "Exact k-means": "kmeans"}, []
-for walks in rng.normal(size=(100, 30, 2, 10, 2)).cumsum(axis=3):
-    runs.append(
+def run_both(count):
+    sets = (
+        np.random.default_rng(seed)
+        .normal(size=(count, 30, 2, 10, 2))
+        .cumsum(axis=3)
+    )
+    solvers = {"Algorithm 3": "geometric2", "Exact k-means": "kmeans"}
+    return [
         {
             name: insides.cost_by_round(walks, 3, solvers[name], seed)
             for name in solvers
         }
-    )
+        for walks in sets
+    ]
 
+
+runs = cached(run_both)(500)
 # The largest rise of each run, as a share of its first cost.
 rises = pd.DataFrame(runs).map(
     lambda costs: np.diff(costs).max(initial=0) / costs[0]

@@ -62,6 +62,7 @@ def builds():
         both = Version(ROOT, folder / "ours"), Version(folder / "released", folder / "theirs")
 
         seconds, memory = zip(*(version.run("build") for version in both), strict=True)
+        both[0].run("verify")  # Speed counts only with the right results.
         yield against("A cold build of the whole book", *seconds, 0.6)
         yield against("Its memory", *memory, 1, "GB")
         steps = {
