@@ -113,8 +113,10 @@ def _results(function: Callable[[Item], Result], items: list[Item]) -> Generator
     if jobs is None or (jobs == 1 and getattr(backend, "uses_threads", False)):
         jobs = n_threads()
     parallel = joblib.Parallel(jobs, prefer="threads", return_as="generator", batch_size=1)
+    # As an argument, a large item would be stored on one Dask worker, and be lost with it.
+    tasks = (joblib.delayed(functools.partial(_alone, function, item))() for item in items)
     with one_thread():
-        yield from parallel(joblib.delayed(_alone)(function, item) for item in items)
+        yield from parallel(tasks)
 
 
 def processor_seconds() -> float:

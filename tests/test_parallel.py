@@ -83,7 +83,7 @@ def test_a_cluster_gives_the_local_results(cluster, tmp_path, kill):
         found = running.result(timeout=300)
     for ours, theirs in zip(found, expected, strict=True):
         pd.testing.assert_frame_equal(ours, theirs, rtol=1e-9)
-    assert client.run_on_scheduler(progress)[0] >= 3 + 3 + 8 + 8  # Twice β, and twice the chains.
+    assert client.run_on_scheduler(progress)[0] >= 2 + 3 + 3 + 2 + 8  # The chapter's five sweeps.
     assert len(client.nthreads()) == 2 - kill
 
 
