@@ -133,7 +133,8 @@ if abs(later - used) <= 0.02 * later:
 page.say(f"""A curve that still drifts after sweep {n_used // 2} is a sign of too short a run. The
     switches matter most, as they become the cuts. In the sweeps that the study keeps, an encounter
     has {used:.2f} on average, and in the second half of the longer chains {later:.2f}. {advice}
-    At most {traces["states_in_use"].max()} of the {sampler["n_states"]} states were ever in use.""")
+    At most {traces["states_in_use"].max()} of the {sampler["n_states"]} states were ever in use; if that
+    is all of them, raise `n_states`.""")
 
 # %% [markdown]
 # ## From samples to segments

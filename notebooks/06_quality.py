@@ -201,11 +201,14 @@ page.table(
     rule-labelled.""",
     {"table1_context.csv": context},
 )
-leader = context["ami"][methods].idxmax()
-page.say(f"""The bins of the gap have {context["total_within"]["gap"] / context["total_within"]["mds"]:.2f}
-    times the total of MDS. Of the five methods, the {page.NAMES[leader]} method agrees best with the
-    rule, at {context["ami"][leader]:.2f}{"" if leader == "mds" else f", and MDS has {context['ami']['mds']:.2f}"}.
-    Either way, Table 1 shows how well a method minimises the Procrustes distance. It cannot show that the
+scores, by_gap = context["ami"][methods], context["total_within"]["gap"]
+agreeing = f"""Of the five methods, the {page.NAMES[scores.idxmax()]} method agrees best with the
+    rule, at {scores.max():.2f}."""
+if motion["manoeuvre"].value_counts(normalize=True).max() >= 0.99:
+    agreeing = "The rule puts nearly all of this data in one class, so it cannot judge the methods."
+page.say(f"""The bins of the gap have {by_gap / context["total_within"]["mds"]:.2f} times the total of
+    MDS. {agreeing}
+    In any case, Table 1 shows how well a method minimises the Procrustes distance. It cannot show that the
     clusters are manoeuvres. The rule is crude too, and looks at motion alone. A
     [later chapter](manoeuvres.ipynb#all-seven-methods) tries the metric on another unit.""")
 

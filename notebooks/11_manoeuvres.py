@@ -122,11 +122,12 @@ page.figure(
     words are about is the solid line, and arrives from below.""",
 )
 pure = words[words["share"] >= 2 / 3]
-page.say(f"""Members that hug their primitive are one manoeuvre. The words come from a rule that names
+page.say(f"""Members that hug their primitive share one shape. The words come from a rule that names
     each member by its turns, and that plays no part in the clustering. One name fits at least two
     thirds of the members in {len(pure)} of the {count} clusters, which hold
     {pure["size"].sum() / len(conflicts):.0%} of the conflicts. Any other is called mixed: it joins
-    shapes that are alike under the metric, and a larger k may part them.""")
+    shapes that are alike under the metric, and a larger k may part them. Clusters with the same words
+    and picture are one manoeuvre, cut up by too large a k.""")
 page.figure(
     places,
     "conflict_map",
@@ -134,7 +135,7 @@ page.figure(
 )
 page.say("""The metric never sees the map. So where marks of one colour gather, the shape belongs to
     that spot of the road. Where one colour recurs at several spots, the metric has matched the same
-    manoeuvre across places and directions.""")
+    shape across places and directions.""")
 page.figure(
     delays,
     "conflict_times",
@@ -204,11 +205,9 @@ def score(own):
     return pd.DataFrame(scores).T
 
 
-# With nearly all in one class, there is nothing to agree with.
-testable = (
-    len(classes) >= 20
-    and classes["manoeuvre"].value_counts(normalize=True).max() < 0.9
-)
+# A site where paths hardly cross, such as a motorway, has no arms.
+crossings = conflicts.index["relation"] == "crossing"
+testable = len(classes) >= 20 and crossings.mean() >= 0.05
 if testable:
     scores = pd.concat(
         sweep(score, range(seed, seed + 3)), names=["seed", "method"]
@@ -240,7 +239,7 @@ if testable:
         agreement.loc[methods[3:5]],
     )
     spans = {
-        (side, name): f"{table[name].min():.2f} to {table[name].max():.2f}"
+        (side, name): f"{table[name].min():z.2f} to {table[name].max():z.2f}"
         for side, table in (("own", with_metric), ("other", baselines))
         for name in table
     }
@@ -250,8 +249,8 @@ if testable:
         metric ignores by design. No method can reach 1 while there are more classes than clusters, or
         while the arms describe a whole trip and a conflict only a part of it.""")
 else:
-    page.say(f"""**This test cannot be made on the {source} data**, which has too few conflicts between
-        different routes.{page.save({"conflicts_agreement.csv": agreement})}""")
+    page.say(f"""**This test cannot be made on the {source} data**, which has too few crossings
+        to be a junction.{page.save({"conflicts_agreement.csv": agreement})}""")
 
 # %% [markdown]
 # Our rule and our conflicts could share a blind spot. The guide has a
@@ -306,7 +305,8 @@ def try_weight(weight):
 
 # At a weight of 0, interactions that differ only in spacing are the same.
 unspaced = pairwise_distances(X[earlier][:500], separation_weight=0)
-enough = later.sum() >= 2 * k and fitting([2 * k], unspaced) == [2 * k]
+varied = motion["manoeuvre"].value_counts(normalize=True).max() < 0.99
+enough = varied and later.sum() >= 2 * k and fitting([2 * k], unspaced) == [2 * k]
 weights = pd.DataFrame(
     sweep(try_weight, [1.0, 0.5, 0.3, 0.2, 0.1, 0.05, 0.0] * bool(enough))
 ).T
@@ -321,7 +321,7 @@ findings = {
 # %% tags=["remove-input"]
 if not enough:
     page.say(
-        "**This data is too small** to hold out a half with tracks of its own."
+        "**No weight is chosen**, as this data is too small, or nearly all of one class."
     )
 else:
     sets = {

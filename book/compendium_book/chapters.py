@@ -3,6 +3,7 @@
 import ast
 import contextlib
 import functools
+import logging
 import os
 import pickle
 import re
@@ -11,8 +12,10 @@ from typing import Any
 
 from compendium.cli.settings import GROUPS
 from compendium.errors import check_choice
+from compendium.parallel import log, show_progress
 from compendium.segmentation import OPTIONS
 from compendium.sources import SOURCES
+from compendium_book import journal
 from compendium_book.parameters import Options, Parameters
 
 HIDDEN = {"remove-input", "remove-cell", "hide-input", "hide-cell"}
@@ -119,6 +122,13 @@ def findings_of(chapter: str, given: Options) -> Any:
     book = find_chapters(find_sources())
     check_choice("chapter", chapter, book)
     return book[chapter].run_visible(given._parameters.as_dict())["findings"]
+
+
+def prepare_kernel() -> None:
+    """Note what a chapter reads, and send the library's warnings to the terminal, not the page."""
+    journal.watch()
+    show_progress()
+    log.setLevel(logging.WARNING)
 
 
 def keep_findings(namespace: dict[str, Any]) -> None:

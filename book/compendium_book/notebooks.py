@@ -35,7 +35,7 @@ def execute(chapter: Chapter, parameters: dict[str, Any], environment: dict[str,
         "--HistoryManager.enabled=False",
         "--InteractiveShellApp.ignore_cwd=True",
         "--IPKernelApp.exec_lines=__import__('gc').set_threshold(20_000)",  # Quicker imports.
-        "--IPKernelApp.exec_lines=__import__('compendium_book').journal.watch()",
+        "--IPKernelApp.exec_lines=__import__('compendium_book').chapters.prepare_kernel()",
     ]
     # It would warn of each parameter that the first cell leaves out. All have been checked.
     logging.getLogger("papermill").setLevel(logging.CRITICAL)

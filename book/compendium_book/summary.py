@@ -38,10 +38,13 @@ def headlines(
             if gap <= 1.1
             else "**Sorting the vehicles by how far apart they are does not do as well.** "
         )
-        + f"That alone leaves {gap:.2f} times the spread of the best of the three. For agreement "
-        "with a simple rule of how the vehicles move, where 1 is perfect and 0 is chance, the "
-        f"three score {_span(context['ami'][OWN])}, and the older two "
-        f"{_span(context['ami'][BASELINES])}.",
+        + f"That alone leaves {gap:.2f} times the spread of the best of the three."
+        + (
+            " For agreement with a simple rule of how the vehicles move, where 1 is perfect and 0 "
+            f"is chance, the three score {_span(context['ami'][OWN])}, and the older two "
+            f"{_span(context['ami'][BASELINES])}."
+        )
+        * bool(context["ami"].max() >= 0.01),
         "**The paper's test of stability is too easy to pass.** It asks whether one number stays "
         "level as the settings change, and its formula also lacks a division. "
         + (
@@ -51,13 +54,13 @@ def headlines(
             else "This run is too small to show that."
         ),
         "**Around the place where two paths meet, comparing shapes "
-        f"{'comes closer to manoeuvres' if ahead else 'has no clear lead at this site'}.** "
+        f"{'comes closer to manoeuvres' if ahead else 'shows no clear lead at this site'}.** "
         "These *conflicts* are our addition. "
         + (
             f"For agreement with our rule of how the vehicles turn, the paper's three methods "
             f"score {_span(scores[OWN])}, and the older two {_span(scores[BASELINES])}."
             if scores.notna().all()
-            else "The site has too few routes to test them."
+            else "Our test of them needs a junction."
         ),
     ]
 

@@ -64,13 +64,14 @@ def test_a_build_that_reuses_equals_a_cold_one(small, run, installed):
     def build(cold=None):
         """Build again, compare with a cold build if one is named, and return what ran."""
         output = run(small, *arguments)
-        assert "Reused" in output and "% done" in output
         if cold:
             run(small, *arguments, "--out", cold)
             reused, fresh = contents(small / "_build"), contents(small / cold)
             assert [name for name in reused | fresh if reused.get(name) != fresh.get(name)] == []
         record = json.loads((small / "_build/results/run.json").read_text())
-        return set(record["chapters"]) - set(record["reused"])
+        ran = set(record["chapters"]) - set(record["reused"])
+        assert f"Reused {3 - len(ran)} of 3 chapters" in output and (not ran or "% done" in output)
+        return ran
 
     everything = {"index", "segmentation", "hdphmm"}
     assert build() == everything
