@@ -23,6 +23,8 @@ CONFIGURATION = ("_config.yml", "_toc.yml", "jupytext.toml")
 SHARED = re.compile(
     rb"^#+ .*|^\(.*\)=|^ *:(?:label|name):.*|^\$\$ \(.*|^\.\. auto.*|\{cite.*?`.*?`", re.M
 )
+# Extensions copy these files last, so only a second rendering can put a checksum in their links.
+LATE_CHECKSUM = re.compile(rb'(_static/(?:mystnb|proof|mathjax)[^"?]*)\?v=[0-9a-f]+')
 
 
 def _book_files(sources: Path) -> list[Path]:
@@ -100,7 +102,7 @@ def stamp(html: Path, provenance: dict[str, Any]) -> None:
     """Name the version and the commit on each page of a finished site."""
     mark, words = guide.BUILT_BY.encode(), built_by(provenance).encode()
     for page in html.rglob("*.html"):
-        page.write_bytes(page.read_bytes().replace(mark, words))
+        page.write_bytes(LATE_CHECKSUM.sub(rb"\1", page.read_bytes().replace(mark, words)))
 
 
 def _inputs(sources: Path, pages: dict[str, Any]) -> dict[str, bytes]:
