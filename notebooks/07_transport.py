@@ -142,8 +142,9 @@ X1, X2, Y1, Y2 = (
     for half in np.array_split(whole.xy, 2)
 )
 
-across = wasserstein(X1, Y1, **metric)
-within = wasserstein(X1, X2, **metric), wasserstein(Y1, Y2, **metric)
+across, *within = (
+    cached(wasserstein)(*pair, **metric) for pair in [(X1, Y1), (X1, X2), (Y1, Y2)]
+)
 
 # %% tags=["remove-input"]
 page.say(f"""On samples of {size:,}, the {page.name_of(data)} and the {other} data are
@@ -163,7 +164,7 @@ page.say(f"""On samples of {size:,}, the {page.name_of(data)} and the {other} da
 # %%
 start = X[rng.choice(len(X), min(3, len(X)), replace=False)]
 own, middle, others = (
-    barycenter(sets, start, **metric) for sets in ([X1], [X1, Y1], [Y1])
+    cached(barycenter)(sets, start, **metric) for sets in ([X1], [X1, Y1], [Y1])
 )
 
 # %% tags=["remove-input"]

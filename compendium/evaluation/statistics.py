@@ -150,16 +150,15 @@ def _as_matrix(precomputed: ArrayLike | None, count: int) -> np.ndarray | None:
 @kernel
 def _add_by_cluster(
     D: np.ndarray, codes: np.ndarray, sums: np.ndarray, squares: np.ndarray
-) -> float:
-    """Add each row's distances, and their squares, by their columns' codes. Return the largest."""
-    largest = 0.0
-    for row in range(len(D)):
-        for column, code in enumerate(codes):
-            apart = D[row, column]
-            sums[row, code] += apart
-            squares[row, code] += apart * apart
-            largest = max(largest, apart)
-    return largest
+) -> None:
+    """Add each row of distances, and its squares, to the row ``(n,)`` of its cluster's totals.
+
+    By symmetry that sums each interaction's distances to the cluster, in a loop that vectorises.
+    """
+    for row, code in enumerate(codes):
+        for column in range(D.shape[1]):
+            sums[code, column] += D[row, column]
+            squares[code, column] += D[row, column] ** 2
 
 
 class Clusters(NamedTuple):
@@ -178,15 +177,16 @@ class Clusters(NamedTuple):
         X = as_interactions("X", X)
         names, codes = as_codes(labels, len(X))
         D, largest = _as_matrix(precomputed, len(X)), 0.0
-        sums, squares = np.zeros((2, len(X), len(names)))
+        sums, squares = np.zeros((2, len(names), len(X)))
         for top in range(0, len(X), ROWS):
             rows = slice(top, top + ROWS)
             part = (
                 pairwise_distances(X[rows], X, separation_weight=weight) if D is None else D[rows]
             )
             part = np.ascontiguousarray(part, dtype=float)
-            largest = max(largest, _add_by_cluster(part, codes, sums[rows], squares[rows]))
-        return cls(X, names, codes, sums, squares, largest, weight)
+            _add_by_cluster(part, codes[rows], sums, squares)
+            largest = max(largest, float(part.max()))
+        return cls(X, names, codes, sums.T, squares.T, largest, weight)
 
     def silhouettes(self) -> np.ndarray:
         """Return (b - a) / max(a, b) for each interaction, and 0 where that is undefined.
