@@ -83,13 +83,18 @@ def read(path: Path, command: str, settings: Settings) -> Primitives:
 
 def _table(path: Path) -> pd.DataFrame:
     wanted = ["cluster", "weight", "point", *POSITIONS]
-    advice = "Give the primitives.csv that 'compendium conflicts' or 'compendium cluster' wrote."
+    advice = (
+        "Give the primitives.csv that 'compendium conflicts' or 'compendium cluster' wrote, as it "
+        "was written: a spreadsheet may change its separators and numbers."
+    )
     try:
         table = pd.read_csv(path)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read the primitives in {path}: {error}. {advice}") from error
     if missing := [name for name in wanted if name not in table]:
         raise InputError(f"{path} has no column {missing[0]!r}. {advice}")
+    if unknown := set(table.get("command", ())) - set(RULES):
+        raise InputError(f"{path} has {unknown.pop()!r} in its column 'command'. {advice}")
     table = table.filter(
         [*wanted, "nearest_share", "limit", "command", "separation_weight", "reach"]
     )

@@ -170,6 +170,7 @@ def test_primitives_that_do_not_compare_are_refused(run):
         (table.iloc[:0], "empty"),
         (table.assign(x1="far"), "not a number"),
         (table.assign(limit=np.nan), "not a number"),
+        (table.assign(command="other"), "'other' in its column 'command'"),
     ]:
         damaged.to_csv("damaged.csv", index=False)
         assert cause in run("conflicts junction.csv --primitives damaged.csv", 2)
