@@ -222,7 +222,7 @@ changes = {
     "Resolution (m)": by_resolution,
 }
 page.figure(
-    figures.effects(changes, "Segments, as a share of the mean"),
+    figures.effects(changes, "Segments, over their mean"),
     "hdphmm_counts",
     """Figure H3: The number of segments under three kinds of change, on one vertical scale. The
     resolution is tried on every fourth encounter.""",

@@ -81,7 +81,10 @@ page.banner(given)
 # takes the best of all motions, and $\rho$ obeys the triangle inequality, so
 #
 # $$
-# d(f_i, f_j) \le \rho(\tilde f_i, \tilde f_j) \le d(f_i, f_1) + d(f_j, f_1). \tag{9}
+# \begin{aligned}
+# d(f_i, f_j) &\le \rho(\tilde f_i, \tilde f_j) \\
+# &\le d(f_i, f_1) + d(f_j, f_1).
+# \end{aligned} \tag{9}
 # $$
 #
 # Without the swap, read $d$ on the right as the distance for one order of the vehicles. The paper
@@ -145,13 +148,13 @@ def recovery(method, swap):
     return adjusted_rand_score(truth, found)
 
 
-as_printed = {method: recovery(method, swap=False) for method in methods}
+without_swap = {method: recovery(method, swap=False) for method in methods}
 with_swap = {method: recovery(method, swap=True) for method in methods}
 
 # %% tags=["remove-input"]
 both = {
-    "As printed": page.titled(as_printed),
-    "With our swap": page.titled(with_swap),
+    "Without the swap": page.titled(without_swap),
+    "With the swap": page.titled(with_swap),
 }
 page.table(
     pd.DataFrame(both).rename_axis("Method"),

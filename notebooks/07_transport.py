@@ -118,8 +118,8 @@ page.table(
 page.say(f"""The first column says how faithful a summary is, and a small number elsewhere says that
     two methods found much the same primitives. The closest summary is that of the {page.NAMES[w2["data"].idxmin()]} method, at
     {w2["data"].min():.1f} m, and the farthest that of the {page.NAMES[w2["data"].idxmax()]}
-    method, at {w2["data"].max():.1f} m. The geometric methods have an edge here: their primitives
-    are averages, where the others must return members.""")
+    method, at {w2["data"].max():.1f} m. The comparison is not quite even: the geometric methods'
+    primitives are averages, where the others must return members.""")
 
 # %% [markdown]
 # ## Two kinds of traffic

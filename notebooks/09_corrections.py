@@ -120,7 +120,10 @@ def total(method, features=None, **changes):
 
 
 swaps = {
-    method: {"As printed": total(method), "With the swap": total(method, swap=True)}
+    method: {
+        "Without the swap": total(method),
+        "With the swap": total(method, swap=True),
+    }
     for method in ("geometric1", "geometric2")
 }
 
@@ -130,7 +133,9 @@ page.table(
     page.titled_rows(swaps),
     f"Table E2: Table 1's total, without and with the swap. Each is the best of {n_init} starts.",
 )
-change = (swaps["With the swap"] / swaps["As printed"] - 1).map("{:+.1%}".format)
+change = (swaps["With the swap"] / swaps["Without the swap"] - 1).map(
+    "{:+.1%}".format
+)
 page.say(f"""Lower is better, and the swap changes the totals by {page.listed(change)}. The quality
     chapter [repeats this over seeds](quality.ipynb#is-it-luck).""")
 
@@ -286,6 +291,6 @@ page.table(
     pd.Series(alternatives).rename_axis("Variant").to_frame("Total"),
     "Table E3: Table 1's total for both forms of each baseline.",
 )
-page.say(f"""The best of these is {min(alternatives.values()) / swaps["As printed"].max():.1f} times the
+page.say(f"""The best of these is {min(alternatives.values()) / swaps["Without the swap"].max():.1f} times the
     total of the worse geometric method. We did not try DTW tables that keep their scale, or coefficients of
     aligned interactions. Both would bring a baseline closer to the metric that scores it.""")

@@ -113,7 +113,7 @@ page.figure(
     shapes,
     "triples",
     f"""Figure A1: The k-means primitives of three vehicles, in black, over some of their members.
-    {page.KEY} The third is dotted.""",
+    {page.KEY} The third vehicle is dotted.""",
 )
 examples = triples.index.iloc[to_primitives.argmin(axis=0)].assign(
     distance=to_primitives.min(axis=0)

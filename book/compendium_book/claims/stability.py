@@ -154,6 +154,6 @@ def about_counts(by_gamma: pd.Series, by_seed: pd.Series, by_resolution: pd.Seri
     over = (
         "at one seed"
         if np.isnan(noise)
-        else f"from one sweep's {own:.1%}, less and plus the seeds' range"
+        else f"which is {own:.1%} at one seed, give or take the range between seeds"
     )
     return judge([(GAMMA, Evidence({"": trials}, {"": [control]}, over))])
