@@ -164,13 +164,13 @@ def dtw_cells(change_points):
     own = extract_interactions(
         encounters, n_points=n_points, change_points=change_points
     )
-    apart = pairwise_distances(own, separation_weight=separation_weight)
+    metric = {"separation_weight": separation_weight}
     features, kept = dtw_features(own)
-    counts = fitting(ks, apart)
+    counts = fitting(ks, pairwise_distances(own[:1000], **metric))
     models = [fit(own, "dtw", features, k, seed) for k in counts]
     labels = [model.labels_ for model in models]
     transferred = [model.predict(X) for model in models]
-    dtw = stability_statistic(own, labels, precomputed=apart)
+    dtw = stability_statistic(own, labels, **metric)
     transfer = stability_statistic(X, transferred, precomputed=D)
     both = pd.concat([dtw.assign(method="dtw"), transfer.assign(method="transfer")])
     return both.assign(k=counts * 2, variance_kept=kept)

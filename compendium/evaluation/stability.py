@@ -1,6 +1,6 @@
 """The paper's stability statistic (Section 4.3), as printed and corrected."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -22,10 +22,20 @@ def pair_costs(D: np.ndarray, labelings: Sequence[np.ndarray]) -> pd.DataFrame:
     n = len(D)
     if np.shape(D) != (n, n) or any(np.shape(labels) != (n,) for labels in labelings):
         raise InputError("D must be square, and each labelling must have a label for each row.")
+    return pair_costs_by_rows([D], labelings, n)
+
+
+def pair_costs_by_rows(
+    blocks: Iterable[np.ndarray], labelings: Sequence[np.ndarray], n: int
+) -> pd.DataFrame:
+    """Do the same from successive ``blocks`` of rows, which may end at the diagonal."""
     labels = np.array([*labelings, np.zeros(n, dtype=int)])  # The last row gives the whole sum.
-    *sums, whole = _sums_within(
-        np.ascontiguousarray(D, dtype=float), labels.astype(np.min_scalar_type(labels.max()))
-    )
+    labels = labels.astype(np.min_scalar_type(labels.max()))
+    totals, top = np.zeros(labels.shape), 0
+    for block in blocks:
+        _sum_within(np.ascontiguousarray(block, dtype=float), top, labels, totals)
+        top += len(block)
+    *sums, whole = totals
     mean_square = whole.sum() / max(n * (n - 1), 1)
     rows = []
     for labelling, by_member in zip(labelings, sums, strict=True):
@@ -37,15 +47,18 @@ def pair_costs(D: np.ndarray, labelings: Sequence[np.ndarray]) -> pd.DataFrame:
 
 
 @kernel
-def _sums_within(D: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """For ``labels`` (labellings, n), sum 2 d^2 from each member to its cluster's earlier ones."""
-    sums, squared = np.zeros(labels.shape), np.empty(len(D))
-    for i in range(len(D)):
+def _sum_within(block: np.ndarray, top: int, labels: np.ndarray, sums: np.ndarray) -> None:
+    """Sum 2 d^2 from each member to its cluster's earlier ones, for the rows from ``top`` on.
+
+    ``labels`` and ``sums`` are (labellings, n).
+    """
+    squared = np.empty(labels.shape[1])
+    for i in range(top, top + len(block)):
+        distances = block[i - top]
         for j in range(i):
-            squared[j] = D[i, j] ** 2
+            squared[j] = distances[j] ** 2
         for row in range(len(labels)):
-            total = 0.0
+            total, own = 0.0, labels[row, i]
             for j in range(i):
-                total += squared[j] * (labels[row, j] == labels[row, i])
+                total += squared[j] * (labels[row, j] == own)
             sums[row, i] = 2 * total
-    return sums

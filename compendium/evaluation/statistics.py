@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from compendium.compiled import kernel
 from compendium.errors import InputError, as_numbers, check_choice
-from compendium.evaluation.stability import pair_costs
+from compendium.evaluation.stability import pair_costs, pair_costs_by_rows
 from compendium.metric import pairwise_distances
 from compendium.metric.mean import procrustes_mean
 from compendium.metric.space import as_interactions
@@ -116,10 +116,15 @@ def stability_statistic(
     """
     X = as_interactions("X", X)
     labelings = [as_codes(row, len(X))[1] for row in np.atleast_2d(_as_labels(labels))]
-    D = _as_matrix(precomputed, len(X))
-    return pair_costs(
-        pairwise_distances(X, separation_weight=separation_weight) if D is None else D, labelings
+    if (D := _as_matrix(precomputed, len(X))) is not None:
+        return pair_costs(D, labelings)
+    blocks = (
+        pairwise_distances(
+            X[top : top + ROWS], X[: top + ROWS], separation_weight=separation_weight
+        )
+        for top in range(0, len(X), ROWS)
     )
+    return pair_costs_by_rows(blocks, labelings, len(X))
 
 
 def as_codes(labels: ArrayLike, count: int) -> tuple[np.ndarray, np.ndarray]:

@@ -143,3 +143,12 @@ def test_the_rule_names_simulated_manoeuvres():
     for agent, name in enumerate(["one stands", "both stand"]):
         xy[:, agent] = 0
         assert set(measure_motion(X)["manoeuvre"]) == {name}
+
+
+def test_the_statistic_is_the_same_without_a_matrix():
+    X = walks(0, 1100)  # More than two blocks of rows.
+    labelings = np.random.default_rng(0).integers(4, size=(3, len(X)))
+    squared = pairwise_distances(X, separation_weight=0.5) ** 2
+    expected = [squared[labels[:, None] == labels].sum() / (2 * len(X)) for labels in labelings]
+    found = stability_statistic(X, labelings, separation_weight=0.5)
+    assert found["printed"].to_numpy() == pytest.approx(expected)
