@@ -82,7 +82,7 @@ page.banner(given)
 #
 # $$
 # \begin{aligned}
-# d(f_i, f_j) &\le \rho(\tilde f_i, \tilde f_j) \\
+# d(f_i, f_j) &\le \rho(\tilde f_i, \tilde f_j) \cr
 # &\le d(f_i, f_1) + d(f_j, f_1).
 # \end{aligned} \tag{9}
 # $$
