@@ -5,6 +5,7 @@ from .clustering.scaling import mds as mds
 from .conflicts import find_conflicts as find_conflicts
 from .encounters import Encounter as Encounter
 from .encounters import find_encounters as find_encounters
+from .encounters import sample_encounters as sample_encounters
 from .errors import InputError as InputError
 from .evaluation.motion import measure_motion as measure_motion
 from .evaluation.resampling import choose_k as choose_k
@@ -12,8 +13,6 @@ from .evaluation.statistics import evaluate as evaluate
 from .evaluation.statistics import stability_statistic as stability_statistic
 from .evaluation.words import describe as describe
 from .interactions import Interactions as Interactions
-from .interactions import extract_interactions as extract_interactions
-from .interactions import sample_encounters as sample_encounters
 from .metric import align as align
 from .metric import distance as distance
 from .metric import pairwise_distances as pairwise_distances
@@ -21,6 +20,7 @@ from .metric.mean import procrustes_mean as procrustes_mean
 from .search import most_similar as most_similar
 from .search import rarest as rarest
 from .segmentation import segment as segment
+from .segmentation.extraction import extract_interactions as extract_interactions
 from .simulation import simulate as simulate
 from .tracks.kinds import select_kinds as select_kinds
 from .tracks.read import read_tracks as read_tracks

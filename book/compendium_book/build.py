@@ -9,12 +9,13 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from compendium.cli import steps
-from compendium.cli.files import CACHE, Output, write_json
 from compendium.errors import ChapterError, InputError
-from compendium.interactions import extract_interactions
 from compendium.metric.matrix import check_matrix_fits
 from compendium.parallel import dask_cluster, log, show_progress
+from compendium.runs.data import check_unchanged, checksums_of, encounters_of, tracks_of
+from compendium.runs.output import CACHE, Output, write_json
+from compendium.runs.provenance import describe_run, provenance
+from compendium.segmentation.extraction import extract_interactions
 from compendium_book import site
 from compendium_book.cache import MISSING, Cache
 from compendium_book.chapters import Chapter, choose_chapter, find_chapters, find_sources
@@ -40,9 +41,9 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
     _warn_of_edited_defaults(chapters, parameters)
     output = Output(out, "build")
     output.check(["html/index.html", "results/run.json", "results/table1.csv"])
-    checksums, provenance = steps.checksums(parameters.data), steps.provenance()
+    checksums, origin = checksums_of(parameters.data), provenance()
     if site.is_edited(sources):
-        provenance["modified"] = True
+        origin["modified"] = True
     with dask_cluster(scheduler):
         pass  # If it does not answer, say so now.
     with output.workspace() as work, _alone_in(Cache((out / CACHE).resolve())) as cache:
@@ -55,8 +56,8 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
             progress.start(RENDERING)
             html = site.render(sources, schedule.pages(done), cache.folder / "site")
         results = _gather(done, work / "ready" / "results")
-        steps.check_unchanged(parameters.data, checksums)
-        record = steps.describe_run(parameters, checksums, results) | provenance | survey
+        check_unchanged(parameters.data, checksums)
+        record = describe_run(parameters, checksums, results) | origin | survey
         record |= {
             "stages": _stages(done),
             "chapters": [name for name in chapters if name in chosen],
@@ -66,7 +67,7 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
         if released:
             del record["parameters"]["swap"]
         write_json(record, results / "run.json")
-        site.stamp(shutil.copytree(html, work / "ready" / "html"), provenance)
+        site.stamp(shutil.copytree(html, work / "ready" / "html"), origin)
         shutil.copytree(results, work / "ready" / "html" / "results")  # The site stands alone.
         for line in output.publish(work / "ready"):
             log.warning(line)
@@ -113,15 +114,15 @@ def _survey(parameters: Parameters, checksums: dict[str, str], cache: Cache) -> 
     key += [checksums, parameters.kinds, parameters.n_encounters]
     key += [code_digest(with_presentation=True)]
     if (found := cache.load("survey", key)) is MISSING:
-        tracks = steps.tracks_of(parameters)
-        encounters, lines = steps.encounters_of(tracks, parameters)
+        tracks = tracks_of(parameters)
+        encounters, lines = encounters_of(tracks, parameters)
         if not encounters:
             raise InputError(" ".join([*tracks.attrs["report"][-2:], *lines]))
         check_matrix_fits(len(encounters), len(encounters))
         count = len(extract_interactions(encounters, **parameters.group("cutting")))
         report = [*tracks.attrs["report"], *lines]
         found = {"encounters": len(encounters), "interactions": count, "report": report}
-        steps.check_unchanged(parameters.data, checksums)
+        check_unchanged(parameters.data, checksums)
         cache.store("survey", key, found)
     n = found["interactions"]
     check_matrix_fits(n, n)

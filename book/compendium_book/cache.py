@@ -13,8 +13,8 @@ from typing import Any, TypeVar, cast
 
 from filelock import FileLock
 
-from compendium.cli.files import CACHE
 from compendium.parallel import dask_cluster, log, spread
+from compendium.runs.output import CACHE
 from compendium_book import journal
 from compendium_book.fingerprint import code_digest, fingerprint
 

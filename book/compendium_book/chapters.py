@@ -10,9 +10,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-from compendium.cli.settings import GROUPS
 from compendium.errors import check_choice
 from compendium.parallel import log, show_progress
+from compendium.runs.settings import GROUPS
 from compendium.segmentation import OPTIONS
 from compendium.sources import SOURCES
 from compendium_book import journal

@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from compendium.cli.files import file_digest
-from compendium.cli.steps import versions
+from compendium.runs.output import file_digest
+from compendium.runs.provenance import versions
 from compendium.sources import PACKAGE
 from compendium_book import journal
 
-PRESENTATION = ("compendium_book", "compendium.plots", "compendium.cli", "compendium.study")
+PRESENTATION = ("compendium_book", "compendium.plots", "compendium.runs", "compendium.study")
 
 
 @functools.cache
 def code_digest(*, with_presentation: bool = False) -> str:
     """Digest the library and the versions of its own. Plots and pages decide no experiment."""
-    skipped = {"_sources"} if with_presentation else {"_sources", "plots", "cli"}
+    skipped = {"_sources"} if with_presentation else {"_sources", "plots", "cli", "runs"}
     paths = [p for p in PACKAGE.rglob("*.py") if p.relative_to(PACKAGE).parts[0] not in skipped]
     if with_presentation:
         book = Path(__file__).parent.rglob("*")

@@ -6,7 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from compendium.cli.settings import GROUPS
+from compendium.runs.settings import GROUPS
 from compendium_book.parameters import QUICK, Parameters
 
 # Pages hold this in place of the version and commit, so that a new commit renders none again.

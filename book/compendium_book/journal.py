@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from compendium.cli.files import CACHE, file_digest
+from compendium.runs.output import CACHE, file_digest
 from compendium.sources import PACKAGE
 
 Files = dict[str, str | None]  # The state of each path when it was first read.

@@ -17,9 +17,9 @@ import pandas as pd
 from IPython.display import HTML, Markdown, display
 from matplotlib.figure import Figure
 
-from compendium.cli.files import write_csv
 from compendium.plots.paths import KEY as KEY
 from compendium.plots.style import render
+from compendium.runs.output import write_csv
 from compendium_book.parameters import Options
 
 NAMES = {

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from compendium.cli.settings import GROUPS, Settings, about
 from compendium.clustering import SAME
 from compendium.errors import InputError, check_choice, check_integer
+from compendium.runs.settings import GROUPS, Settings, about
 
 QUICK = {
     "n_encounters": 100,

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from compendium.cli.steps import check_unchanged
 from compendium.parallel import n_threads
+from compendium.runs.data import check_unchanged
 from compendium_book import journal, notebooks
 from compendium_book.cache import MISSING, Cache
 from compendium_book.chapters import Chapter

@@ -11,9 +11,9 @@ from typing import Any
 import nbformat
 import yaml
 
-from compendium.cli.files import file_digest
-from compendium.cli.steps import built_by
 from compendium.errors import ChapterError, InputError
+from compendium.runs.output import file_digest
+from compendium.runs.provenance import built_by
 from compendium.sources import SOURCES
 from compendium_book import guide
 from compendium_book.fingerprint import code_digest, fingerprint

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from compendium.cli.files import file_digest
-from compendium.cli.steps import FORMAT_VERSION
 from compendium.errors import InputError
+from compendium.runs.output import file_digest
+from compendium.runs.provenance import FORMAT_VERSION
 from compendium.sources import SOURCES
 
 REFERENCE = SOURCES / "data" / "reference"

@@ -60,8 +60,8 @@ _scheduler = click.option("--scheduler", metavar="ADDRESS", help="Spread work ov
 
 
 def _settings(files: tuple[str, ...], pairs: Pairs, file: Path | None, k: int | None = None) -> Any:
-    from compendium.cli.settings import Settings
-    from compendium.cli.values import gather
+    from compendium.runs.settings import Settings
+    from compendium.runs.values import gather
 
     given = {"data": files[0] if len(files) == 1 else files} | ({} if k is None else {"k": k})
     if twice := sorted(given.keys() & dict(pairs).keys()):
@@ -113,7 +113,7 @@ def cluster(**given: Any) -> None:
 @_with_parameters
 def inspect(files: tuple[str, ...], pairs: Pairs, file: Path) -> None:
     """Say how FILES are read, and how many encounters they hold."""
-    from compendium.cli.steps import encounters_of, tracks_of
+    from compendium.runs.data import encounters_of, tracks_of
 
     settings = _settings(files, pairs, file)
     tracks = tracks_of(settings)
@@ -130,7 +130,7 @@ def build(
     pairs: Pairs, file: Path, quick: bool, only: tuple[str, ...], out: Path, scheduler: str
 ) -> None:
     """Run the notebooks and render the book."""
-    from compendium.cli.values import gather
+    from compendium.runs.values import gather
     from compendium_book.build import build
     from compendium_book.parameters import QUICK
 

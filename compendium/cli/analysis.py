@@ -16,9 +16,7 @@ from compendium import (
     find_conflicts,
     plots,
 )
-from compendium.cli import earlier, report, steps
-from compendium.cli.files import CACHE, Output, file_digest, write_csv, write_json
-from compendium.cli.settings import Settings
+from compendium.cli import primitives_file, report
 from compendium.clustering import METHODS, count_distinct
 from compendium.conflicts import why_no_conflicts
 from compendium.errors import InputError, check_choice
@@ -26,6 +24,10 @@ from compendium.evaluation.words import percent, with_share
 from compendium.parallel import log
 from compendium.plots.paths import oriented, upright
 from compendium.plots.style import render
+from compendium.runs.data import check_unchanged, checksums_of, encounters_of, tracks_of
+from compendium.runs.output import CACHE, Output, file_digest, write_csv, write_json
+from compendium.runs.provenance import describe_run
+from compendium.runs.settings import Settings
 
 QUALITY_SAMPLE = 5000
 TABLES = {"conflicts": "conflicts.csv", "cluster": "interactions.csv"}
@@ -38,9 +40,9 @@ def run(command: str, settings: Settings, method: str, saved: Path | None, out: 
     output.check([TABLES[command], "primitives.csv", "primitives.png", "run.json"])
     if saved and saved.resolve().parent == out.resolve():
         raise InputError(f"This run would replace the earlier one in {out}. Choose another --out.")
-    known = earlier.read(saved, command, settings) if saved else None
-    checksums = steps.checksums(settings.data)
-    tracks = steps.tracks_of(settings)
+    known = primitives_file.read(saved, command, settings) if saved else None
+    checksums = checksums_of(settings.data)
+    tracks = tracks_of(settings)
     X, lines, record = (_conflicts if command == "conflicts" else _segments)(tracks, settings)
 
     primitives = known or _fit(X, command, settings, method)
@@ -55,7 +57,7 @@ def run(command: str, settings: Settings, method: str, saved: Path | None, out: 
         clusters = clusters.assign(share_before=known.shares, fit_none=unfit)
         record["primitives"] = {"file": str(saved), "sha256": file_digest(Path(str(saved)))}
     record |= {"method": None if known else method, **_silhouette(X, labels, settings)}
-    cautions = earlier.differences(saved, command, settings) if saved else []
+    cautions = primitives_file.differences(saved, command, settings) if saved else []
     if command == "conflicts" and not known:
         cautions += _alike(primitives.model, settings)
     lines += [*_lines(clusters, record, known), *cautions]
@@ -67,7 +69,9 @@ def run(command: str, settings: Settings, method: str, saved: Path | None, out: 
     with output.workspace() as work:
         write_csv(cases.round(6), work / TABLES[command], digits=None)
         write_csv(clusters, work / "summary.csv")
-        write_csv(earlier.as_table(primitives, command, settings), work / "primitives.csv", "%.9g")
+        write_csv(
+            primitives_file.as_table(primitives, command, settings), work / "primitives.csv", "%.9g"
+        )
         for name, figure in figures.items():
             for suffix in ("png", "pdf"):
                 (work / f"{name}.{suffix}").write_bytes(render(figure, suffix))
@@ -75,8 +79,8 @@ def run(command: str, settings: Settings, method: str, saved: Path | None, out: 
             reading = tracks.attrs["report"]
             page = report.page(settings, reading, cases, clusters, known, work, cautions)
             (work / "report.html").write_text(page, encoding="utf-8")
-        steps.check_unchanged(settings.data, checksums)
-        record = steps.describe_run(settings, checksums, work) | record
+        check_unchanged(settings.data, checksums)
+        record = describe_run(settings, checksums, work) | record
         record["parameters"]["k"] = len(clusters)
         write_json(record, work / "run.json")
         names = sorted(path.name for path in work.iterdir())
@@ -103,7 +107,7 @@ def _conflicts(tracks: pd.DataFrame, settings: Settings) -> tuple[Interactions, 
 
 
 def _segments(tracks: pd.DataFrame, settings: Settings) -> tuple[Interactions, list[str], dict]:
-    encounters, lines = steps.encounters_of(tracks, settings)
+    encounters, lines = encounters_of(tracks, settings)
     if not encounters:
         raise InputError(" ".join([*tracks.attrs["report"][-2:], *lines]))
     X = extract_interactions(encounters, **settings.group("cutting"))
@@ -111,7 +115,9 @@ def _segments(tracks: pd.DataFrame, settings: Settings) -> tuple[Interactions, l
     return X, [*lines, f"Interactions: {len(X):,}."], record
 
 
-def _fit(X: Interactions, command: str, settings: Settings, method: str) -> earlier.Primitives:
+def _fit(
+    X: Interactions, command: str, settings: Settings, method: str
+) -> primitives_file.Primitives:
     names = ("beta", "n_init", "separation_weight", "swap")
     options = {name: getattr(settings, name) for name in names}
     k = settings.k
@@ -128,8 +134,8 @@ def _fit(X: Interactions, command: str, settings: Settings, method: str) -> earl
     )
     distances = model.transform(X)
     shares = np.bincount(distances.argmin(axis=1), minlength=k) / len(X)
-    limits = earlier.limits_of(distances[np.arange(len(X)), model.labels_], model.labels_)
-    return earlier.Primitives(model, shares, limits)
+    limits = primitives_file.limits_of(distances[np.arange(len(X)), model.labels_], model.labels_)
+    return primitives_file.Primitives(model, shares, limits)
 
 
 def _alike(model: InteractionClustering, settings: Settings) -> list[str]:
@@ -162,7 +168,9 @@ def _silhouette(X: Interactions, labels: np.ndarray, settings: Settings) -> dict
     return {"silhouette": mean, "silhouette_sample": len(rows)}
 
 
-def _lines(clusters: pd.DataFrame, record: dict, known: earlier.Primitives | None) -> list[str]:
+def _lines(
+    clusters: pd.DataFrame, record: dict, known: primitives_file.Primitives | None
+) -> list[str]:
     count = record["silhouette_sample"]
     basis = "all of them" if count == record["interactions"] else f"a random sample of {count:,}"
     lines = [f"Mean silhouette, on {basis}: {record['silhouette']:.2f}."]

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy.stats import binomtest
 
-from compendium.cli.earlier import Primitives
-from compendium.cli.settings import Settings
-from compendium.cli.steps import built_by, provenance
+from compendium.cli.primitives_file import Primitives
 from compendium.evaluation.words import percent, with_share
 from compendium.plots.style import colour
+from compendium.runs.provenance import built_by, provenance
+from compendium.runs.settings import Settings
 
 N_LISTED = 15
 STYLE = """

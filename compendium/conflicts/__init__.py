@@ -9,10 +9,10 @@ import pandas as pd
 from compendium.conflicts.candidates import candidates
 from compendium.conflicts.meetings import RELATIONS, meetings
 from compendium.conflicts.paths import Path, paths_of
-from compendium.encounters import check_tracks
 from compendium.errors import InputError, check_choice, check_integer, check_memory, check_number
 from compendium.interactions import Interactions
 from compendium.metric.space import to_plane
+from compendium.tracks.check import check_tracks
 
 COLUMNS = {
     **dict.fromkeys(["scene", "track_1", "track_2"], str),

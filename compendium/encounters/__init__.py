@@ -1,7 +1,7 @@
 """Finding the stretches of time in which tracks stay close to each other."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -11,6 +11,7 @@ from compendium.encounters.runs import LONGEST_GAP, Scene, on_clock
 from compendium.encounters.stretches import FEWER, Stretch, find_stretches
 from compendium.errors import InputError, as_numbers, check_integer, check_memory, check_number
 from compendium.metric.space import MOST_AGENTS
+from compendium.tracks.check import check_tracks
 
 _BYTES_BETWEEN_CHECKS = 10**8
 
@@ -130,6 +131,29 @@ def find_encounters(
     return encounters
 
 
+def sample_encounters(
+    encounters: Iterable[Encounter], count: int | str, random_state: int = 0
+) -> list[Encounter]:
+    """Draw ``count`` encounters at random, and keep their order. The paper has 1,400.
+
+    All are returned if there are no more than that, or if ``count`` is ``"all"``.
+
+    Examples
+    --------
+    >>> from compendium import find_encounters, load_tracks
+    >>> len(sample_encounters(find_encounters(load_tracks("highway")), 100))
+    100
+    """
+    listed = list(encounters)
+    if count == "all":
+        return listed
+    check_integer("count", count, 1)
+    check_integer("random_state", random_state, 0)
+    size = min(int(count), len(listed))
+    chosen = np.random.default_rng(random_state).choice(len(listed), size, replace=False)
+    return [listed[position] for position in np.sort(chosen)]
+
+
 def why_no_encounters(
     tracks: pd.DataFrame, *, radius: float, min_duration: float, min_movement: float
 ) -> str:
@@ -164,22 +188,6 @@ def why_no_encounters(
     if tracks["scene"].nunique() > 1:
         reason += " If the scenes are files that were recorded together, set one_recording to true."
     return reason
-
-
-def check_tracks(tracks: pd.DataFrame) -> pd.DataFrame:
-    """Refuse a table that is no table of tracks, and give one with no scenes a single scene."""
-    if not isinstance(tracks, pd.DataFrame):
-        raise InputError(f"tracks must be a table from read_tracks, not {type(tracks).__name__}.")
-    if missing := [name for name in ("track", "t", "x", "y") if name not in tracks]:
-        raise InputError(f"The table of tracks lacks the columns {', '.join(missing)}.")
-    if tracks.empty:
-        raise InputError("The table of tracks is empty.")
-    for name in tracks.columns.intersection(["t", "x", "y", "speed"]):
-        as_numbers(f"The column {name}", tracks[name].to_numpy())
-    for name in tracks.columns.intersection(["scene", "track"]):
-        if tracks[name].isna().any():
-            raise InputError(f"The column {name} has missing values.")
-    return tracks if "scene" in tracks else tracks.assign(scene="")
 
 
 def _scenes(tracks: pd.DataFrame) -> Iterator[Scene]:

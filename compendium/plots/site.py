@@ -10,12 +10,12 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from compendium.encounters import check_tracks
 from compendium.errors import InputError
 from compendium.evaluation.statistics import as_codes
 from compendium.interactions import Interactions
 from compendium.plots import paths
 from compendium.plots.style import Drawing, cluster_names, colour, panels, styled, title
+from compendium.tracks.check import check_tracks
 
 MOST_TRACKS = 1500
 MARKERS = "o^sDvPX"

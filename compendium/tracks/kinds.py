@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from compendium.encounters import check_tracks
 from compendium.errors import InputError
+from compendium.tracks.check import check_tracks
 from compendium.tracks.report import Lines
 from compendium.tracks.units import simplify
 

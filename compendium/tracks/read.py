@@ -11,6 +11,7 @@ from compendium.errors import InputError
 from compendium.tracks.clock import put_on_clock
 from compendium.tracks.formats import read_frame, read_tables
 from compendium.tracks.layouts import LAYOUTS
+from compendium.tracks.meta_files import read_frame_rate, read_kinds
 from compendium.tracks.options import ReaderOptions, parse_options
 from compendium.tracks.paths import Paths, find_files, short_names, side_files
 from compendium.tracks.projection import project
@@ -18,7 +19,6 @@ from compendium.tracks.repair import check_extent, drop_repeats, drop_spikes, so
 from compendium.tracks.report import Lines, Report, some
 from compendium.tracks.samples import read_samples
 from compendium.tracks.scenes import Source, join_sources
-from compendium.tracks.sides import read_frame_rate, read_kinds
 from compendium.tracks.speeds import complete_speeds
 from compendium.tracks.table import NotTracksError, Table
 

@@ -3,8 +3,8 @@ import ast
 import pytest
 
 from compendium import InputError
-from compendium.cli.settings import BOOK_ONLY, Settings
-from compendium.cli.values import gather
+from compendium.runs.settings import BOOK_ONLY, Settings
+from compendium.runs.values import gather
 from compendium.sources import SOURCES
 from compendium_book import options
 from compendium_book.chapters import find_chapters

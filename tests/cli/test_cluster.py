@@ -9,7 +9,7 @@ from helpers import pairs_in_degrees
 
 from compendium import distance, extract_interactions, find_encounters, read_tracks
 from compendium.cli import analysis
-from compendium.cli.files import CACHE, LOCK, MANIFEST
+from compendium.runs.output import CACHE, LOCK, MANIFEST
 
 RELEASED = Path(__file__).parents[1] / "released" / "clusters"
 

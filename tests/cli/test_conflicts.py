@@ -11,8 +11,8 @@ from conflicts.planted import junction
 from helpers import AWKWARD, searched_distance
 
 from compendium import find_conflicts, read_tracks
-from compendium.cli.files import file_digest
 from compendium.clustering import METHODS
+from compendium.runs.output import file_digest
 
 RELEASED = Path(__file__).parents[1] / "released" / "clusters"
 

@@ -5,19 +5,19 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from compendium import Encounter, load_tracks, select_kinds
-from compendium.cli import steps
-from compendium.cli.settings import Settings
+from compendium.runs.data import check_unchanged, checksums_of, encounters_of
+from compendium.runs.settings import Settings
 
 
 def identify(parameters: Settings) -> dict[str, Any]:
     """Return all that decides the table of tracks: files, their checksums, the reader's options."""
-    checksums = steps.checksums(parameters.data)
+    checksums = checksums_of(parameters.data)
     return {"data": parameters.data, "sha256": checksums, "options": parameters.group("reading")}
 
 
 def load(source: dict[str, Any]) -> pd.DataFrame:
     tracks = load_tracks(source["data"], **source["options"])
-    steps.check_unchanged(source["data"], source["sha256"])
+    check_unchanged(source["data"], source["sha256"])
     return tracks
 
 
@@ -30,5 +30,5 @@ class Sample(NamedTuple):
 
 def draw(tracks: pd.DataFrame, kinds: Any, rule: dict[str, Any], count: Any, seed: int) -> Sample:
     kept = select_kinds(tracks, kinds)
-    found, lines = steps.encounters_of(kept, Settings(**rule, n_encounters=count, seed=seed))
+    found, lines = encounters_of(kept, Settings(**rule, n_encounters=count, seed=seed))
     return Sample(found, [*kept.attrs["report"], *lines])

@@ -9,10 +9,11 @@ import pandas as pd
 from compendium.clustering import InteractionClustering
 from compendium.encounters import find_encounters
 from compendium.evaluation import resampling
-from compendium.interactions import Interactions, extract_interactions
+from compendium.interactions import Interactions
 from compendium.parallel import spread
 from compendium.segmentation import segment
 from compendium.segmentation.cubic import criterion
+from compendium.segmentation.extraction import extract_interactions
 from compendium.simulation import MANOEUVRES, simulate
 from compendium.tracks.kinds import select_kinds
 from compendium_book.released.evaluation import manoeuvres

@@ -14,10 +14,11 @@ from compendium.clustering import PAPER_METHODS, InteractionClustering
 from compendium.clustering.features import Reduced, dtw_features
 from compendium.clustering.scaling import classical, guttman_transform, mds
 from compendium.errors import InputError
-from compendium.interactions import Interactions, resample, segment_all
+from compendium.interactions import Interactions
 from compendium.metric import pairwise_distances
 from compendium.parallel import processor_seconds
 from compendium.segmentation import OPTIONS
+from compendium.segmentation.extraction import resample, segment_all
 from compendium.tracks.shipped import RECORDINGS
 from compendium_book.cache import Cache
 from compendium_book.parameters import Parameters, parameters_in

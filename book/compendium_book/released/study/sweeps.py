@@ -11,11 +11,11 @@ from compendium.clustering.features import dtw_features
 from compendium.clustering.partition import cluster_features
 from compendium.encounters import Encounter
 from compendium.evaluation.stability import pair_costs
-from compendium.interactions import resample, segment_all
 from compendium.metric import pairwise_distances
 from compendium.metric.matrix import check_matrix_fits
 from compendium.parallel import spread
 from compendium.segmentation import hdphmm
+from compendium.segmentation.extraction import resample, segment_all
 from compendium_book.released.study.stages import DISTANCES, SAMPLE, Geometry, Study
 from compendium_book.released.study.staging import stage, sweep
 

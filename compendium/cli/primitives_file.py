@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from compendium.cli.settings import Settings
 from compendium.clustering import InteractionClustering
 from compendium.errors import InputError
 from compendium.metric import pairwise_distances
 from compendium.metric.space import with_points
 from compendium.plots.paths import cluster_coordinates
+from compendium.runs.settings import Settings
 
 POSITIONS = ["x1", "y1", "x2", "y2"]
 RULES = {

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Self
 
-from compendium.cli.values import renamed, unquoted
 from compendium.conflicts import as_relations
 from compendium.errors import InputError, check_choice, check_integer, check_number
+from compendium.runs.values import renamed, unquoted
 from compendium.segmentation import OPTIONS
 from compendium.tracks.options import ReaderOptions
 from compendium.tracks.shipped import RECORDINGS

@@ -1,0 +1,45 @@
+"""The data that the settings of a run choose, and its checksums."""
+
+from typing import Any
+
+import pandas as pd
+
+from compendium.encounters import Encounter, find_encounters, sample_encounters, why_no_encounters
+from compendium.errors import InputError
+from compendium.runs.output import file_digest
+from compendium.runs.settings import Settings
+from compendium.tracks.kinds import select_kinds
+from compendium.tracks.read import list_files
+from compendium.tracks.shipped import RECORDINGS, load_tracks, recording_file
+
+
+def tracks_of(settings: Settings) -> pd.DataFrame:
+    """Load the tracks of the chosen kinds."""
+    return select_kinds(load_tracks(settings.data, **settings.group("reading")), settings.kinds)
+
+
+def encounters_of(tracks: pd.DataFrame, settings: Settings) -> tuple[list[Encounter], list[str]]:
+    """Return the chosen encounters, and lines that count them or say why there are none."""
+    rule = settings.group("rule")
+    found = find_encounters(tracks, **rule) if len(tracks) else []
+    if not found:
+        return [], [f"There are no encounters: {why_no_encounters(tracks, **rule)}"]
+    drawn = sample_encounters(found, settings.n_encounters, settings.seed)
+    fewer = [f"Drawn at random: {len(drawn):,} (n_encounters)."] * (len(drawn) < len(found))
+    return drawn, [f"Encounters: {len(found):,}.", *fewer]
+
+
+def checksums_of(data: Any) -> dict[str, str]:
+    """Return the SHA-256 of each file that the parameter ``data`` stands for."""
+    if data in RECORDINGS:
+        return {recording_file(data).name: file_digest(recording_file(data))}
+    try:
+        return {str(file): file_digest(file) for file in list_files(data)}
+    except OSError as error:
+        raise InputError(f"Cannot read {error.filename}: {error.strerror}.") from error
+
+
+def check_unchanged(data: Any, before: dict[str, str]) -> None:
+    """Refuse results whose data changed while they were made."""
+    if changed := sorted(before.items() ^ checksums_of(data).items()):
+        raise InputError(f"{changed[0][0]} changed during the run, so nothing was kept. Run again.")
