@@ -63,6 +63,15 @@ def test_silhouettes_and_shares():
     assert list(curves["share"].sum()) == pytest.approx([1] * 8)
 
 
+def test_the_curve_that_chose_k(site):
+    model = InteractionClustering("auto", "kmeans", tolerance=2).fit(site[1])
+    curve, tolerance, chosen = plots.coverage(model).axes[0].lines
+    assert curve.get_xydata().tolist() == [[1, model.coverage_[1]], [2, model.coverage_[2]]]
+    assert tolerance.get_ydata()[0] == 2 and chosen.get_label().startswith("Chosen: k = 2")
+    with pytest.raises(InputError, match="auto"):
+        plots.coverage(model.set_params(n_clusters=2).fit(site[1]))
+
+
 def test_the_map_marks_every_place_in_large_coordinates(site):
     tracks = site[0].assign(x=site[0]["x"] + 604_800)
     (panel,) = plots.site_map(tracks, found := find_conflicts(tracks), site[2]).axes

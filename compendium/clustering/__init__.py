@@ -1,9 +1,10 @@
 """Clustering interactions into primitives: one estimator over all the methods."""
 
 from collections.abc import Iterator
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import (
     BaseEstimator,
@@ -18,15 +19,18 @@ from compendium.clustering.features import coefficients, dtw_features
 from compendium.clustering.medoids import kmedoids
 from compendium.clustering.partition import by_size, cluster_features
 from compendium.clustering.scaling import mds
-from compendium.errors import InputError, as_numbers, check_choice, check_integer
+from compendium.errors import InputError, as_numbers, check_choice, check_integer, check_number
 from compendium.interactions import Interactions
 from compendium.metric import pairwise_distances
 from compendium.metric.space import Space, as_interactions, to_plane
+from compendium.parallel import log
 
 PAPER_METHODS = ("mds", "geometric1", "geometric2", "coefficients", "dtw")
 METHODS = (*PAPER_METHODS, "kmeans", "kmedoids")
 AVERAGING_METHODS = ("geometric1", "geometric2", "kmeans")
 SAME = 1e-6  # m. Interactions that are nearer than this are copies of one another.
+COVERED = 0.9  # The share of the interactions that "auto" brings within the tolerance.
+MOST_CLUSTERS = 20  # Where its search ends. More primitives than this are no summary.
 
 
 class InteractionClustering(
@@ -37,7 +41,9 @@ class InteractionClustering(
     Parameters
     ----------
     n_clusters
-        The number of clusters, the paper's k.
+        The number of clusters, the paper's k. ``"auto"``, which is ours, tries 1, 2, 3 and so on
+        up to 20, and takes the first that brings 90% of the interactions within ``tolerance`` of
+        their primitive. The result is that of a fit with that number.
     method
         ``"mds"``, ``"geometric1"`` and ``"geometric2"`` are the paper's Algorithms 1 to 3, and
         ``"coefficients"`` and ``"dtw"`` its baselines. ``"kmeans"`` and ``"kmedoids"`` solve its
@@ -46,6 +52,9 @@ class InteractionClustering(
     random_state
         The seed of the starts, or a ``Generator`` or ``RandomState`` from which each fit draws
         one. ``None`` gives other starts each time.
+    tolerance
+        For ``"auto"``, in metres. The default, about a lane's width, suits the conflicts of motor
+        vehicles at a reach of 25 m. Scale it with the reach. Segments need far more.
     beta
         The dimension of the embedding, for ``"mds"``.
     n_init
@@ -71,6 +80,14 @@ class InteractionClustering(
         geometric methods, and members of the set for the others.
     weights_ : ndarray
         Each cluster's share of the interactions.
+    n_clusters_ : int
+        The number of clusters.
+    coverage_ : Series or None
+        For each ``k`` that ``"auto"`` tried, the metres within which 90% of the interactions lie
+        of their primitive. ``None`` if ``n_clusters`` is a number.
+    bound_hit_ : bool
+        Whether ``"auto"`` ended its search without reaching the tolerance. It then keeps the
+        last fit, and logs a warning.
 
     Examples
     --------
@@ -79,14 +96,22 @@ class InteractionClustering(
     >>> X = [[[[0, 0]], [[gap, 0]]] for gap in (3, 40, 3.5, 2.5)]
     >>> InteractionClustering(n_clusters=2).fit_predict(X)
     array([0, 1, 0, 0])
+    >>> InteractionClustering("auto", "kmeans").fit(X).n_clusters_
+    2
     """
+
+    # An estimator that was pickled without these finds them here.
+    tolerance: float = 3.0
+    coverage_: pd.Series | None = None
+    bound_hit_: bool = False
 
     def __init__(
         self,
-        n_clusters: int = 5,
+        n_clusters: int | Literal["auto"] = 5,
         method: str = "mds",
         random_state: int | np.random.Generator | np.random.RandomState | None = 0,
         *,
+        tolerance: float = 3.0,
         beta: int = 10,
         n_init: int = 10,
         max_iter: int = 300,
@@ -98,6 +123,7 @@ class InteractionClustering(
         self.n_clusters = n_clusters
         self.method = method
         self.random_state = random_state
+        self.tolerance = tolerance
         self.beta = beta
         self.n_init = n_init
         self.max_iter = max_iter
@@ -115,26 +141,34 @@ class InteractionClustering(
         """
         speed = X.speed if isinstance(X, Interactions) else None
         X = as_interactions("X", X)
-        seed, k = self._checked_seed(len(X)), self.n_clusters
+        seed, k_grid = self._checked_seed(), self._k_grid(X)
         space = Space(X, None, self.separation_weight, self.swap or self.method == "kmeans")
-        if (distinct := count_distinct(X, k, self.separation_weight)) < k:
-            raise InputError(
-                f"There are more clusters ({k}) than distinct interactions ({distinct}): the "
-                f"other {len(X) - distinct:,} are copies of those. Ask for fewer clusters."
-            )
-        if precomputed is not None:
-            precomputed = self._checked_precomputed(precomputed, len(X))
-        if self.method in AVERAGING_METHODS:
-            run = centroids.fit(self.method, X, space, k, self.n_init, self.max_iter, seed)
-            labels, primitives = run.labels, to_plane(run.centres)
-        else:
-            matrix = self._matrix(X, speed) if precomputed is None else precomputed
-            solver = kmedoids if self.method == "kmedoids" else cluster_features
-            labels, members = solver(matrix, k, self.n_init, seed)
-            primitives = np.array(X[members], dtype=float)
-        self.labels_, order = by_size(labels, k)
-        self.primitives_ = primitives[order]
+        matrix = self._matrix(X, speed) if precomputed is None else self._checked(precomputed, X)
+        coverage = {}
+        for k in k_grid:
+            if matrix is None:
+                run = centroids.fit(self.method, X, space, k, self.n_init, self.max_iter, seed)
+                labels, primitives = run.labels, to_plane(run.centres)
+            else:
+                solver = kmedoids if self.method == "kmedoids" else cluster_features
+                labels, members = solver(matrix, k, self.n_init, seed)
+                primitives = np.array(X[members], dtype=float)
+            self.labels_, order = by_size(labels, k)
+            self.primitives_ = primitives[order]
+            if self.n_clusters == "auto":
+                to_own = np.concatenate([*self._in_chunks(X)])[np.arange(len(X)), self.labels_]
+                coverage[k] = float(np.quantile(to_own, COVERED, method="inverted_cdf"))
+                if coverage[k] <= self.tolerance:
+                    break
         self.weights_ = np.bincount(self.labels_) / len(X)
+        self.coverage_ = pd.Series(coverage, name="metres").rename_axis("k") if coverage else None
+        self.bound_hit_ = bool(coverage) and bool(coverage[k] > self.tolerance)
+        if self.bound_hit_:
+            log.warning(
+                f"The search for k ended at its bound of {k}, where {COVERED:.0%} lie within "
+                f"{coverage[k]:.3g} m of their primitive, not {self.tolerance:g} m. Raise the "
+                "tolerance, or set k yourself."
+            )
         return self
 
     def transform(self, X: ArrayLike) -> np.ndarray:
@@ -157,8 +191,11 @@ class InteractionClustering(
         return -float(sum((part.min(axis=1) ** 2).sum() for part in self._in_chunks(X)))
 
     @property
-    def _n_features_out(self) -> int:
+    def n_clusters_(self) -> int:
+        """The number of clusters that were fitted."""
         return len(self.primitives_)
+
+    _n_features_out = n_clusters_
 
     def _distances(self, X: ArrayLike) -> np.ndarray:
         check_is_fitted(self)
@@ -168,15 +205,31 @@ class InteractionClustering(
         X = as_interactions("X", X)
         return (self._distances(X[first : first + 50_000]) for first in range(0, len(X), 50_000))
 
-    def _checked_seed(self, n: int) -> int:
-        check_choice("clustering method", self.method, METHODS)
-        for name in ("n_clusters", "beta", "n_init", "max_iter"):
-            check_integer(name, getattr(self, name), 1)
-        if self.n_clusters > n:
+    def _k_grid(self, X: np.ndarray) -> range:
+        """Return the numbers of clusters to try."""
+        k = self.n_clusters
+        if isinstance(k, str):
+            if k != "auto":
+                raise InputError(f"n_clusters must be a whole number or 'auto', not {k!r}.")
+            return range(1, count_distinct(X, MOST_CLUSTERS, self.separation_weight) + 1)
+        check_integer("n_clusters", k, 1)
+        if k > len(X):
             raise InputError(
-                f"There are more clusters ({self.n_clusters}) than interactions ({n}). "
+                f"There are more clusters ({k}) than interactions ({len(X)}). "
                 "Ask for fewer clusters."
             )
+        if (distinct := count_distinct(X, k, self.separation_weight)) < k:
+            raise InputError(
+                f"There are more clusters ({k}) than distinct interactions ({distinct}): the "
+                f"other {len(X) - distinct:,} are copies of those. Ask for fewer clusters."
+            )
+        return range(k, k + 1)
+
+    def _checked_seed(self) -> int:
+        check_choice("clustering method", self.method, METHODS)
+        check_number("tolerance", self.tolerance, strict=True)
+        for name in ("beta", "n_init", "max_iter"):
+            check_integer(name, getattr(self, name), 1)
         if isinstance(self.random_state, np.random.RandomState):
             return int(self.random_state.randint(2**32, dtype=np.int64))
         if self.random_state is None or isinstance(self.random_state, np.random.Generator):
@@ -184,16 +237,18 @@ class InteractionClustering(
         check_integer("random_state", self.random_state, 0, 2**32 - 1)
         return self.random_state
 
-    def _checked_precomputed(self, values: ArrayLike, n: int) -> np.ndarray:
+    def _checked(self, values: ArrayLike, X: np.ndarray) -> np.ndarray:
         if self.method in AVERAGING_METHODS:
             raise InputError(f"The method {self.method!r} takes nothing precomputed.")
-        matrix = as_numbers("precomputed", values)
+        matrix, n = as_numbers("precomputed", values), len(X)
         columns = n if self.method == "kmedoids" else matrix.size // n
         if matrix.size == 0 or matrix.shape != (n, columns):
             raise InputError(f"precomputed has shape {matrix.shape}, for {n} interactions.")
         return matrix
 
-    def _matrix(self, X: np.ndarray, speed: np.ndarray | None) -> np.ndarray:
+    def _matrix(self, X: np.ndarray, speed: np.ndarray | None) -> np.ndarray | None:
+        if self.method in AVERAGING_METHODS:
+            return None
         if self.method == "coefficients":
             return coefficients(X, self.centred)
         if self.method == "dtw":

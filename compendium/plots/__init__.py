@@ -8,10 +8,11 @@ a hollow one. A square marks an agent that stands. Label 0 is shown as "Cluster 
 from compendium._released import plot as __getattr__  # noqa: F401
 from compendium.plots.clusters import gallery, primitives, typical
 from compendium.plots.site import encroachment_times, site_map
-from compendium.plots.statistics import centre_distances, heatmaps, silhouette
+from compendium.plots.statistics import centre_distances, coverage, heatmaps, silhouette
 
 __all__ = [
     "centre_distances",
+    "coverage",
     "encroachment_times",
     "gallery",
     "heatmaps",

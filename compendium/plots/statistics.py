@@ -1,4 +1,4 @@
-"""The paper's pictures of the quality and the stability of clusters."""
+"""Pictures of the quality, the stability and the number of clusters."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,6 +9,8 @@ from matplotlib.colors import LogNorm, SymLogNorm
 from matplotlib.ticker import LogLocator, NullLocator
 from numpy.typing import ArrayLike
 
+from compendium.clustering import COVERED, InteractionClustering
+from compendium.errors import InputError
 from compendium.evaluation.statistics import Clusters
 from compendium.plots.clusters import Labels, as_labelings
 from compendium.plots.style import Drawing, cluster_names, colour, key, panels, plain, styled, title
@@ -97,6 +99,32 @@ def centre_distances(
     figure.supxlabel("Distance, as a share of the largest between two interactions")
     key(figure, cluster_names(clusters.names))
     figure.numbers = pd.concat(parts, ignore_index=True)
+    return figure
+
+
+@styled
+def coverage(model: InteractionClustering) -> Drawing:
+    """Draw the curve by which a model that was fitted with ``n_clusters="auto"`` chose its k.
+
+    Examples
+    --------
+    >>> from compendium import simulate
+    >>> X, _ = simulate(10, 0, ["following", "crossing"], variation=0.1)
+    >>> coverage(InteractionClustering("auto", "kmeans").fit(X)).numbers["k"].tolist()
+    [1, 2]
+    """
+    if (curve := getattr(model, "coverage_", None)) is None:
+        raise InputError('Only a model that was fitted with n_clusters="auto" has this curve.')
+    figure, (panel,) = panels(1, 1, 2.6)
+    k, metres, tolerance = model.n_clusters_, curve.iloc[-1], model.tolerance
+    panel.plot(curve, marker="o")
+    panel.axhline(tolerance, color="black", lw=1, ls="--", label=f"Tolerance, {tolerance:g} m")
+    ending = "The search's bound" if model.bound_hit_ else "Chosen"
+    panel.plot(k, metres, "D", ms=9, color=colour(4), label=f"{ending}: k = {k}, {metres:.2f} m")
+    panel.set(xticks=curve.index, xlim=(0.5, k + 0.5), ylim=(0, 1.1 * max(curve.max(), tolerance)))
+    panel.set(xlabel="Number of primitives, k", ylabel=f"{COVERED:.0%} lie within (m)")
+    figure.legend(loc="outside upper center", ncols=2)
+    figure.numbers = curve.reset_index()
     return figure
 
 

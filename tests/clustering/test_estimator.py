@@ -9,7 +9,7 @@ from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 from sklearn.model_selection import GridSearchCV
 
-from compendium import InputError, InteractionClustering, pairwise_distances
+from compendium import InputError, InteractionClustering, distance, pairwise_distances
 from compendium.clustering import METHODS, centroids, chunks
 from compendium.parallel import one_thread
 from compendium.simulation import simulate
@@ -81,6 +81,9 @@ def test_a_memory_map_is_never_loaded_whole(method, tmp_path, monkeypatch):
     [
         ({"n_clusters": 11}, "more clusters"),
         ({"n_clusters": 0}, "n_clusters"),
+        ({"n_clusters": "Auto"}, "whole number or 'auto'"),
+        ({"n_clusters": "auto", "tolerance": 0}, "tolerance"),
+        ({"n_clusters": "auto", "separation_weight": -1}, "separation_weight"),
         ({"method": "kmean"}, "kmeans"),
         ({"beta": 2.5}, "beta"),
         ({"separation_weight": -1}, "separation_weight"),
@@ -116,6 +119,40 @@ def test_the_score_is_minus_the_squared_distances_to_the_nearest_primitives():
     assert search.best_params_ == {"n_clusters": 4}
 
 
+def parked(gaps):
+    return np.array([[[[0, 0]], [[gap, 0]]] for gap in gaps], float)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_auto_takes_the_first_fit_that_covers_nine_in_ten(method):
+    X, _ = simulate(6, 0, NAMES, variation=0.1, n_points=11)
+    model = InteractionClustering("auto", method, tolerance=8, n_init=2).fit(X)
+    for k, metres in model.coverage_.items():
+        fixed = clone(model).set_params(n_clusters=k).fit(X)
+        to_own = sorted(map(distance, X, fixed.primitives_[fixed.labels_]))
+        assert metres == pytest.approx(to_own[21], abs=1e-5)  # 22 of 24 is the least over 90%.
+        assert (metres <= 8) == (k == model.n_clusters_ and not model.bound_hit_)
+    assert list(model.coverage_.index) == list(range(1, model.n_clusters_ + 1))
+    assert list(model.labels_) == list(fixed.labels_) and model.n_clusters == "auto"
+
+
+@pytest.mark.parametrize(
+    ("gaps", "k"),
+    [([5], 1), ([5] * 30, 1), ([5] * 9 + [90], 1), ([5] * 8 + [90] * 2, 2), ([5, 50, 90], 3)],
+)
+def test_auto_leaves_out_a_tenth_and_no_more(gaps, k):
+    model = InteractionClustering("auto", "kmedoids").fit(parked(gaps))
+    assert model.n_clusters_ == k and not model.bound_hit_
+
+
+def test_auto_says_when_it_hits_its_bound_and_a_refit_forgets(caplog):
+    X = parked(range(0, 3000, 100))
+    model = InteractionClustering("auto", "kmeans", n_init=1).fit(X)
+    assert model.bound_hit_ and model.n_clusters_ == 20 and "bound of 20" in caplog.text
+    model.set_params(n_clusters=2).fit(X)
+    assert (model.n_clusters_, model.coverage_, model.bound_hit_) == (2, None, False)
+
+
 def test_pandas_output():
     X, plain = walks(0, 20), InteractionClustering(3)
     model = clone(plain).set_output(transform="pandas")
@@ -141,3 +178,6 @@ def test_an_estimator_pickled_by_the_released_version():
     assert list(old.predict(X)) == list(old.labels_) == list(new.labels_)
     assert old.score(X) == pytest.approx(new.score(X))
     np.testing.assert_allclose(old.set_output(transform="pandas").transform(X), new.transform(X))
+    assert repr(old) == repr(new) and old.get_params() == new.get_params()
+    assert (old.n_clusters_, old.coverage_, old.bound_hit_) == (old.n_clusters, None, False)
+    assert old.set_params(n_clusters="auto").fit(X).coverage_.iloc[-1] <= 3
