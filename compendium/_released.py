@@ -1,4 +1,4 @@
-"""Forward the inner names that chapters of version 0.1 import to ``compendium_book.released``."""
+"""Forward the inner names that older chapters import to ``compendium_book.released``."""
 
 import importlib
 import importlib.abc
@@ -7,7 +7,9 @@ import sys
 from types import ModuleType
 from typing import Any
 
+HOME = "compendium_book.released.v0_1"
 MOVED = ("study", "publish", "evaluation.manoeuvres", "evaluation.quality")
+FORWARDED = {f"compendium.{name}": f"{HOME}.{name}" for name in MOVED}  # The book adds its own.
 PLOTS = (
     "atoms cluster_gallery distance_frequencies embedding_map lines overview recording "
     "seed_totals segmentations silhouettes typical_by_cluster typical_by_method"
@@ -16,12 +18,13 @@ PLOTS = (
 
 class _Forwarder(importlib.abc.MetaPathFinder, importlib.abc.Loader):
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
-        moved = any(f"{name}.".startswith(f"compendium.{old}.") for old in MOVED)
+        moved = any(f"{name}.".startswith(f"{old}.") for old in FORWARDED)
         return importlib.machinery.ModuleSpec(name, self) if moved else None
 
     def exec_module(self, module: ModuleType) -> None:
-        new = module.__name__.replace("compendium", "compendium_book.released", 1)
-        sys.modules[module.__name__] = importlib.import_module(new)
+        name = module.__name__
+        old = next(old for old in FORWARDED if f"{name}.".startswith(f"{old}."))
+        sys.modules[name] = importlib.import_module(name.replace(old, FORWARDED[old], 1))
 
 
 def forward_imports() -> None:
@@ -33,4 +36,4 @@ def plot(name: str) -> Any:
     """Return a function that ``compendium.plots`` had in version 0.1."""
     if name not in PLOTS.split():
         raise AttributeError(f"module 'compendium.plots' has no attribute {name!r}")
-    return getattr(importlib.import_module("compendium_book.released.plots"), name)
+    return getattr(importlib.import_module(f"{HOME}.plots"), name)

@@ -15,7 +15,7 @@ from compendium.parallel import log, show_progress
 from compendium.runs.settings import GROUPS
 from compendium.segmentation import OPTIONS
 from compendium.sources import SOURCES
-from compendium_book import journal
+from compendium_book.cache import journal
 from compendium_book.parameters import Options, Parameters
 
 HIDDEN = {"remove-input", "remove-cell", "hide-input", "hide-cell"}

@@ -131,7 +131,7 @@ def build(
 ) -> None:
     """Run the notebooks and render the book."""
     from compendium.runs.values import gather
-    from compendium_book.build import build
+    from compendium_book.building.build import build
     from compendium_book.parameters import QUICK
 
     build((QUICK if quick else {}) | gather(pairs, file), out, only, scheduler)
@@ -142,7 +142,7 @@ def build(
 @click.option("--reference", type=Path, metavar="DIR", help="Another build's results folder.")
 def verify(out: Path, reference: Path | None) -> None:
     """Compare a build with the reference results."""
-    from compendium_book.verify import verify
+    from compendium_book.building.verify import verify
 
     differences, remarks = verify(out / "results", reference)
     click.echo("\n".join([*remarks, *differences, "FAILED." if differences else "Verified."]))
@@ -153,7 +153,7 @@ def verify(out: Path, reference: Path | None) -> None:
 @click.argument("folder", type=Path, metavar="DIR")
 def init(folder: Path) -> None:
     """Copy the book's sources to DIR, to edit and build there."""
-    from compendium_book.site import copy_sources
+    from compendium_book.building.site import copy_sources
 
     copy_sources(folder)
     click.echo(f"Wrote the sources to {folder}. 'compendium build' uses them when it is run there.")

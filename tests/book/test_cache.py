@@ -8,10 +8,11 @@ import pytest
 from helpers import pairs_in_degrees, walks
 
 from compendium import InputError, InteractionClustering, read_tracks
-from compendium_book import cache, cached, journal, sweep
+from compendium_book import cache, cached, sweep
+from compendium_book.cache import journal
 from compendium_book.parameters import Parameters
-from compendium_book.released.study import Study
-from compendium_book.released.study.staging import stage
+from compendium_book.released.v0_1.study import Study
+from compendium_book.released.v0_1.study.staging import stage
 
 
 @pytest.fixture(autouse=True)

@@ -5,14 +5,14 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+from compendium_book.claims import quality, rules
 from hypothesis import given
 from hypothesis import strategies as st
 
 from compendium import Interactions, pairwise_distances
 from compendium.sources import SOURCES
 from compendium_book import claims, paper, summary
-from compendium_book.claims import quality, rules
-from compendium_book.verify import REFERENCE
+from compendium_book.building.verify import REFERENCE
 
 AS_CLAIMED = {"mds": 10, "geometric1": 12, "geometric2": 25, "coefficients": 60, "dtw": 50}
 OF_EACH_CLUSTER = {

@@ -14,8 +14,8 @@ import yaml
 
 import compendium
 from compendium.sources import SOURCES, commit_of
+from compendium_book.building.verify import REFERENCE, RELEASED_REFERENCE, verify
 from compendium_book.chapters import find_chapters
-from compendium_book.verify import REFERENCE, RELEASED_REFERENCE, verify
 
 MANIFEST = yaml.safe_load((SOURCES / "codecheck.yml").read_text(encoding="utf-8"))["manifest"]
 
@@ -65,7 +65,7 @@ def test_the_wheel_finds_conflicts(run, tmp_path):
 
 
 def test_the_installed_package_is_not_written_to(quick, installed):
-    assert (installed / "compendium_book/released/reference/run.json").exists()
+    assert (installed / "compendium_book/released/v0_1/reference/run.json").exists()
     assert not (installed / "compendium/_sources/book/compendium_book").exists()
     with zipfile.ZipFile(wheel := next(installed.glob("*.whl"))) as archive:
         expected = {wheel, *(installed / name for name in archive.namelist())}

@@ -15,7 +15,7 @@ from compendium.runs.provenance import FORMAT_VERSION
 from compendium.sources import SOURCES
 
 REFERENCE = SOURCES / "data" / "reference"
-RELEASED_REFERENCE = Path(__file__).parent / "released" / "reference"
+RELEASED_REFERENCE = Path(__file__).parents[1] / "released" / "v0_1" / "reference"
 MOST_NAMED = 10
 
 

@@ -3,7 +3,7 @@
 from compendium_book import page
 from compendium_book.page import KEY, bullets, figure, listed, save, say, table, verdicts
 from compendium_book.parameters import Options
-from compendium_book.released.study import Study
+from compendium_book.released.v0_1.study import Study
 
 __all__ = ["KEY", "banner", "bullets", "figure", "listed", "save", "say", "table", "verdicts"]
 

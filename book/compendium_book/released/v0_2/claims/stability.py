@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from compendium_book import paper
-from compendium_book.claims.rules import Claim, Evidence, Outcome, judge, ratio
+from compendium_book.released.v0_2.claims.rules import Claim, Evidence, Outcome, judge, ratio
 
 N_STRETCHES = 3
 RANDOM = "Random labels with the same cluster sizes, which pass if the sizes alone give the pattern"

@@ -13,7 +13,7 @@ import numpy as np
 from compendium.runs.output import file_digest
 from compendium.runs.provenance import versions
 from compendium.sources import PACKAGE
-from compendium_book import journal
+from compendium_book.cache import journal
 
 PRESENTATION = ("compendium_book", "compendium.plots", "compendium.runs", "compendium.study")
 
@@ -24,7 +24,7 @@ def code_digest(*, with_presentation: bool = False) -> str:
     skipped = {"_sources"} if with_presentation else {"_sources", "plots", "cli", "runs"}
     paths = [p for p in PACKAGE.rglob("*.py") if p.relative_to(PACKAGE).parts[0] not in skipped]
     if with_presentation:
-        book = Path(__file__).parent.rglob("*")
+        book = Path(__file__).parents[1].rglob("*")
         paths += [path for path in book if path.suffix in (".py", ".js", ".css", ".html")]
     listed = [(path.name, file_digest(path)) for path in sorted(paths)]
     return hashlib.sha256(repr([listed, versions()]).encode()).hexdigest()

@@ -17,7 +17,7 @@ class Stamp(BuildHookInterface):
         if version == "editable":
             return
         if self.target_name == "wheel":
-            build_data["force_include"][str(Path(__file__).parent)] = "compendium_book"
+            build_data["force_include"][str(Path(__file__).parents[1])] = "compendium_book"
         if (root / "compendium" / "_commit.json").exists():
             return
         # The package cannot be imported yet, as its dependencies are not installed.

@@ -13,12 +13,12 @@ import pandas as pd
 
 from compendium.clustering import PAPER_METHODS
 from compendium_book import paper
-from compendium_book.claims import step as relative_step
 from compendium_book.page import NAMES
-from compendium_book.released.evaluation.manoeuvres import motion_of
-from compendium_book.released.evaluation.quality import Quality, distance_frequencies
-from compendium_book.released.study import sweeps
-from compendium_book.released.study.stages import Study
+from compendium_book.released.v0_1.evaluation.manoeuvres import motion_of
+from compendium_book.released.v0_1.evaluation.quality import Quality, distance_frequencies
+from compendium_book.released.v0_1.study import sweeps
+from compendium_book.released.v0_1.study.stages import Study
+from compendium_book.released.v0_2.claims import step as relative_step
 
 NEAR_ZERO = 0.1  # Of the largest distance.
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from compendium.plots.style import WIDTH, colour, styled
 from compendium_book.figures import draw_map
-from compendium_book.released.plots.trajectories import draw, draw_ground, frame, strip
+from compendium_book.released.v0_1.plots.trajectories import draw, draw_ground, frame, strip
 
 
 @styled

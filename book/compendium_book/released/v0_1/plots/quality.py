@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from compendium.plots.style import cluster_names, colour, key, panels, styled, title
-from compendium_book.released.evaluation.quality import Quality
+from compendium_book.released.v0_1.evaluation.quality import Quality
 
 
 @styled

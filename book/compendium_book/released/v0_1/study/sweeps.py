@@ -16,8 +16,8 @@ from compendium.metric.matrix import check_matrix_fits
 from compendium.parallel import spread
 from compendium.segmentation import hdphmm
 from compendium.segmentation.extraction import resample, segment_all
-from compendium_book.released.study.stages import DISTANCES, SAMPLE, Geometry, Study
-from compendium_book.released.study.staging import stage, sweep
+from compendium_book.released.v0_1.study.stages import DISTANCES, SAMPLE, Geometry, Study
+from compendium_book.released.v0_1.study.staging import stage, sweep
 
 N_CHAINS = 200
 LONGER = 5  # The traces run this many times as long as the study's chains.

@@ -16,10 +16,10 @@ from compendium.segmentation.cubic import criterion
 from compendium.segmentation.extraction import extract_interactions
 from compendium.simulation import MANOEUVRES, simulate
 from compendium.tracks.kinds import select_kinds
-from compendium_book.released.evaluation import manoeuvres
-from compendium_book.released.study.stages import DISTANCES, INTERACTIONS, SAMPLE, Study, timed
-from compendium_book.released.study.staging import stage
-from compendium_book.released.study.sweeps import fitting
+from compendium_book.released.v0_1.evaluation import manoeuvres
+from compendium_book.released.v0_1.study.stages import DISTANCES, INTERACTIONS, SAMPLE, Study, timed
+from compendium_book.released.v0_1.study.staging import stage
+from compendium_book.released.v0_1.study.sweeps import fitting
 
 WEIGHTS = (1.0, 0.5, 0.3, 0.2, 0.1, 0.05, 0.0)
 GROUP_RADIUS = 20.0  # m. Within the radius of pairs, most of a junction would be one group.

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from compendium import Interactions, evaluate, measure_motion
-from compendium_book.claims.rules import Claim, Evidence, Outcome, judge, ratio
+from compendium_book.released.v0_2.claims.rules import Claim, Evidence, Outcome, judge, ratio
 
 METHODS = ["mds", "geometric1", "geometric2", "coefficients", "dtw"]
 READINGS = {"total": "to the own centre", "total_nearest": "to the nearest centre"}

@@ -2,8 +2,8 @@
 
 from compendium.clustering import METHODS
 from compendium_book import explorer as current
-from compendium_book.released.study import Study
-from compendium_book.released.study.sweeps import fitting
+from compendium_book.released.v0_1.study import Study
+from compendium_book.released.v0_1.study.sweeps import fitting
 
 
 def explorer(study: Study) -> str:

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from compendium import Encounter
-from compendium_book.claims import VERDICTS
-from compendium_book.claims.rules import ratio
 from compendium_book.page import listed
+from compendium_book.released.v0_2.claims import VERDICTS
+from compendium_book.released.v0_2.claims.rules import ratio
 
 STABILITY = ["mds_in_k", "mds_in_beta", "dtw_stability", "transfer"]
 OWN, BASELINES = ["mds", "geometric1", "geometric2"], ["coefficients", "dtw"]

@@ -2,6 +2,6 @@
 
 from compendium_book import paper
 from compendium_book.parameters import Parameters
-from compendium_book.released.study.stages import Study
+from compendium_book.released.v0_1.study.stages import Study
 
 __all__ = ["Parameters", "Study", "paper"]

@@ -15,8 +15,8 @@ from compendium.errors import ChapterError, InputError
 from compendium.runs.output import file_digest
 from compendium.runs.provenance import built_by
 from compendium.sources import SOURCES
-from compendium_book import guide
-from compendium_book.fingerprint import code_digest, fingerprint
+from compendium_book.building import guide
+from compendium_book.cache.fingerprint import code_digest, fingerprint
 
 CONFIGURATION = ("_config.yml", "_toc.yml", "jupytext.toml")
 # What one page can change on others: headings, labels, citations, and the objects of the API.
@@ -30,7 +30,7 @@ LATE_CHECKSUM = re.compile(rb'(_static/(?:mystnb|proof|mathjax)[^"?]*)\?v=[0-9a-
 def _book_files(sources: Path) -> list[Path]:
     """List the guide's files. In a checkout, this package lies among them."""
     paths = sorted(path for path in (sources / "book").rglob("*") if path.is_file())
-    return [path for path in paths if path.relative_to(sources).parts[1] != __package__]
+    return [path for path in paths if path.relative_to(sources).parts[1] != "compendium_book"]
 
 
 def _source_files(sources: Path) -> dict[Path, Path]:

@@ -21,7 +21,7 @@ Files = dict[str, str | None]  # The state of each path when it was first read.
 _FOLDERS = (
     *map(sysconfig.get_path, ("stdlib", "purelib", "platlib")),
     PACKAGE,
-    Path(__file__).parent,
+    Path(__file__).parents[1],
 )
 INSTALLED = tuple(f"{folder}{os.sep}" for folder in _FOLDERS)
 SYSTEM = ("/proc/", "/sys/", "/dev/")

@@ -14,9 +14,8 @@ from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 from compendium.parallel import dask_cluster, spread
-from compendium_book import journal
-from compendium_book.cache import MISSING, Cache
-from compendium_book.fingerprint import fingerprint
+from compendium_book.cache import MISSING, Cache, journal
+from compendium_book.cache.fingerprint import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from compendium.parallel import n_threads
 from compendium.runs.data import check_unchanged
-from compendium_book import journal, notebooks
-from compendium_book.cache import MISSING, Cache
+from compendium_book.building import notebooks
+from compendium_book.building.progress import Progress
+from compendium_book.cache import MISSING, Cache, journal
+from compendium_book.cache.fingerprint import code_digest, fingerprint
 from compendium_book.chapters import Chapter
-from compendium_book.fingerprint import code_digest, fingerprint
 from compendium_book.parameters import Parameters
-from compendium_book.progress import Progress
 
 RENDERING = "rendering"
 # Rough seconds from cold, beyond a chapter's start, for 6,000 interactions. The longest go first.

@@ -7,7 +7,7 @@ import pandas as pd
 
 from compendium.plots.paths import cluster_coordinates, coordinates, oriented
 from compendium_book.page import titled
-from compendium_book.released.evaluation.quality import Quality
+from compendium_book.released.v0_1.evaluation.quality import Quality
 from compendium_book.tables import as_tex, origins, printed
 
 __all__ = ["as_tex", "cluster_coordinates", "coordinates", "origins", "printed", "titled"]

@@ -22,9 +22,9 @@ from compendium.segmentation.extraction import resample, segment_all
 from compendium.tracks.shipped import RECORDINGS
 from compendium_book.cache import Cache
 from compendium_book.parameters import Parameters, parameters_in
-from compendium_book.released.evaluation.quality import Quality, assess, total_within
-from compendium_book.released.study import data
-from compendium_book.released.study.staging import Staged, stage, sweep
+from compendium_book.released.v0_1.evaluation.quality import Quality, assess, total_within
+from compendium_book.released.v0_1.study import data
+from compendium_book.released.v0_1.study.staging import Staged, stage, sweep
 
 # The settings that each step reads, its predecessors' included.
 SAMPLE = ("source", "kinds", "rule", "n_encounters", "seed")

@@ -16,12 +16,12 @@ from compendium.runs.data import check_unchanged, checksums_of, encounters_of, t
 from compendium.runs.output import CACHE, Output, write_json
 from compendium.runs.provenance import describe_run, provenance
 from compendium.segmentation.extraction import extract_interactions
-from compendium_book import site
+from compendium_book.building import site
+from compendium_book.building.schedule import RENDERING, Done, Schedule
 from compendium_book.cache import MISSING, Cache
+from compendium_book.cache.fingerprint import code_digest, fingerprint
 from compendium_book.chapters import Chapter, choose_chapter, find_chapters, find_sources
-from compendium_book.fingerprint import code_digest, fingerprint
 from compendium_book.parameters import Parameters
-from compendium_book.schedule import RENDERING, Done, Schedule
 
 
 def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: str | None) -> None:

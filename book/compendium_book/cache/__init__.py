@@ -15,8 +15,8 @@ from filelock import FileLock
 
 from compendium.parallel import dask_cluster, log, spread
 from compendium.runs.output import CACHE
-from compendium_book import journal
-from compendium_book.fingerprint import code_digest, fingerprint
+from compendium_book.cache import journal
+from compendium_book.cache.fingerprint import code_digest, fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 MISSING: Any = object()

@@ -1,10 +1,10 @@
 """The figures of version 0.1."""
 
 from compendium_book.figures import atoms, embedding_map, lines, recording, segmentations
-from compendium_book.released.plots.charts import seed_totals
-from compendium_book.released.plots.overview import overview
-from compendium_book.released.plots.quality import distance_frequencies, silhouettes
-from compendium_book.released.plots.trajectories import (
+from compendium_book.released.v0_1.plots.charts import seed_totals
+from compendium_book.released.v0_1.plots.overview import overview
+from compendium_book.released.v0_1.plots.quality import distance_frequencies, silhouettes
+from compendium_book.released.v0_1.plots.trajectories import (
     cluster_gallery,
     typical_by_cluster,
     typical_by_method,

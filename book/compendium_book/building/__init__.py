@@ -1,0 +1,1 @@
+"""What runs the chapters and renders the book. No chapter imports it."""
