@@ -32,6 +32,7 @@ def extract(raw):
     time = pd.to_datetime(raw["timestamp"], format="ISO8601")
     frame = ((time - time.min()).dt.total_seconds() * 20).round().astype("int32")
     kinds = raw.filter(like="classifications_").groupby(raw["id"]).mean().idxmax(axis=1)
+    sizes = raw.filter(like="dimension_").groupby(raw["id"]).transform("median")
     table = pd.DataFrame(
         {
             "track": raw["id"],
@@ -39,6 +40,8 @@ def extract(raw):
             "x_mm": (raw["center_easting"] * 1000).round().astype("int64"),
             "y_mm": (raw["center_northing"] * 1000).round().astype("int64"),
             "speed_mm_s": (raw["velocity_magnitude"] * 1000).round().astype("int64"),
+            "length_mm": (sizes["dimension_length"] * 1000).round().astype("int64"),
+            "width_mm": (sizes["dimension_width"] * 1000).round().astype("int64"),
             "kind": raw["id"].map(kinds.str.removeprefix("classifications_")),
         }
     )

@@ -22,8 +22,9 @@ def put_on_clock(
     -------
     tracks : DataFrame
         One row for each track: scene, track, kind, file, step and size, its number of samples.
+        Where the samples have a length, width or front, it has their median.
     values : DataFrame
-        The t, x, y and speed of every sample, track after track.
+        The t, x, y, speed and any z of every sample, track after track.
     """
     scene = samples["scene"].cat.codes.to_numpy()
     steps = _find_steps(samples, scene)
@@ -57,7 +58,7 @@ def put_on_clock(
     new_t = origin[target] + new_ticks * step[target]
     # Rounding gives back 0.3 for 3 × 0.1, but would only disturb a count from 1970.
     values = {"t": new_t.round(9) if np.abs(new_t).max() < 1e6 else new_t}
-    for column in ("x", "y", "speed"):
+    for column in samples.columns.intersection(["x", "y", "speed", "z"]):
         values[column] = np.interp(wanted, known, samples[column].to_numpy()[kept])
     exact = int((on_tick & kept).sum())
     report.count("Samples that fall between the ticks of their scene's clock", kept.sum() - exact)
@@ -65,6 +66,8 @@ def put_on_clock(
 
     tracks = samples.loc[starts, ["scene", "track", "file"]].reset_index(drop=True)
     tracks = tracks.assign(kind=_commonest_kinds(samples, owner), step=step, size=sizes)
+    for column in samples.columns.intersection(["length", "width", "front"]):
+        tracks[column] = samples[column].groupby(owner).median()
     return tracks[sizes > 0].reset_index(drop=True), pd.DataFrame(values, copy=False)
 
 

@@ -15,7 +15,8 @@ from compendium.tracks.table import NotTracksError
 _START = re.compile(rb"(?i)<(\?xml|!|fcd-export|gpx|kml|html|(\w+>\s*<)*[\w:-]+\s+[\w:]+=)")
 _ROOT = "fcd-export"
 _AGENTS = ("vehicle", "person", "container")
-_ATTRIBUTES = ("id", "x", "y", "speed", "type")
+_RARE = ("z", "length", "width")
+_ATTRIBUTES = ("id", "x", "y", "speed", "type", *_RARE)
 # The headers are those of SUMO's own CSV, so that one layout serves both.
 _HEADERS = ("timestep_time", "person_id", *(f"vehicle_{name}" for name in _ATTRIBUTES))
 _SCHEMA = pa.schema([("line", pa.int64()), *((header, pa.string()) for header in _HEADERS)])
@@ -54,7 +55,7 @@ def read_fcd(pieces: Iterable[bytes], name: str) -> pa.Table:
         if tag in _AGENTS:
             attributes |= {"type": tag} if tag == "container" else {}
             person = "" if tag == "vehicle" else attributes.get("id", "")
-            values = [attributes.get(attribute, "") for attribute in _ATTRIBUTES]
+            values = map(attributes.get, _ATTRIBUTES)
             rows.append((parser.CurrentLineNumber, times[-1], person, *values))
 
     parser.StartDoctypeDeclHandler = check_doctype
@@ -78,4 +79,6 @@ def read_fcd(pieces: Iterable[bytes], name: str) -> pa.Table:
         ) from error
     if not batches:
         raise NotTracksError(f"{name} is SUMO's floating-car output, but holds no road user.")
-    return pa.Table.from_batches(batches)
+    table = pa.Table.from_batches(batches)
+    rare = (f"vehicle_{attribute}" for attribute in _RARE)
+    return table.drop_columns([header for header in rare if table[header].null_count == len(table)])

@@ -22,6 +22,10 @@ class Layout:
     #: Samples per second, where the publisher always uses the same.
     rate: float | None = None
     y_down: bool = False
+    #: The positions are those of the front bumper, and not of the centre.
+    front: bool = False
+    #: Where a box is the body itself, the roles that give its length and its width.
+    box_sides: Mapping[str, str] = field(default_factory=dict)
     #: x and y may be longitude and latitude, with nothing to say so but their size.
     maybe_degrees: bool = False
     #: Persons stand among the vehicles, and are numbered apart from them.
@@ -67,24 +71,32 @@ SYNONYMS = {
     # They make x and y the corner of a box, which a header alone does not show.
     "width": "",
     "height": "",
+    "vehicle_length": "length vehicle_length veh_length object_length dimension_length",
+    "vehicle_width": "width vehicle_width veh_width object_width dimension_width",
+    "z": "z pos_z z_pos position_z z_position z_center center_z z_centre centre_z z_coord "
+    "z_coordinate local_z global_z world_z vehicle_z",
+    "tracked_point": "tracked_point",
 }
+#: The roles that tell of the body. A file is read as well without them.
+BODY = ("vehicle_length", "vehicle_width", "z", "tracked_point")
 _PAIRED = {
     "scene": "vehicle_encountering_id encounter_id encounter pair_id pair interaction_id "
     f"{SYNONYMS['scene']} id",
-    "track": "",
+    **dict.fromkeys(("track", *BODY), ""),
 } | {
     f"{role}{agent}": " ".join(f"{name}{agent} {name}_{letter}" for name in SYNONYMS[role].split())
-    for role in ("track", "t", "x", "y", "latitude", "longitude", "speed", "kind")
+    for role in ("track", "t", "x", "y", "latitude", "longitude", "speed", "kind", *BODY[:3])
     for agent, letter in ("1a", "2b")
 }
 ROLES = tuple(SYNONYMS | _PAIRED)
-_SUMO = {"track": "id", "x": "x", "y": "y", "speed": "speed", "kind": "type"}
+_SUMO = {"track": "id", "x": "x", "y": "y", "z": "z", "speed": "speed", "kind": "type"}
 _BOXES = Layout(
     columns={
         "x": "bb_left bbox_left box_left left",
         "y": "bb_top bbox_top box_top top",
         "width": "bb_width bbox_width bbox_w box_width width w",
         "height": "bb_height bbox_height bbox_h box_height height h",
+        **dict.fromkeys(BODY, ""),
     },
     length_unit="px",
     y_down=True,
@@ -136,8 +148,10 @@ LAYOUTS = {
             "t": "Global_Time",
             "speed": "v_Vel",
             "kind": "v_Class",
-            "length": "v_Length",
+            "vehicle_length": "v_Length",
+            "vehicle_width": "v_Width",
         },
+        front=True,
         length_unit="ft",
         time_unit="ms",
         rate=10,
@@ -158,6 +172,7 @@ LAYOUTS = {
     "highd": Layout(
         signature="frame id x y width height xVelocity yVelocity",
         columns={"width": "width", "height": "height"},
+        box_sides={"length": "width", "width": "height"},
         length_unit="m",
         rate=25,
         y_down=True,
@@ -178,6 +193,7 @@ LAYOUTS = {
         time_unit="s",
         maybe_degrees=True,
         persons=True,
+        front=True,
     ),
     # MOTChallenge's x, y and z are placeholders, which the generic layout would take up.
     "mot": replace(_BOXES, signature="bb_left bb_top bb_width bb_height conf x y z"),
@@ -280,6 +296,13 @@ def _assign_roles(name: str, headers: Sequence[str], chosen: Mapping[str, str]) 
         free = [place for place in found if place is not None and place not in positions.values()]
         if free and role not in settled:
             positions[role] = free[0]
+    names = [simplify(header) for header in headers]
+    for role in [role for role in positions if role not in chosen]:
+        # A width with no length beside it is that of a box in an image, or of a lane.
+        lone = role.startswith("vehicle_width") and role.replace("width", "length") not in positions
+        twice = names.count(names[positions[role]]) > 1
+        if lone or (twice and role.rstrip("12").removeprefix("person ") in BODY):
+            del positions[role]
     if layout.kind_scores and "kind" not in chosen:
         for header, position in lookup.items():
             if header.startswith(layout.kind_scores):

@@ -28,8 +28,8 @@ class ReaderOptions:
         metadata=_help(
             "The header or column number for each role that is not recognised, such as "
             "`track=Car,x=PosE,y=PosN`. The roles are scene, track, t, date, frame, x, y, "
-            "latitude, longitude, speed, vx, vy and kind. The roles width and height make x and "
-            "y the corner of a box, whose centre is taken."
+            "latitude, longitude, speed, vx, vy, kind, vehicle_length, vehicle_width and z. The "
+            "roles width and height make x and y the corner of a box, whose centre is taken."
         ),
     )
     length_unit: str | float | None = field(

@@ -82,13 +82,13 @@ def _read_plane(
 
 def _check_feet(table: Table, options: ReaderOptions) -> None:
     """Refuse a copy of a layout in feet whose vehicles show that it has been converted."""
-    if "length" not in table.columns:
+    if "vehicle_length" not in table.columns:
         return
-    length = pd.Series(as_floats(table, "length", options.decimal)).dropna().median()
+    length = pd.Series(as_floats(table, "vehicle_length", options.decimal, strict=False)).median()
     if 0 < length < _SHORTEST_IN_FEET:
         raise InputError(
             f"{table.name}: the layout {table.match.name} is in feet, but the usual vehicle is "
-            f"{length:.3g} long in {table.headers['length']!r}, as if in metres. "
+            f"{length:.3g} long in {table.headers['vehicle_length']!r}, as if in metres. "
             "Set the option length_unit to m or ft, whichever the positions are in."
         )
 

@@ -22,6 +22,20 @@ from compendium.tracks.scenes import Source, join_sources
 from compendium.tracks.speeds import complete_speeds
 from compendium.tracks.table import NotTracksError, Table
 
+_COLUMNS = (
+    "scene",
+    "track",
+    "t",
+    "x",
+    "y",
+    "speed",
+    "kind",
+    "length",
+    "width",
+    "z",
+    "tracked_point",
+)
+
 
 def read_tracks(path: Paths | pd.DataFrame, **options: Any) -> pd.DataFrame:
     """Read trajectories from files or a DataFrame into one table, in metres and seconds.
@@ -43,6 +57,9 @@ def read_tracks(path: Paths | pd.DataFrame, **options: Any) -> pd.DataFrame:
     DataFrame
         The columns ``scene``, ``track``, ``t``, ``x``, ``y``, ``speed`` and ``kind``, sorted by
         the first three. The tracks of a scene lie on one regular clock and have no holes.
+        Only where a file has them, there follow ``length`` and ``width`` (one value a track, NaN
+        for a track without), the height ``z``, and ``tracked_point``, which is ``"front"`` where
+        the positions are front bumpers.
         ``attrs["report"]`` is a list of lines that say what was assumed, dropped and bridged.
 
     Raises
@@ -138,7 +155,11 @@ def _assemble(tracks: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
     sizes = tracks["size"].to_numpy()
     owner = np.repeat(np.arange(len(tracks)), sizes)
     source = np.arange(len(owner)) + (tracks["start"].to_numpy() - sizes.cumsum() + sizes)[owner]
-    columns = {name: tracks[name].array.take(owner) for name in ("scene", "track", "kind")}
-    columns |= {name: column.to_numpy()[source] for name, column in values.items()}
-    order = ["scene", "track", "t", "x", "y", "speed", "kind"]
-    return pd.DataFrame({name: columns[name] for name in order}, copy=False)
+    if "front" in tracks:
+        tracks["tracked_point"] = tracks["front"].map({1: "front"})
+    columns = {
+        name: tracks[name].array.take(owner) if name in tracks else values[name].to_numpy()[source]
+        for name in _COLUMNS
+        if name in tracks or name in values
+    }
+    return pd.DataFrame(columns, copy=False)

@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from compendium.errors import InputError
+from compendium.tracks.bodies import read_bodies
 from compendium.tracks.identities import (
     drop_invalid,
     join_trips,
@@ -32,9 +33,9 @@ def read_samples(
 ) -> list[pd.DataFrame]:
     """Return the usable rows of ``table``: one frame, or two if each row holds two agents.
 
-    The columns are scene, track, kind (all categorical), t, x, y, speed, row and degrees. Where
-    ``degrees`` is true, x and y are still longitude and latitude. ``kinds`` gives the kind of
-    each track, for a table that does not.
+    The columns are scene, track, kind (all categorical), t, x, y, speed, row, degrees and those of
+    ``read_bodies``. Where ``degrees`` is true, x and y are still longitude and latitude. ``kinds``
+    gives the kind of each track, for a table that does not.
     """
     report.count("Rows read", len(table.rows))
     report.note(f"Layout: {table.match.name}", table.name)
@@ -142,7 +143,7 @@ def _read_agent(
         "row": table.rows,
         "degrees": metres is None,
     }
-    return pd.DataFrame(columns, copy=False)
+    return pd.DataFrame(columns | read_bodies(table, metres, options, report), copy=False)
 
 
 def _read_speed(table: Table, metres: float, options: ReaderOptions, report: Report) -> np.ndarray:

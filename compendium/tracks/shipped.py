@@ -42,7 +42,7 @@ def load_tracks(name: Paths | pd.DataFrame = "urban", **options: Any) -> pd.Data
     DataFrame
         One row a sample, with the columns ``scene``, ``track``, ``t`` (seconds), ``x`` and ``y``
         (metres), ``speed`` (m/s) and ``kind``. The two recordings count time from their start,
-        and lie in UTM zone 32N.
+        lie in UTM zone 32N, and have each track's ``length`` and ``width`` (metres).
     """
     if not isinstance(name, str):
         return read_tracks(name, **options)
@@ -70,5 +70,7 @@ def _read_recording(name: str) -> pd.DataFrame:
             "y": stored["y_mm"] / 1000,
             "speed": stored["speed_mm_s"] / 1000,
             "kind": stored["kind"],
+            "length": stored["length_mm"] / 1000,
+            "width": stored["width_mm"] / 1000,
         }
     )

@@ -60,13 +60,13 @@ def relabel(codes: np.ndarray, names: list[str]) -> pd.Categorical:
     return pd.Categorical.from_codes(merged[codes], distinct)
 
 
-def as_floats(table: Table, role: str, decimal: str | None) -> np.ndarray:
-    """Return a column as numbers, with NaN for those that are missing."""
+def as_floats(table: Table, role: str, decimal: str | None, *, strict: bool = True) -> np.ndarray:
+    """Return a column as numbers, with NaN for missing ones and, unless ``strict``, for words."""
     column = table.columns[role]
     if not (pa.types.is_floating(column.type) or pa.types.is_integer(column.type)):
         # Only text leaves the decimal mark open.
         decimal = decimal if is_text(column) else "."
-        column = _parse(table, role, decimal)
+        column = _parse(table, role, decimal, strict)
     numbers = np.asarray(column.cast(pa.float64(), safe=False))
     return np.where(np.isfinite(numbers), numbers, np.nan)
 
@@ -109,7 +109,7 @@ def _proves(text: pa.ChunkedArray, mark: str) -> bool:
     return bool((marked & ~matches(text, _GROUPED[other])).any() or twice_grouped.any())
 
 
-def _parse(table: Table, role: str, decimal: str | None) -> pa.ChunkedArray:
+def _parse(table: Table, role: str, decimal: str | None, strict: bool) -> pa.ChunkedArray:
     text = table.columns[role] if is_text(table.columns[role]) else as_text(table, role)
     mark = decimal or "."
     if mark == "." or not pc.any(pc.match_substring(text, ".")).as_py():
@@ -127,7 +127,7 @@ def _parse(table: Table, role: str, decimal: str | None) -> pa.ChunkedArray:
     text = pc.replace_substring(text, mark, ".")
     readable = matches(text, _PLAIN)
     wrong = ~readable & ~matches(text, MISSING)
-    if wrong.any():
+    if strict and wrong.any():
         raise table.error(
             role,
             int(wrong.argmax()),

@@ -54,7 +54,7 @@ def assert_is_scene():
     assert expected_distances.shape == (3, 3)
 
     def check(tracks, tolerance=1e-3):
-        assert list(tracks.columns) == ["scene", "track", "t", "x", "y", "speed", "kind"]
+        assert list(tracks.columns[:7]) == ["scene", "track", "t", "x", "y", "speed", "kind"]
         assert isinstance(tracks.index, pd.RangeIndex)
         assert tracks["scene"].nunique() == 1
         assert list(pd.factorize(tracks["track"])[0]) == list(pd.factorize(expected["track"])[0])

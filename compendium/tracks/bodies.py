@@ -1,0 +1,56 @@
+"""What a file may add about a road user's body: its size, its height and its tracked point.
+
+None of it is needed, so a value that makes no sense is left out, and never refuses a file.
+"""
+
+import numpy as np
+
+from compendium.errors import InputError
+from compendium.tracks.options import ReaderOptions, parse_columns
+from compendium.tracks.report import Report
+from compendium.tracks.table import Table
+from compendium.tracks.units import METRES, split_unit
+from compendium.tracks.values import as_floats, is_text, matches
+
+# For each column of the result, its role and the metres that a road user can have in it.
+_MEASURES = {
+    "length": ("vehicle_length", 0.1, 60.0),
+    "width": ("vehicle_width", 0.1, 6.0),
+    "z": ("z", -9e3, 9e3),
+}
+
+
+def read_bodies(
+    table: Table, metres: float | None, options: ReaderOptions, report: Report
+) -> dict[str, np.ndarray]:
+    """Return, of length, width, z (metres) and front (1 or NaN), those that the table has.
+
+    ``metres`` is the size of the positions' unit, or ``None`` if they are in degrees.
+    """
+    layout, bodies = table.match.layout, {}
+    for name, (role, least, most) in _MEASURES.items():
+        role = role if role in table.columns else layout.box_sides.get(name, "")
+        if role not in table.columns:
+            continue
+        # Beside degrees, z is a receiver's altitude, which errs by more than a bridge is high.
+        gps = metres is None and not layout.maybe_degrees
+        if name == "z" and gps and "z" not in parse_columns(options.columns):
+            report.note("z is not used, since a GPS altitude cannot tell roads apart", table.name)
+            continue
+        unit = split_unit(table.headers[role])[1]
+        scale = METRES.get(unit, np.nan) if unit else metres or 1.0
+        try:
+            values = scale * as_floats(table, role, options.decimal, strict=False)
+        except InputError:  # The column's type holds no numbers.
+            values = np.full(len(table.rows), np.nan)
+        usable = (least <= values) & (values <= most)
+        place = table.place(int(usable.argmin()))
+        report.count(f"Samples with no usable {name}", (~usable).sum(), place)
+        if usable.any():
+            bodies[name] = np.where(usable, values, np.nan)
+    point = table.columns.get("tracked_point")
+    front = matches(point, "(?i)^front$") if point and is_text(point) else layout.front
+    if np.any(front):
+        report.note("Positions are front bumpers", table.name)
+        bodies["front"] = np.where(front, np.ones(len(table.rows), dtype=np.float32), np.nan)
+    return bodies

@@ -1,0 +1,65 @@
+"""Sizes, heights and tracked points: kept where a file has them, and never invented."""
+
+import numpy as np
+import pytest
+
+from compendium import load_tracks, read_tracks
+
+PLAIN = ["scene", "track", "t", "x", "y", "speed", "kind"]
+
+
+def sizes(tracks):
+    assert (tracks.groupby("track")[["length", "width"]].nunique(dropna=False) == 1).all(axis=None)
+    return tracks.groupby("track")[["length", "width"]].first().to_numpy()
+
+
+def test_a_track_has_the_median_of_its_sizes_in_metres(scene, read):
+    scene["Length (cm)"] = scene["track"].map({"1": 450, "2": 1200})
+    scene["Width"] = 1.8
+    scene.loc[:20, "Width"] = 3
+    np.testing.assert_allclose(sizes(read(scene)), [[4.5, 1.8], [12, 1.8], [np.nan, 1.8]])
+
+
+@pytest.mark.parametrize("bad", [0, -1, "long", "1,234", 4500, ""])
+def test_a_bad_size_or_height_refuses_no_file(scene, read, assert_is_scene, bad):
+    length = [bad if track == "2" else 4 for track in scene["track"]]
+    tracks = read(scene.assign(length=length, width=2, z="high"))
+    assert_is_scene(tracks)
+    np.testing.assert_allclose(sizes(tracks), [[4, 2], [np.nan, 2], [4, 2]])
+    assert "z" not in tracks
+    assert "no usable length: 141" in str(tracks.attrs["report"])
+
+
+def test_what_is_no_size_is_left_out(scene, read):
+    twice = scene.assign(length=4, Length=5)
+    for frame in (scene, scene.assign(width=2, height=3), scene.assign(length_px=40), twice):
+        assert list(read(frame)) == PLAIN
+    assert list(read_tracks(scene.assign(length=[[4]] * len(scene)))) == PLAIN
+    boxes = scene.rename(columns={"x": "left", "y": "top"}).assign(width=2, height=2, length=3)
+    assert list(read(boxes, length_unit=1)) == PLAIN
+
+
+def test_a_box_of_highd_is_the_body(scene, read):
+    frame = scene[["x", "y"]].assign(id=scene["track"], frame=(scene["t"] * 10).round())
+    frame = frame.assign(width=4.5, height=1.8, xVelocity=scene["speed"], yVelocity=0)
+    tracks = read(frame, frame_rate=10)
+    np.testing.assert_allclose(sizes(tracks), [[4.5, 1.8]] * 3)
+    assert "tracked_point" not in tracks
+
+
+def test_ngsim_tracks_the_front_of_a_body_in_feet_and_a_second_reading_keeps_it(scene, read):
+    frame = scene[[]].assign(Vehicle_ID=scene["track"], Frame_ID=(scene["t"] * 10).round())
+    tracks = read(frame.assign(Local_X=scene["x"], Local_Y=scene["y"], v_Length=15, v_Width=6))
+    for table in (tracks, read_tracks(tracks)):
+        np.testing.assert_allclose(sizes(table), [[4.572, 1.8288]] * 3)
+        assert set(table["tracked_point"]) == {"front"}
+
+
+def test_heights_are_interpolated_like_positions(scene, read):
+    tracks = read(scene.assign(z=300 + scene["x"] / 10), resample_rate=7)
+    np.testing.assert_allclose(tracks["z"], 300 + tracks["x"] / 10)
+
+
+def test_the_shipped_trucks_are_longer_than_the_cars():
+    lengths = load_tracks("urban").groupby("kind")["length"].median()
+    assert 3 < lengths["car"] < 5 < lengths["truck"] < 19
