@@ -1,6 +1,6 @@
 """Conflicts: two tracks that pass the same place within a few seconds. Ours, not the paper's."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,9 @@ import pandas as pd
 
 from compendium.conflicts.candidates import candidates
 from compendium.conflicts.meetings import RELATIONS, meetings
+from compendium.conflicts.passages import Conflict, passage
 from compendium.conflicts.paths import Path, paths_of
+from compendium.conflicts.sizes import as_sizes, assumptions, bodies_of
 from compendium.errors import InputError, check_choice, check_integer, check_memory, check_number
 from compendium.interactions import Interactions
 from compendium.metric.space import to_plane
@@ -19,8 +21,9 @@ COLUMNS = {
     **{"start": float, "end": float, "relation": str},
     **dict.fromkeys(["pet", "x", "y", "time", "continued"], float),
     **dict.fromkeys(["kind_1", "kind_2"], str),
+    **dict.fromkeys(["body_pet", "body_time", "speed_1", "speed_2", "wait_1", "wait_2"], float),
 }
-Passage = tuple[float, Path, float]  # When an agent passes a place, and how far along its path.
+HEADROOM = 3.0  # m. More than the centres of a car and a lorry differ by, and less than a bridge.
 
 
 def find_conflicts(
@@ -31,20 +34,23 @@ def find_conflicts(
     reach: float = 25,
     relations: Iterable[str] = ("crossing", "merging"),
     n_points: int = 101,
+    body_sizes: Mapping[str, tuple[float, float]] | str | None = None,
 ) -> Interactions:
     """Find the pairs of tracks that pass the same place, and cut their paths out around it.
 
     Two paths are ``crossing`` if they are apart before and after the place, ``merging`` if they
     are together only after it, ``diverging`` if only before, and ``following`` if on both sides.
     The agents need not be tracked at the same moment. Paths that run side by side, and never come
-    within half of ``width``, neither merge nor diverge.
+    within half of ``width``, neither merge nor diverge. If the table has a height ``z``, paths
+    that are over 3 m above one another do not meet.
 
     Parameters
     ----------
     tracks
         A table as from :func:`read_tracks`. Every track in it takes part, whatever its kind.
     max_pet
-        The most seconds between the two passing the place: the post-encroachment time (PET).
+        The most seconds from the first tracked point's leaving the place to the second one's
+        reaching it: the post-encroachment time (PET).
     width
         Paths meet where they come within this many metres. Keep it well under a lane's width.
     reach
@@ -54,6 +60,10 @@ def find_conflicts(
         The relations to keep.
     n_points
         The points of each path. They are evenly spaced by distance, so a wait changes no shape.
+    body_sizes
+        Lengths and widths in metres by kind, as ``{"car": (4.2, 1.7)}`` or ``"car=4.2x1.7"``, for
+        the tracks that have no ``length`` and ``width`` in the table. By default a car, or a
+        vehicle of unknown kind, is 4.6 by 1.85 m, and in SUMO's files 5 by 1.8 m.
 
     Returns
     -------
@@ -61,13 +71,20 @@ def find_conflicts(
         In order of scene and time, and empty if there are none. The index has the ``scene``,
         ``track_1`` (which passes first), ``track_2``, the ``start`` and ``end`` of the stretch,
         the ``relation``, the ``pet``, the place ``x`` and ``y``, the ``time`` at which the first
-        passes it, and both kinds. A track that ends within ``reach`` is continued straight, and
+        leaves it, and both kinds. A track that ends within ``reach`` is continued straight, and
         ``continued`` is the share of the two paths that was made up so.
+
+        ``body_pet`` is the least time from one body covering a spot of the road to the other
+        covering it, within ``reach`` of the place. It is 0 if they overlap, and NaN if they cover
+        no spot in common. It starts at ``body_time``, and ``speed_1`` and ``speed_2`` are each
+        one's speed at that spot. ``wait_1`` and ``wait_2`` are the seconds that each spent under
+        0.5 m/s, from ``reach`` before the place until it left it. ``index.attrs["report"]`` says
+        which sizes were assumed.
 
     Notes
     -----
-    ``pet`` is between the tracked points. Between the bodies of cars it is about a second less.
-    It says how close in time two agents came, and is no measure of the risk of a crash.
+    A body is a rectangle that points along its path. Bodies that overlap are most often an error
+    of the tracker or of a size. Neither time is a measure of the risk of a crash.
     If an agent comes by the same place twice, only the pass that is nearest in time may count.
 
     Examples
@@ -78,19 +95,26 @@ def find_conflicts(
     >>> east = pd.DataFrame({"track": "a", "t": t, "x": 8 * (t - 4), "y": 0.0})
     >>> north = pd.DataFrame({"track": "b", "t": t, "x": 0.0, "y": 8 * (t - 6)})
     >>> found = find_conflicts(pd.concat([east, north])).index
-    >>> found[["track_1", "relation", "pet"]].round(2).values.tolist()
-    [['a', 'crossing', 2.0]]
+    >>> found[["track_1", "relation", "pet", "body_pet"]].round(1).values.tolist()
+    [['a', 'crossing', 2.0, 1.2]]
     """
     check_number("max_pet", max_pet)
     check_number("width", width, strict=True)
     check_number("reach", reach, strict=True)
     check_integer("n_points", n_points, 2)
     wanted = as_relations(relations)
-    found = []
-    for scene, table in check_tracks(tracks).groupby("scene", sort=True, observed=True):
-        passing = _passing(paths_of(table, width), width, max_pet, wanted)
-        found += [(str(scene), *conflict) for conflict in passing]
-    found.sort(key=lambda row: (row[0], *(round(passage[0], 5) for passage in row[2:])))
+    tracks = check_tracks(tracks)
+    for name in tracks.columns.intersection(["length", "width", "z"]):
+        if not pd.api.types.is_numeric_dtype(tracks[name]):
+            raise InputError(f"The column {name} must hold metres, not {tracks[name].dtype}.")
+    bodies = bodies_of(tracks, as_sizes(body_sizes))
+    met = [
+        (str(scene), conflict)
+        for scene, table in tracks.groupby("scene", observed=True)
+        for conflict in _passing(paths_of(table, width), width, max_pet, wanted)
+    ]
+    found = [(scene, conflict) for scene, conflict in met if not conflict.headroom > HEADROOM]
+    found.sort(key=lambda row: (row[0], *(round(passage.leaves, 5) for passage in row[1][1:])))
     check_memory(
         48.0 * len(found) * n_points,
         f"A set of {len(found):,} conflicts of {n_points:,} points",
@@ -98,12 +122,23 @@ def find_conflicts(
     )
     window = np.linspace(-reach, reach, n_points)
     z, speed = np.empty((len(found), 2, n_points), complex), np.empty((len(found), 2, n_points))
-    for row, (_, _, *passages) in enumerate(found):
-        for agent, (_, path, along) in enumerate(passages):
+    for row, (_, conflict) in enumerate(found):
+        for agent, (path, along, *_) in enumerate(conflict[1:]):
             z[row, agent] = path.position_at(along + window)
             speed[row, agent] = np.interp(along + window, path.travelled, path.speed)
-    index = pd.DataFrame([_origin(*row, reach) for row in found], columns=list(COLUMNS))
-    return Interactions(to_plane(z), speed, index.astype(COLUMNS).rename_axis("interaction"))
+    by_name = {body.Index: body for body in bodies.itertuples()}
+    rows = [
+        {"scene": scene}
+        | conflict.measures([by_name[scene, p.path.track] for p in conflict[1:]], reach)
+        for scene, conflict in found
+    ]
+    index = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS).rename_axis("interaction")
+    index.attrs["report"] = [assumptions(bodies)]
+    if bridged := len(met) - len(found):
+        index.attrs["report"] += [
+            f"Left out, as z puts one path over {HEADROOM:g} m above the other: {bridged:,}."
+        ]
+    return Interactions(to_plane(z), speed, index)
 
 
 def as_relations(relations: Any) -> tuple[str, ...]:
@@ -120,15 +155,15 @@ def as_relations(relations: Any) -> tuple[str, ...]:
 
 def _passing(
     paths: list[Path], width: float, max_pet: float, relations: tuple[str, ...]
-) -> Iterator[tuple[str, Passage, Passage]]:
+) -> Iterator[Conflict]:
     for numbers in candidates(paths, width, max_pet) if len(paths) > 1 else ():
         one, other = _by_shape(*(paths[number] for number in numbers))
         for relation, *places in meetings(one, other, width, max_pet):
             if relation in relations and one.track != other.track:
-                passages = [(p.time_at(s), p, s) for p, s in zip((one, other), places, strict=True)]
-                first, second = sorted(passages, key=lambda passage: round(passage[0], 5))
-                if second[0] - first[0] <= max_pet + 1e-6:
-                    yield relation, first, second
+                both = passage(one, places[0], width), passage(other, places[1], width)
+                conflict = Conflict(relation, *sorted(both, key=lambda p: round(p.leaves, 5)))
+                if conflict.pet <= max_pet + 1e-6:
+                    yield conflict
 
 
 def _by_shape(one: Path, other: Path) -> tuple[Path, Path]:
@@ -136,25 +171,6 @@ def _by_shape(one: Path, other: Path) -> tuple[Path, Path]:
     moves = [path.points[-1] - path.points[0] for path in (one, other)]
     keys = one.length - other.length, (moves[0] * moves[1].conjugate()).imag, one.t[0] - other.t[0]
     return (one, other) if next((key for key in keys if abs(key) > 1e-4), 0) <= 0 else (other, one)
-
-
-def _origin(scene: str, relation: str, first: Passage, second: Passage, reach: float) -> tuple:
-    paths, both = (first[1], second[1]), (first[1:], second[1:])
-    place = np.mean([path.position_at(np.array(along)) for path, along in both])
-    missing = sum(max(reach - s, 0) + max(s + reach - path.length, 0) for path, s in both)
-    return (
-        scene,
-        *(path.track for path in paths),
-        min(path.time_at(along - reach) for path, along in both),
-        max(path.time_at(along + reach) for path, along in both),
-        relation,
-        abs(second[0] - first[0]),
-        place.real,
-        place.imag,
-        first[0],
-        missing / (4 * reach),
-        *(path.kind for path in paths),
-    )
 
 
 def why_no_conflicts(
@@ -173,6 +189,8 @@ def why_no_conflicts(
         return f"no two tracks of a scene move {2 * width:g} m. Check length_unit, or lower width."
     patience = max(6 * max_pet, 60)
     others = find_conflicts(tracks, max_pet=patience, width=width, relations=RELATIONS).index
+    if len(bridged := others.attrs["report"][1:]) and others.empty:
+        return f"paths meet only at different heights. {bridged[0]}"
     if len(soon := others[others["pet"] <= max_pet]):
         counts = ", ".join(f"{n:,} {name}" for name, n in soon["relation"].value_counts().items())
         return f"paths meet in other relations only ({counts}). Add those to relations."

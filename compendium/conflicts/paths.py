@@ -20,12 +20,12 @@ class Path:
     """One unbroken track. Positions are complex numbers, in metres."""
 
     track: str
-    kind: str
     points: np.ndarray  # At equal steps of `spacing` along the path.
     spacing: float
     t: np.ndarray  # (samples,) s
     travelled: np.ndarray  # (samples,) m, never falling
     speed: np.ndarray  # (samples,) m/s
+    height: np.ndarray  # (samples,) m, or NaN
 
     @property
     def length(self) -> float:
@@ -39,6 +39,15 @@ class Path:
     def times(self) -> np.ndarray:
         """When the agent reached each of ``points``."""
         return np.interp(np.arange(len(self.points)) * self.spacing, self.travelled, self.t)
+
+    @functools.cached_property
+    def progress(self) -> np.ndarray:
+        """The m/s gained along the path in the second around each sample. Jitter gains none."""
+        before, after = ((self.t + shift).clip(self.t[0], self.t[-1]) for shift in (-0.5, 0.5))
+        gained = np.interp(after, self.t, self.travelled) - np.interp(
+            before, self.t, self.travelled
+        )
+        return gained / (after - before)
 
     def direction_at(self, distance: float) -> complex:
         """Return the unit direction of travel, ``distance`` metres along."""
@@ -63,7 +72,7 @@ def paths_of(scene: pd.DataFrame, width: float) -> list[Path]:
     track, names = pd.factorize(scene["track"])
     order = np.lexsort((scene["t"].to_numpy(), track))
     t, z = scene["t"].to_numpy(float), scene["x"].to_numpy(float) + 1j * scene["y"].to_numpy(float)
-    speed = scene["speed"].to_numpy(float) if "speed" in scene else None
+    given = {name: scene[name].to_numpy(float) for name in ("speed", "z") if name in scene}
     steps = np.abs(np.diff(z[order]))[np.diff(track[order]) == 0]
     check_memory(
         200 * steps.sum() / width,
@@ -73,9 +82,8 @@ def paths_of(scene: pd.DataFrame, width: float) -> list[Path]:
     paths = []
     for rows in np.split(order, np.flatnonzero(np.diff(track[order])) + 1):
         name = str(names[track[rows[0]]])
-        kind = str(scene["kind"].iloc[rows[0]]) if "kind" in scene else "vehicle"
         for run in _unbroken(name, rows, t):
-            path = _path(name, kind, t[run], z[run], None if speed is None else speed[run], width)
+            path = _path(name, t[run], z[run], {key: given[key][run] for key in given}, width)
             if path is not None:
                 paths.append(path)
     return paths
@@ -93,7 +101,7 @@ def _unbroken(name: str, rows: np.ndarray, t: np.ndarray) -> Iterator[np.ndarray
 
 
 def _path(
-    name: str, kind: str, t: np.ndarray, z: np.ndarray, speed: np.ndarray | None, width: float
+    name: str, t: np.ndarray, z: np.ndarray, given: dict[str, np.ndarray], width: float
 ) -> Path | None:
     clock = np.linspace(t[0], t[-1], round((t[-1] - t[0]) / np.median(np.diff(t))) + 1)
     origin, step = z[0], (t[-1] - t[0]) / (len(clock) - 1)
@@ -107,9 +115,11 @@ def _path(
     if along[-1] < 2 * width:
         return None
     even, spacing = np.linspace(0, along[-1], int(along[-1] / width * 2.003) + 2, retstep=True)
-    speeds = np.abs(np.gradient(smooth, step)) if speed is None else np.interp(clock, t, speed)
+    given = {key: np.interp(clock, t, values) for key, values in given.items()}
+    speed = given["speed"] if "speed" in given else np.abs(np.gradient(smooth, step))
+    height = given.get("z", np.broadcast_to(np.nan, len(clock)))
     points = origin + np.interp(even, along, corners)
-    return Path(name, kind, points, float(spacing), clock, travelled, speeds)
+    return Path(name, points, float(spacing), clock, travelled, speed, height)
 
 
 def _smoothed(z: np.ndarray, window: int) -> np.ndarray:

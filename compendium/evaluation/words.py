@@ -1,6 +1,6 @@
 """Words for clusters. Each member is named by a rule, and a cluster by what most members do."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,13 @@ from numpy.typing import ArrayLike
 from compendium.evaluation.motion import measure_motion, pairs_of
 from compendium.evaluation.statistics import as_codes
 from compendium.interactions import Interactions
+from compendium.metric.mean import procrustes_mean
+from compendium.metric.space import Space, to_complex
 
 MOST = 2 / 3  # A cluster is mixed unless one phrase fits this share of it.
 STRAIGHT, U_TURN = 30, 150  # Degrees that a path turns through.
+NOUNS = ("pedestrian", "bicycle")  # Every other kind is called a vehicle.
+NO_WAIT = ", mostly with no wait"
 SEGMENTS = {
     "both stand": "both nearly still",
     "one stands": "one drives at {faster:.0f} m/s, one nearly still",
@@ -48,6 +52,12 @@ def describe(interactions: Interactions, labels: ArrayLike) -> pd.DataFrame:
         A row for each label: its ``size``, its ``words``, and the ``share`` of its members that
         the commonest name fits. Below two thirds, the words begin with "mixed".
 
+        Conflicts also get who yields. Each member is aligned to its cluster's mean shape, which
+        tells its two roles. ``goes_first`` and ``goes_second`` name them in their usual order,
+        ``order_share`` is the share of members in that order, ``wait_first`` and ``wait_second``
+        are those members' median waits in seconds, and ``yielding`` says it all in a sentence.
+        Roles that the shape cannot tell apart have no names. Nothing here knows the right of way.
+
     Examples
     --------
     >>> from compendium import find_conflicts
@@ -62,7 +72,7 @@ def describe(interactions: Interactions, labels: ArrayLike) -> pd.DataFrame:
     members["name"] = name_conflicts(interactions) if are_conflicts else members["manoeuvre"]
     names, codes = as_codes(labels, len(members))
     rows = []
-    for _, cluster in members.groupby(codes):
+    for _, cluster in members.assign(row=np.arange(len(members))).groupby(codes):
         shares = cluster.groupby("name").size().sort_values(ascending=False, kind="stable")
         shares /= len(cluster)
         if shares.iloc[0] < MOST:
@@ -74,7 +84,8 @@ def describe(interactions: Interactions, labels: ArrayLike) -> pd.DataFrame:
         else:
             medians = cluster[cluster["name"] == shares.index[0]].median(numeric_only=True)
             words = (SEGMENTS[shares.index[0]] + ", {gap:.0f} m apart").format(**medians)
-        rows.append({"size": len(cluster), "words": words, "share": shares.iloc[0]})
+        order = _order(interactions[cluster["row"]], shares.iloc[0] < MOST) if are_conflicts else {}
+        rows.append({"size": len(cluster), "words": words, "share": shares.iloc[0], **order})
     return pd.DataFrame(rows, pd.Index(names, name="cluster"))
 
 
@@ -105,8 +116,7 @@ def agents_of(z: np.ndarray, kinds: tuple[str, ...] = ("", "")) -> list[Agent]:
         turn = np.angle(steps[1:] * steps[:-1].conj(), deg=True).sum()
         move = "left turn" if turn > 0 else "right turn"
         move = "straight" if abs(turn) < STRAIGHT else "U-turn" if abs(turn) > U_TURN else move
-        noun = kind if kind in ("pedestrian", "bicycle") else "vehicle"
-        agents.append(Agent(move, complex(steps[0]), noun))
+        agents.append(Agent(move, complex(steps[0]), kind if kind in NOUNS else "vehicle"))
     return agents
 
 
@@ -146,3 +156,65 @@ def _phrase(relation: str, subject: Agent, other: Agent) -> str:
     by = "" if subject.noun == "vehicle" else f" by a {subject.noun}"
     turning = "" if other.move == "straight" else f" that {MOVES[other.move]}"
     return f"{subject.move}{by} {link} {whom}{turning}"
+
+
+def _order(members: Interactions, mixed: bool) -> dict[str, Any]:
+    """Count which role of one cluster's conflicts goes first, and say how long each waits."""
+    mean, space = to_complex(procrustes_mean(members.xy)), Space(members.xy)
+    z = space.centre(members.xy)
+    # The agent that takes each role. Agent 0 is the one that passes first.
+    agents = space.match(z, mean[None], space.norms(z)).order
+    kinds = members.index.reindex(columns=["kind_1", "kind_2"]).to_numpy()
+    kinds = np.take_along_axis(kinds, agents, axis=1)
+    nouns = [next((n for n in NOUNS if np.mean(role == n) >= MOST), "") for role in kinds.T]
+    roles = _roles(mean, agents_of(mean, tuple(nouns)))
+    leads = agents[:, 0] == 0
+    if roles is None:
+        roles, usual = ("", ""), np.ones(len(members), bool)
+    elif (leads.mean(), roles[0]) > ((~leads).mean(), roles[1]):
+        usual = leads
+    else:
+        roles, usual = roles[::-1], ~leads
+    waits = members.index.reindex(columns=["wait_1", "wait_2"])[usual].median().tolist()
+    first, second = (
+        ""
+        if np.isnan(wait)
+        else f", after a median wait of {wait:.0f} s"
+        if wait > 0.5
+        else NO_WAIT
+        for wait in waits
+    )
+    if roles[0]:
+        said = f"{roles[1]} goes second in {percent(usual.mean())}{second}; "
+        said += f"{roles[0]} then goes first{first}"
+    else:
+        said = f"the roles are alike: one goes second{second}; the other first{first}"
+    return {
+        "goes_first": roles[0],
+        "goes_second": roles[1],
+        "order_share": usual.mean() if roles[0] else np.nan,
+        "wait_first": waits[0],
+        "wait_second": waits[1],
+        "yielding": "by the mean of mixed shapes, " * bool(mixed) + said,
+    }
+
+
+def _roles(z: np.ndarray, agents: list[Agent]) -> tuple[str, str] | None:
+    """Name the two agents of a shape by what tells them apart, if anything does."""
+    one, other = (
+        f"the {agent.noun} going straight"
+        if agent.move == "straight"
+        else f"the {agent.move}" + f" by a {agent.noun}" * (agent.noun != "vehicle")
+        for agent in agents
+    )
+    if one != other:
+        return one, other
+    heading = agents[0].heading / abs(agents[0].heading) + agents[1].heading / abs(
+        agents[1].heading
+    )
+    # How far to the left of the other the first starts, seen along their common direction.
+    left = ((z[0, 0] - z[1, 0]) * np.exp(-1j * np.angle(heading))).imag
+    if abs(heading) < 2 * np.cos(np.radians(135 / 2)) or abs(left) < 1:
+        return None
+    sides = f"{one} from the left", f"{one} from the right"
+    return sides if left > 0 else sides[::-1]

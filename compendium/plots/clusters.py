@@ -60,7 +60,9 @@ def primitives(X: ArrayLike, model: Any, labels: ArrayLike | None = None) -> Dra
             faint = min(0.5, 1.6 / len(some) ** 0.5)
             paths.draw_faint(panel, np.concatenate(some), colour(label), faint)
             visible = np.quantile(some, [0.1, 0.9], axis=0)
-            heading += "" if words is None else f"\n{with_share(*words.loc[label][1:])}"
+            heading += (
+                "" if words is None else f"\n{with_share(*words.loc[label, ['words', 'share']])}"
+            )
         paths.draw(panel, primitive, "#222222", 1.15)
         points = np.concatenate([primitive.reshape(-1, 2), visible.reshape(-1, 2)])
         paths.frame(panel, points, shape, half if are_conflicts else 1.0)

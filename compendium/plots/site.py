@@ -111,8 +111,13 @@ def site_map(tracks: pd.DataFrame, conflicts: Interactions, labels: ArrayLike) -
 
 
 @styled
-def encroachment_times(conflicts: Interactions, labels: ArrayLike) -> Drawing:
+def encroachment_times(
+    conflicts: Interactions, labels: ArrayLike, *, bodies: bool = False
+) -> Drawing:
     """Draw a histogram of each cluster's post-encroachment times, with a line at its median.
+
+    The times are ``pet``, between the tracked points, or with ``bodies`` they are ``body_pet``.
+    Bodies that overlap, or cover no spot in common, are then left out.
 
     Examples
     --------
@@ -122,18 +127,24 @@ def encroachment_times(conflicts: Interactions, labels: ArrayLike) -> Drawing:
     2
     """
     table, names = _labelled(conflicts, labels)
-    edges = MaxNLocator(20, steps=[1, 2, 5, 10]).tick_values(0, max(table["pet"].max(), 1))
+    column = "body_pet" if bodies else "pet"
+    if column not in table:
+        raise InputError("These conflicts have no body_pet. Find them again with find_conflicts.")
+    table["shown"] = table[column].where(table[column] > 0) if bodies else table[column]
+    edges = MaxNLocator(20, steps=[1, 2, 5, 10]).tick_values(0, np.fmax(table["shown"].max(), 1))
     figure, axes = panels(len(names), 3, 1.7, sharex=True)
     for panel, ((code, shade), rows) in zip(axes, table.groupby(["code", "shade"]), strict=True):
-        counts = np.histogram(rows["pet"].clip(upper=edges[-1]), edges)[0]
+        times = rows["shown"].dropna()
+        counts = np.histogram(times.clip(upper=edges[-1]), edges)[0]
         panel.stairs(counts, edges, fill=True, color=colour(shade))
-        panel.axvline(rows["pet"].median(), color="#222222", lw=1, ls="--")
+        panel.axvline(times.median(), color="#222222", lw=1, ls="--")
         panel.yaxis.set_major_locator(MaxNLocator(3, integer=True))
         panel.tick_params(labelbottom=True)
-        title(panel, f"{names[code]}: median {rows['pet'].median():.1f} s", 9)
-    figure.supxlabel("Post-encroachment time (s)")
+        median = f"median {times.median():.1f} s" if len(times) else "no times"
+        title(panel, f"{names[code]}: {median}", 9)
+    figure.supxlabel(f"Post-encroachment time{' between the bodies' * bodies} (s)")
     figure.supylabel("Conflicts")
-    figure.numbers = table[["pet"]].round(3).set_axis(_clusters(table, names)).reset_index()
+    figure.numbers = table[[column]].round(3).set_axis(_clusters(table, names)).reset_index()
     return figure
 
 

@@ -1,0 +1,73 @@
+"""The post-encroachment time between two bodies, each a rectangle that follows its path."""
+
+from typing import Any
+
+import numpy as np
+
+from compendium.compiled import kernel
+from compendium.conflicts.paths import Path
+
+CHORD = 3.0  # m of the path, whose direction is a body's heading.
+POSES = 10  # For each point of a path: one every 0.1 m at the default width.
+
+
+def poses(path: Path, body: Any, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the centres and unit headings of a row of ``bodies_of``, at ``distances`` along."""
+    # The rear of a vehicle follows where its front has been.
+    offsets = (0, -body.length, 0) if body.front else (0, -CHORD / 2, CHORD / 2)
+    points, behind, ahead = path.position_at(np.add.outer(offsets, distances))
+    headings = np.exp(1j * np.angle(ahead - behind))
+    return points - body.front * body.length / 2 * headings, headings
+
+
+def sweep(path: Path, body: Any, along: float, reach: float) -> tuple:
+    """Return a body's poses within ``reach`` of ``along``, when each begins and ends, and its size.
+
+    The poses are spaced by distance, so neither the rate of the samples nor a long wait matters.
+    """
+    step, first, last = path.spacing / POSES, max(along - reach, 0), min(along + reach, path.length)
+    distances = np.linspace(first, last, int((last - first) / step) + 2)
+    edges = np.append(distances - step / 2, last + step / 2)
+    half = complex(body.length, body.width) / 2
+    return *poses(path, body, distances), np.interp(edges, path.travelled, path.t), half
+
+
+@kernel
+def encroachment(one: tuple, other: tuple) -> tuple[float, float]:
+    """Return the two nearest moments at which two sweeps cover one spot, or NaN if none do."""
+    (centres, headings, times, half), (others, other_headings, other_times, other_half) = one, other
+    # No corner of the other body moves farther than this from one pose to the next.
+    stride = (np.abs(np.diff(others)) + abs(other_half) * np.abs(np.diff(other_headings))).max()
+    least, moments = np.inf, (np.nan, np.nan)
+    for i in range(len(centres)):
+        j = np.searchsorted(other_times[1:], times[i] - least)
+        while j < len(others) and other_times[j] - times[i + 1] < least and least > 0:
+            offset = others[j] - centres[i]
+            gap = max(
+                _clearance(offset, headings[i], half, other_headings[j], other_half),
+                _clearance(offset, other_headings[j], other_half, headings[i], half),
+            )
+            if gap <= 0:
+                own = min(max(other_times[j], times[i]), times[i + 1])
+                its = min(max(own, other_times[j]), other_times[j + 1])
+                if abs(its - own) < least:
+                    least, moments = abs(its - own), (own, its)
+            j += max(1, int(min(gap / (stride + 1e-9), len(others))))
+    return moments
+
+
+@kernel
+def _clearance(
+    offset: complex, heading: complex, half: complex, other_heading: complex, other_half: complex
+) -> float:
+    """Return the wider gap between two rectangles along the first one's two axes.
+
+    They overlap unless an axis of one of them shows a gap. A ``half`` is a corner, seen from the
+    centre of a body that heads east.
+    """
+    offset, turn = offset * heading.conjugate(), other_heading * heading.conjugate()
+    cosine, sine = abs(turn.real), abs(turn.imag)
+    return max(
+        abs(offset.real) - half.real - cosine * other_half.real - sine * other_half.imag,
+        abs(offset.imag) - half.imag - sine * other_half.real - cosine * other_half.imag,
+    )
