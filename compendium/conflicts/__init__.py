@@ -8,7 +8,7 @@ import pandas as pd
 
 from compendium.conflicts.candidates import candidates
 from compendium.conflicts.meetings import RELATIONS, meetings
-from compendium.conflicts.passages import Conflict, passage
+from compendium.conflicts.passages import Conflict, timed
 from compendium.conflicts.paths import Path, paths_of
 from compendium.conflicts.sizes import as_sizes, assumptions, bodies_of
 from compendium.errors import InputError, check_choice, check_integer, check_memory, check_number
@@ -50,7 +50,8 @@ def find_conflicts(
         A table as from :func:`read_tracks`. Every track in it takes part, whatever its kind.
     max_pet
         The most seconds from the first tracked point's leaving the place to the second one's
-        reaching it: the post-encroachment time (PET).
+        reaching it: the post-encroachment time (PET). One that halts within ``width`` past the
+        place has not yet left it.
     width
         Paths meet where they come within this many metres. Keep it well under a lane's width.
     reach
@@ -78,7 +79,7 @@ def find_conflicts(
         covering it, within ``reach`` of the place. It is 0 if they overlap, and NaN if they cover
         no spot in common. It starts at ``body_time``, and ``speed_1`` and ``speed_2`` are each
         one's speed at that spot. ``wait_1`` and ``wait_2`` are the seconds that each spent under
-        0.5 m/s, from ``reach`` before the place until it left it. ``index.attrs["report"]`` says
+        0.5 m/s, from ``reach`` before the place until it passed it. ``index.attrs["report"]`` says
         which sizes were assumed.
 
     Notes
@@ -114,7 +115,7 @@ def find_conflicts(
         for conflict in _passing(paths_of(table, width), width, max_pet, wanted)
     ]
     found = [(scene, conflict) for scene, conflict in met if not conflict.headroom > HEADROOM]
-    found.sort(key=lambda row: (row[0], *(round(passage.leaves, 5) for passage in row[1][1:])))
+    found.sort(key=lambda row: (row[0], *(round(passage.time, 5) for passage in row[1][1:])))
     check_memory(
         48.0 * len(found) * n_points,
         f"A set of {len(found):,} conflicts of {n_points:,} points",
@@ -123,7 +124,7 @@ def find_conflicts(
     window = np.linspace(-reach, reach, n_points)
     z, speed = np.empty((len(found), 2, n_points), complex), np.empty((len(found), 2, n_points))
     for row, (_, conflict) in enumerate(found):
-        for agent, (path, along, *_) in enumerate(conflict[1:]):
+        for agent, (path, along, _) in enumerate(conflict[1:]):
             z[row, agent] = path.position_at(along + window)
             speed[row, agent] = np.interp(along + window, path.travelled, path.speed)
     by_name = {body.Index: body for body in bodies.itertuples()}
@@ -160,8 +161,7 @@ def _passing(
         one, other = _by_shape(*(paths[number] for number in numbers))
         for relation, *places in meetings(one, other, width, max_pet):
             if relation in relations and one.track != other.track:
-                both = passage(one, places[0], width), passage(other, places[1], width)
-                conflict = Conflict(relation, *sorted(both, key=lambda p: round(p.leaves, 5)))
+                conflict = timed(relation, zip((one, other), places, strict=True), width)
                 if conflict.pet <= max_pet + 1e-6:
                     yield conflict
 

@@ -16,7 +16,8 @@ def poses(path: Path, body: Any, distances: np.ndarray) -> tuple[np.ndarray, np.
     # The rear of a vehicle follows where its front has been.
     offsets = (0, -body.length, 0) if body.front else (0, -CHORD / 2, CHORD / 2)
     points, behind, ahead = path.position_at(np.add.outer(offsets, distances))
-    headings = np.exp(1j * np.angle(ahead - behind))
+    chords = np.where(ahead == behind, 1, ahead - behind)
+    headings = chords / np.abs(chords)
     return points - body.front * body.length / 2 * headings, headings
 
 

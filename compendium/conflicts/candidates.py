@@ -6,6 +6,7 @@ from compendium.compiled import kernel
 from compendium.conflicts.paths import Path
 
 CELL = 3  # Widths.
+HALT = 3  # Points that cover the width past a place, where an agent that halts has not yet left it.
 MARGIN = 0.8  # Widths. Where two paths meet, points of both are within twice this of each other.
 
 
@@ -13,8 +14,8 @@ def candidates(paths: list[Path], width: float, max_pet: float) -> np.ndarray:
     """Return ``(n, 2)`` positions in ``paths``. No pair that conflicts is left out."""
     visits = []
     for number, path in enumerate(paths):
-        # A point stands for the path as far as both of its neighbours.
-        times = np.concatenate([path.t[:1], path.times, path.t[-1:]])
+        # A point stands for the path as far as both of its neighbours, and any halt just past.
+        times = np.concatenate([path.t[:1], path.times, np.repeat(path.t[-1], 1 + HALT)])
         found = _visits(path.points / (CELL * width), times, MARGIN / CELL)
         visits.append(np.column_stack([found, np.full(len(found), number)]))
     table = np.concatenate(visits)
@@ -35,7 +36,7 @@ def _visits(points: np.ndarray, times: np.ndarray, margin: float) -> np.ndarray:
                 if latest[slot] < 0 or last[0] != column or last[1] != row or last[3] < times[i]:
                     latest[slot], last, count = count, visits[count], count + 1
                     last[0], last[1], last[2] = column, row, times[i]
-                last[3] = times[i + 2]
+                last[3] = times[i + 2 + HALT]
     return visits[:count]
 
 

@@ -32,8 +32,8 @@ def meetings(path: Path, other: Path, width: float, max_pet: float) -> Iterator[
     near = np.concatenate([[False], gaps < APART, [False]])
     for first, stop in np.flatnonzero(near[1:] != near[:-1]).reshape(-1, 2):
         earliest = other.time_at(feet[first:stop].min() - width)
-        latest = other.time_at(feet[first:stop].max() + width)
-        arrives, leaves = (path.time_at(at * path.spacing) for at in (first - 3, stop + 2))
+        latest = other.time_at(feet[first:stop].max() + 1.5 * width)  # Past any halt on the place.
+        arrives, leaves = (path.time_at(at * path.spacing) for at in (first - 3, stop + 3))
         if gaps[first:stop].min() <= 1 and max(arrives - latest, earliest - leaves) <= max_pet:
             yield from _Stretch(path, other, width, offsets, feet, first, stop).meetings()
 

@@ -1,5 +1,6 @@
 """How two agents pass the place where their paths meet: in which order, and how far apart."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,18 +12,17 @@ HALTED, WAITING = 0.1, 0.5  # m/s
 
 
 class Passage(NamedTuple):
-    """When an agent is at a place, which lies ``along`` metres along its path."""
+    """When an agent passes a place, which lies ``along`` metres along its path."""
 
     path: Path
     along: float
-    arrives: float
-    leaves: float
+    time: float  # When the first leaves it, or the second reaches it.
 
     def wait(self, reach: float) -> float:
-        """Return the seconds spent under 0.5 m/s, from ``reach`` before the place to leaving it."""
+        """Return the seconds spent under 0.5 m/s, from ``reach`` before the place to passing it."""
         path = self.path
         slow = np.minimum(path.speed, path.progress) < WAITING
-        within = (path.travelled >= self.along - reach) & (path.t <= self.leaves)
+        within = (path.travelled >= self.along - reach) & (path.t <= self.time)
         return float((slow & within).sum() * (path.t[1] - path.t[0]))
 
 
@@ -35,16 +35,12 @@ class Conflict(NamedTuple):
 
     @property
     def pet(self) -> float:
-        stood_by = self.second.arrives < self.first.leaves
-        # Only paths that cross share their place. At any other, one can wait as the other goes by.
-        if stood_by and self.relation != "crossing":
-            return abs(self.second.leaves - self.first.leaves)
-        return max(self.second.arrives - self.first.leaves, 0)
+        return abs(self.second.time - self.first.time)
 
     @property
     def headroom(self) -> float:
         """The metres of height between the two at the place, or NaN if that is not known."""
-        one, other = (np.interp(p.leaves, p.path.t, p.path.height) for p in self[1:])
+        one, other = (np.interp(p.time, p.path.t, p.path.height) for p in self[1:])
         return abs(one - other)
 
     def measures(self, bodies: list[Any], reach: float) -> dict[str, Any]:
@@ -63,13 +59,13 @@ class Conflict(NamedTuple):
             "pet": self.pet,
             "x": place.real,
             "y": place.imag,
-            "time": self.first.leaves,
+            "time": self.first.time,
             "continued": missing / (4 * reach),
             "body_pet": abs(moments[1] - moments[0]),
             "body_time": min(moments),
         }
         if np.isnan(moments[0]):
-            moments = self.first.leaves, self.second.arrives
+            moments = self.first.time, self.second.time
         for number, (passage, body, moment) in enumerate(
             zip(both, bodies, moments, strict=True), 1
         ):
@@ -80,9 +76,17 @@ class Conflict(NamedTuple):
         return row
 
 
-def passage(path: Path, along: float, width: float) -> Passage:
-    """Time an agent at a place. A halt within half a ``width`` of it is a halt on it."""
-    halts = path.travelled[(path.progress < HALTED) & (np.abs(path.travelled - along) < width / 2)]
-    clear = width / 10  # An agent has left its halt once it is this far on.
-    first, last = (halts - clear).min(initial=along), (halts + clear).max(initial=along)
-    return Passage(path, along, path.time_at(first), path.time_at(last))
+def timed(relation: str, places: Iterable[tuple[Path, float]], width: float) -> Conflict:
+    """Time two agents at a place, given each one's path and how far along it the place lies.
+
+    If the first halts within ``width`` past the place, it leaves the place when it drives on.
+    """
+    both = (Passage(path, along, path.time_at(along)) for path, along in places)
+    first, second = sorted(both, key=lambda passage: round(passage.time, 5))
+    past = first.path.travelled[first.path.progress < HALTED] - first.along
+    if len(halts := past[(past >= 0) & (past <= width)]):
+        leaves = first.path.time_at(first.along + halts[-1] + width / 10)  # Clear of any jitter.
+        # If the other goes by meanwhile, a halt beside its path was not in its way.
+        if leaves <= second.time or (relation == "crossing" and halts[-1] < width / 4):
+            first = first._replace(time=min(leaves, second.time))
+    return Conflict(relation, first, second)

@@ -59,12 +59,11 @@ class Path:
 
     def position_at(self, distances: np.ndarray) -> np.ndarray:
         """Return the points at ``distances``. Beyond either end, the path runs straight on."""
-        inside = distances.clip(0, self.length)
-        before = np.minimum(inside / self.spacing, len(self.points) - 2).astype(int)
-        steps = self.points[before + 1] - self.points[before]
-        onwards = np.where(distances < 0, self.direction_at(0), self.direction_at(self.length))
-        known = self.points[before] + (inside / self.spacing - before) * steps
-        return known + (distances - inside) * onwards
+        z = np.interp(distances / self.spacing, np.arange(len(self.points)), self.points)
+        if distances.min() < 0 or distances.max() > self.length:
+            onwards = np.where(distances < 0, self.direction_at(0), self.direction_at(self.length))
+            z += (distances - distances.clip(0, self.length)) * onwards
+        return z
 
 
 def paths_of(scene: pd.DataFrame, width: float) -> list[Path]:

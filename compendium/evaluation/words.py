@@ -15,7 +15,6 @@ from compendium.metric.space import Space, to_complex
 MOST = 2 / 3  # A cluster is mixed unless one phrase fits this share of it.
 STRAIGHT, U_TURN = 30, 150  # Degrees that a path turns through.
 NOUNS = ("pedestrian", "bicycle")  # Every other kind is called a vehicle.
-NO_WAIT = ", mostly with no wait"
 SEGMENTS = {
     "both stand": "both nearly still",
     "one stands": "one drives at {faster:.0f} m/s, one nearly still",
@@ -176,26 +175,18 @@ def _order(members: Interactions, mixed: bool) -> dict[str, Any]:
     else:
         roles, usual = roles[::-1], ~leads
     waits = members.index.reindex(columns=["wait_1", "wait_2"])[usual].median().tolist()
-    first, second = (
-        ""
-        if np.isnan(wait)
-        else f", after a median wait of {wait:.0f} s"
-        if wait > 0.5
-        else NO_WAIT
-        for wait in waits
-    )
-    if roles[0]:
-        said = f"{roles[1]} goes second in {percent(usual.mean())}{second}; "
-        said += f"{roles[0]} then goes first{first}"
-    else:
-        said = f"the roles are alike: one goes second{second}; the other first{first}"
+    said = f"{roles[1]} goes second in {percent(usual.mean())}"
+    said = said if roles[0] else "the two roles are alike, and one goes second"
+    if not np.isnan(waits[0]):  # Stored conflicts may have no waits.
+        other = roles[0] or "the other"
+        said += f", after a median wait of {waits[1]:.0f} s ({other}: {waits[0]:.0f} s)"
     return {
         "goes_first": roles[0],
         "goes_second": roles[1],
         "order_share": usual.mean() if roles[0] else np.nan,
         "wait_first": waits[0],
         "wait_second": waits[1],
-        "yielding": "by the mean of mixed shapes, " * bool(mixed) + said,
+        "yielding": "roughly, as the shapes are mixed, " * bool(mixed) + said,
     }
 
 
@@ -216,5 +207,6 @@ def _roles(z: np.ndarray, agents: list[Agent]) -> tuple[str, str] | None:
     left = ((z[0, 0] - z[1, 0]) * np.exp(-1j * np.angle(heading))).imag
     if abs(heading) < 2 * np.cos(np.radians(135 / 2)) or abs(left) < 1:
         return None
+    one = one.removesuffix(" going straight")
     sides = f"{one} from the left", f"{one} from the right"
     return sides if left > 0 else sides[::-1]

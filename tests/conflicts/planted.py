@@ -43,14 +43,14 @@ def junction(routes, seed=0, noise=0.05):
     return noisy(pd.concat(tracks, ignore_index=True), noise, seed)
 
 
-def traffic(seed, count=14):
+def traffic(seed, count=14, noise=0.05, rate=10):
     """Send vehicles along random routes, at random times and speeds, some with a wait."""
     rng, tracks = np.random.default_rng(seed), []
     for number in range(count):
         arms, wait = "".join(rng.permutation(list(ARMS))[:2]), (45, rng.choice([0, 0, 12]))
         start, speed = rng.uniform(0, 40), rng.uniform(4, 14)
-        tracks.append(drive(f"{arms}.{number}", through(arms), start, speed, wait))
-    return noisy(pd.concat(tracks, ignore_index=True), 0.05, seed)
+        tracks.append(drive(f"{arms}.{number}", through(arms), start, speed, wait, rate))
+    return noisy(pd.concat(tracks, ignore_index=True), noise, seed)
 
 
 def noisy(tracks, deviation, seed=0):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -72,6 +74,34 @@ def test_clusters_follow_the_manoeuvre_and_not_the_arm():
     labels = InteractionClustering(4, "kmeans").fit_predict(found)
     assert adjusted_rand_score(labels, np.arange(16) % 4) == 1
     assert set(describe(found, labels)["words"]) == set(list(PHRASES.values())[:4])
+
+
+@pytest.mark.parametrize(
+    ("routes", "waiter", "other"),
+    [
+        ("SW NS", "the left turn", "the vehicle going straight"),
+        ("NW SW", "the right turn", "the left turn"),
+        ("WE SN", "the vehicle from the left", "the vehicle from the right"),
+    ],
+)
+def test_who_yields_is_counted_by_role_on_any_arm(routes, waiter, other):
+    tracks, quarter = [], str.maketrans("ENWS", "NWSE")
+    for number, wait in enumerate([5, 6, 7, 0]):
+        routes = routes.translate(quarter)
+        tracks.append(drive(f"a{number}", through(routes[:2]), 60 * number, wait=(45, wait + 0.4)))
+        tracks.append(drive(f"b{number}", through(routes[3:]), 60 * number + 3))
+    found = find_conflicts(pd.concat(tracks))
+    (row,) = describe(found, [0] * 4).itertuples()
+    assert (row.goes_first, row.goes_second, row.order_share) == (other, waiter, 0.75)
+    said = f"{waiter} goes second in 75%"
+    assert row.yielding == f"{said}, after a median wait of 6 s ({other}: 0 s)"
+    stored = replace(found, index=found.index.loc[:, :"kind_2"])
+    assert describe(stored, [0] * 4)["yielding"][0] == said
+
+
+def test_roles_that_are_alike_get_no_share():
+    (row,) = describe(find_conflicts(pair("SN", "SN"), relations="all"), [0]).itertuples()
+    assert np.isnan(row.order_share) and row.yielding.startswith("the two roles are alike")
 
 
 def test_mirror_images_of_segments_do_not_cancel():

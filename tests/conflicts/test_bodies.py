@@ -1,0 +1,148 @@
+"""Times that can be worked by hand. Unless a test says otherwise, all drive at 8 m/s."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from conflicts.planted import FROM_SOUTH, FROM_WEST, drive, noisy, pair, traffic
+from conflicts.rectangles import between_bodies
+from helpers import seeds
+from hypothesis import given, settings
+
+from compendium import InputError, conflicts, find_conflicts
+from compendium.conflicts import why_no_conflicts
+
+BOX = {"length": 4.0, "width": 2.0}
+
+
+def only(*tracks, **options):
+    (row,) = find_conflicts(pd.concat(tracks), **options).index.itertuples()
+    return row
+
+
+@pytest.mark.parametrize("rate", [1, 10, 25])
+def test_a_right_angle(rate):
+    # The first one's tail clears the other's side 2 + 1 m on. The second is at 1 + 2 m before.
+    row = only(drive("a", FROM_WEST, rate=rate, **BOX), drive("b", FROM_SOUTH, 4, 10, **BOX))
+    assert (row.pet, row.body_pet) == pytest.approx((2.5, 2.5 - 3 / 8 - 3 / 10), abs=0.02)
+    assert (row.body_time, row.speed_1, row.speed_2) == pytest.approx(
+        (7.5 + 3 / 8, 8, 10), abs=0.02
+    )
+    assert row.wait_1 == row.wait_2 == 0
+
+
+@pytest.mark.parametrize(("point", "metres"), [("centre", 9 + 1), ("front", 18 + 1)])
+def test_a_long_lorry(point, metres):
+    lorry = drive("a", FROM_WEST, length=18, width=2.5, tracked_point=point)
+    row = only(lorry, drive("b", FROM_SOUTH, 3, **BOX))
+    assert row.body_pet == pytest.approx(3 - (metres + 1.25 + 2) / 8, abs=0.02)
+
+
+def test_a_merge_is_closest_where_the_second_has_caught_up_most():
+    ramp = drive("a", [-30 * np.exp(0.5j), 0, 60], 3.75, **BOX)
+    row = only(ramp, drive("b", FROM_WEST, 4, 10, **BOX))
+    last = row.x + 25  # The first one's centre at the end of its reach. The second's is 4 m back.
+    assert row.relation == "merging"
+    assert row.body_pet == pytest.approx(2.5 + (last - 4) / 10 - last / 8, abs=0.03)
+
+
+@pytest.mark.parametrize("noise", [0, 0.1])
+@pytest.mark.parametrize("rate", [5, 10, 30])
+@pytest.mark.parametrize("past", [-0.02, 0, 0.5, 1.6])
+def test_a_car_that_stands_on_the_place_is_timed_from_its_leaving(past, rate, noise):
+    standing = drive("a", FROM_WEST, wait=(60 + past, 20), rate=rate, **BOX)
+    row = only(noisy(pd.concat([standing, drive("b", FROM_SOUTH, 21.5 + past / 8, **BOX)]), noise))
+    assert row.track_1 == "a" and row.pet == pytest.approx(1.5, abs=0.12)
+    assert row.body_pet == pytest.approx(1.5 - (6 - past) / 8, abs=0.06)
+    assert (row.wait_1, row.wait_2) == pytest.approx((20, 0), abs=1.2)
+
+
+def test_a_halt_counts_only_if_it_is_in_the_way():
+    passing = drive("b", FROM_SOUTH, 5, **BOX)
+    blocked = only(drive("a", FROM_WEST, wait=(60.1, 20), **BOX), passing)
+    assert blocked.pet == blocked.body_pet == 0
+    at_the_kerb = drive("a", [-9, 9], 0, 1.2, wait=(10.7, 20), kind="pedestrian")
+    assert only(at_the_kerb, passing).pet == pytest.approx(5, abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_search_loses_no_pair_to_a_halt(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    routes = [FROM_WEST, FROM_SOUTH, [-60 * np.exp(0.5j), 0, 60], [-60, 0, 60j]]
+    tracks = pd.concat(
+        drive(n, routes[n % 4], rng.uniform(0, 60), wait=(rng.uniform(55, 64), 15))
+        for n in range(20)
+    )
+    found = find_conflicts(tracks, max_pet=3, relations="all").index
+    every = lambda paths, *_: itertools.combinations(range(len(paths)), 2)  # noqa: E731
+    monkeypatch.setattr(conflicts, "candidates", every)
+    patient = find_conflicts(tracks, max_pet=100, relations="all").index
+    assert list(found["pet"]) == list(patient["pet"][patient["pet"] <= 3]) != []
+
+
+@pytest.mark.parametrize(("where", "wait"), [(30, 0), (40, 6), (70, 0)])
+def test_only_a_wait_within_reach_before_the_place_counts(where, wait):
+    row = only(drive("a", FROM_WEST), drive("b", FROM_SOUTH, 2, wait=(where, 6)))
+    assert (row.wait_1, row.wait_2) == pytest.approx((0, wait), abs=0.7)
+
+
+def test_bodies_may_overlap_or_share_no_spot():
+    assert only(pair(FROM_WEST, FROM_SOUTH, 0.5)).body_pet == 0
+    close_by = pair(FROM_WEST, [-30 - 60j, -0.8j, 30 - 60j], kind="bicycle")
+    row = only(close_by, body_sizes="bicycle=0.4x0.4")
+    assert np.isnan(row.body_pet) and row.speed_1 == pytest.approx(8)
+
+
+@settings(max_examples=3)
+@given(seeds)
+def test_turning_bodies_match_a_brute_force(seed):
+    tracks = traffic(seed, 10, noise=0, rate=40)
+    steps = (
+        tracks.groupby("track")[["x", "y"]].diff().replace(0, np.nan).dropna(how="all").fillna(0)
+    )
+    tracks["yaw"] = np.arctan2(steps["y"], steps["x"]).reindex(tracks.index).bfill()
+    tracks = tracks.assign(length=3.5 + tracks["track"].str[-1].astype(int) / 3, width=1.9)
+    found = find_conflicts(tracks).index
+    expected = [between_bodies(tracks, row) for row in found.itertuples()]
+    # The two take the end of the reach a little differently, which matters in a merge.
+    errors = (found["body_pet"] - expected).abs()
+    assert not (errors > np.where(found["relation"] == "crossing", 0.1, 0.4)).any()
+    assert errors.count() >= 0.8 * len(found)
+
+
+def test_sizes_are_the_tables_or_else_the_users_or_else_by_kind():
+    def gap(first, **options):
+        found = find_conflicts(pd.concat([first, drive("b", FROM_SOUTH, 3, **BOX)]), **options)
+        metres = (3 - found.index["body_pet"][0]) * 8 - 3
+        return pytest.approx(metres, abs=0.1), found.index.attrs["report"][0]
+
+    bus = drive("a", FROM_WEST, kind="bus")
+    said = "Sizes assumed for 1 of 2 tracks (body_sizes): 1 bus at 12 by 2.5 m."
+    assert gap(bus) == ((12 + 2.5) / 2, said)
+    for sizes in ("bus=18x3", {"Bus": (18, 3)}, {"bus": "18 x 3"}):
+        assert gap(bus, body_sizes=sizes)[0] == (18 + 3) / 2
+    assert gap(bus.assign(length=8), body_sizes="bus=18x3")[0] == (8 + 3) / 2
+    assert gap(bus.assign(**BOX), body_sizes="bus=18x3") == (
+        3,
+        "All sizes are the recording's own.",
+    )
+    assert gap(drive("a", FROM_WEST, tracked_point="front"))[0] == 5 + 1.8 / 2
+
+
+@pytest.mark.parametrize(
+    "sizes", ["4x2", "car=4", "car=4x0", "car=nanx2", "cra=4x2", 4, {"car": 4}]
+)
+def test_bad_sizes_are_named(sizes):
+    with pytest.raises(InputError, match="body_sizes"):
+        find_conflicts(pair(FROM_WEST, FROM_SOUTH), body_sizes=sizes)
+
+
+@pytest.mark.parametrize(("speed", "rate"), [(4, 2), (25, 10)])
+@pytest.mark.parametrize(("above", "count"), [(0, 1), (1.5, 1), (np.nan, 1), (4.5, 0), (-7, 0)])
+def test_a_bridge_is_no_conflict_and_a_slope_is(above, count, speed, rate):
+    tracks = pair(FROM_WEST, FROM_SOUTH, speed=speed, rate=rate)
+    tracks["z"] = 300 + 0.2 * tracks["x"] + np.where(tracks["track"] == "b", above, 0)
+    assert len(find_conflicts(tracks)) == count
+    if not count:
+        assert "heights" in why_no_conflicts(tracks, max_pet=10, width=2, relations="all")
