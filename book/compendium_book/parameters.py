@@ -39,6 +39,12 @@ class Parameters(Settings):
     n_resamples: int = about(10, "The random splits of the data, and of the null, for each.")
 
     def __post_init__(self) -> None:
+        if self.k == "auto":
+            raise InputError(
+                "The book needs a number for k, as it compares the paper's methods at one k. "
+                "auto is for 'compendium conflicts' and 'compendium cluster'."
+            )
+        check_integer("k", self.k, 2)
         super().__post_init__()
         check_integer("n_seeds", self.n_seeds, 1)
         check_integer("n_resamples", self.n_resamples, 2)

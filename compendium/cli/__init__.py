@@ -59,7 +59,7 @@ _files = click.argument("files", nargs=-1, required=True)
 _scheduler = click.option("--scheduler", metavar="ADDRESS", help="Spread work over a Dask cluster.")
 
 
-def _settings(files: tuple[str, ...], pairs: Pairs, file: Path | None, k: int | None = None) -> Any:
+def _settings(files: tuple[str, ...], pairs: Pairs, file: Path | None, k: str | None = None) -> Any:
     from compendium.runs.settings import Settings
     from compendium.runs.values import gather
 
@@ -71,7 +71,7 @@ def _settings(files: tuple[str, ...], pairs: Pairs, file: Path | None, k: int | 
 
 def _clustering(command: Callable[..., None]) -> Callable[..., None]:
     earlier = "Label with an earlier run's primitives.csv, and compare the shares."
-    k = click.option("-k", type=int, help="The number of clusters (5).")
+    k = click.option("-k", metavar="N|auto", help="The number of clusters (5), or auto.")
     method = click.option("--method", help="The clustering method (kmeans).")
     primitives = click.option("--primitives", type=Path, metavar="FILE", help=earlier)
     return _files(k(method(primitives(_with_parameters(command)))))

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from compendium.conflicts import as_relations
+from compendium.conflicts.sizes import as_sizes
 from compendium.errors import InputError, check_choice, check_integer, check_number
 from compendium.runs.values import renamed, unquoted
 from compendium.segmentation import OPTIONS
@@ -26,7 +27,7 @@ BOOK_ONLY = {
 GROUPS = {
     "reading": tuple(entry.name for entry in fields(ReaderOptions)),
     "rule": ("radius", "min_duration", "min_movement"),
-    "meeting": ("max_pet", "width", "reach", "relations", "n_points"),
+    "meeting": ("max_pet", "width", "reach", "relations", "n_points", "body_sizes"),
     "sampler": tuple(name for name in OPTIONS["hdphmm"] if name != "gamma"),
     "cutting": ("segmentation", "n_points", "seed", "penalty", *OPTIONS["hdphmm"]),
 }
@@ -57,7 +58,10 @@ class Settings(ReaderOptions):
     separation_weight: float = about(
         1.0, "The metric's factor on how far apart the agents are. The paper's is 1."
     )
-    k: int = about(5, "The number of clusters.")
+    k: Any = about(5, "The number of clusters. The commands, but not the book, also take `auto`.")
+    tolerance: float = about(
+        3.0, "`auto` takes the fewest primitives that bring 90% within this many metres of theirs."
+    )
     beta: int = about(10, "The dimension of the MDS embedding.")
     n_init: int = about(10, "The random starts of each clustering, of which the best is kept.")
     swap: bool = about(True, "Whether the geometric methods may reorder the agents to align them.")
@@ -76,25 +80,34 @@ class Settings(ReaderOptions):
     relations: Any = about(
         ("crossing", "merging"), "Conflicts: crossing, merging, diverging, following, or `all`."
     )
+    body_sizes: Any = about(
+        None,
+        "Conflicts: length by width in metres for tracks that have no size of their own, by kind, "
+        "as in `car=4.2x1.7,bus=18x2.5`.",
+    )
     seed: int = about(0, "The seed of the sample, the samplers and the clusterings.")
     given: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)  # As typed.
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_choice("segmentation", self.segmentation, OPTIONS)
-        least = {"n_points": 4, "k": 2, "n_sweeps": 2, "n_states": 2, "beta": 1, "n_init": 1}
+        least = {"n_points": 4, "n_sweeps": 2, "n_states": 2, "beta": 1, "n_init": 1}
         for name, smallest in least.items():
             check_integer(name, getattr(self, name), smallest)
         check_integer("seed", self.seed, 0, 2**31)
+        if self.k != "auto":
+            check_integer("k, unless it is auto,", self.k, 1)
         if self.n_encounters != "all":
             check_integer("n_encounters", self.n_encounters, 1)
         if not isinstance(self.swap, bool):
             raise InputError(f"swap must be true or false, not {self.swap!r}.")
         tidy: dict[str, Any] = {"data": _paths(self.data), "kinds": _kinds(self.kinds, self.data)}
         tidy["relations"] = as_relations(self.relations)
+        sizes = [f"{kind}={a:g}x{b:g}" for kind, (a, b) in as_sizes(self.body_sizes).items()]
+        tidy["body_sizes"] = ",".join(sizes) or None
         from_zero = ("min_duration", "min_movement", "separation_weight", "shortest", "max_pet")
         positive = ("radius", "penalty", "alpha", "gamma", "stickiness", "resolution")
-        for name in (*from_zero, *positive, "width", "reach"):
+        for name in (*from_zero, *positive, "width", "reach", "tolerance"):
             check_number(name, getattr(self, name), strict=name not in from_zero)
             tidy[name] = float(getattr(self, name))
         for name, value in tidy.items():
