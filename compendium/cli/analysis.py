@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+import matplotlib.style
 import numpy as np
 import pandas as pd
 
@@ -14,25 +15,28 @@ from compendium import (
     evaluate,
     extract_interactions,
     find_conflicts,
+    load_tracks,
     plots,
 )
 from compendium.cli import primitives_file, report
 from compendium.clustering import METHODS, count_distinct
 from compendium.conflicts import why_no_conflicts
 from compendium.errors import InputError, check_choice
-from compendium.evaluation.words import percent, with_share
+from compendium.evaluation.words import MOST, percent, with_share
 from compendium.parallel import log
 from compendium.plots.paths import oriented, upright
 from compendium.plots.style import render
-from compendium.runs.data import check_unchanged, checksums_of, encounters_of, tracks_of
+from compendium.runs.data import check_unchanged, checksums_of, encounters_of
 from compendium.runs.output import CACHE, Output, file_digest, write_csv, write_json
 from compendium.runs.provenance import describe_run
 from compendium.runs.settings import Settings
+from compendium.tracks.kinds import select_kinds
 
 QUALITY_SAMPLE = 5000
 TABLES = {"conflicts": "conflicts.csv", "cluster": "interactions.csv"}
 
 
+@matplotlib.style.context("default")  # The user's own style is for their own figures.
 def run(command: str, settings: Settings, method: str, saved: Path | None, out: Path) -> list[str]:
     """Write each case's cluster, the primitives and their figures. Return a summary."""
     check_choice("clustering method", method, METHODS)
@@ -42,7 +46,8 @@ def run(command: str, settings: Settings, method: str, saved: Path | None, out: 
         raise InputError(f"This run would replace the earlier one in {out}. Choose another --out.")
     known = primitives_file.read(saved, command, settings) if saved else None
     checksums = checksums_of(settings.data)
-    tracks = tracks_of(settings)
+    everyone = load_tracks(settings.data, **settings.group("reading"))
+    tracks = select_kinds(everyone, settings.kinds)
     X, lines, record = (_conflicts if command == "conflicts" else _segments)(tracks, settings)
 
     primitives = known or _fit(X, command, settings, method)
@@ -60,12 +65,18 @@ def run(command: str, settings: Settings, method: str, saved: Path | None, out: 
     cautions = primitives_file.differences(saved, command, settings) if saved else []
     if command == "conflicts" and not known:
         cautions += _alike(primitives.model, settings)
+        if "k" not in settings.given and (mixed := (clusters["words_fit"] < MOST).sum()):
+            cautions += [f"Mixed clusters: {mixed}. Try -k auto, which lets the data choose k."]
+    figures = {"primitives": plots.primitives(X, primitives.model, labels)}
+    if (curve := primitives.model.coverage_) is not None:
+        figures["coverage"] = plots.coverage(primitives.model)
+        record["auto"] = {"coverage": curve.tolist(), "bound_hit": primitives.model.bound_hit_}
+        cautions.insert(0, _choice(primitives.model, curve.iloc[-1]))
     lines += [*_lines(clusters, record, known), *cautions]
 
-    figures = {"primitives": plots.primitives(X, primitives.model, labels)}
     if command == "conflicts":
         figures["map"] = plots.site_map(tracks, X, labels)
-        figures["encroachment_times"] = plots.encroachment_times(X, labels)
+        figures["encroachment_times"] = plots.encroachment_times(X, labels, bodies=True)
     with output.workspace() as work:
         write_csv(cases.round(6), work / TABLES[command], digits=None)
         write_csv(clusters, work / "summary.csv")
@@ -77,7 +88,7 @@ def run(command: str, settings: Settings, method: str, saved: Path | None, out: 
                 (work / f"{name}.{suffix}").write_bytes(render(figure, suffix))
         if command == "conflicts":
             reading = tracks.attrs["report"]
-            page = report.page(settings, reading, cases, clusters, known, work, cautions)
+            page = report.page(settings, everyone, reading, cases, clusters, known, work, cautions)
             (work / "report.html").write_text(page, encoding="utf-8")
         check_unchanged(settings.data, checksums)
         record = describe_run(settings, checksums, work) | record
@@ -103,7 +114,15 @@ def _conflicts(tracks: pd.DataFrame, settings: Settings) -> tuple[Interactions, 
     counts = found.index["relation"].value_counts()
     listed = ", ".join(f"{count:,} {relation}" for relation, count in counts.items())
     record = {"conflicts": len(found), "interactions": len(found)}
-    return found, [f"Conflicts: {len(found):,} ({listed})."], record
+    lines = [*found.index.attrs["report"], f"Conflicts: {len(found):,} ({listed})."]
+    times = found.index["body_pet"]
+    if (times > 0).any():
+        lines.append(f"Closest call: {times[times > 0].min():.2f} s between the bodies.")
+    if overlaps := (times == 0).sum():
+        lines.append(
+            f"Bodies that overlap, most often by a tracker's or a size's error: {overlaps:,}."
+        )
+    return found, lines, record
 
 
 def _segments(tracks: pd.DataFrame, settings: Settings) -> tuple[Interactions, list[str], dict]:
@@ -118,7 +137,7 @@ def _segments(tracks: pd.DataFrame, settings: Settings) -> tuple[Interactions, l
 def _fit(
     X: Interactions, command: str, settings: Settings, method: str
 ) -> primitives_file.Primitives:
-    names = ("beta", "n_init", "separation_weight", "swap")
+    names = ("beta", "n_init", "separation_weight", "swap", "tolerance")
     options = {name: getattr(settings, name) for name in names}
     k = settings.k
     if command == "conflicts" and "k" not in settings.given:  # A quiet site still gets its report.
@@ -133,9 +152,21 @@ def _fit(
         oriented(shapes) if command == "cluster" else np.stack([*map(upright, shapes)])
     )
     distances = model.transform(X)
-    shares = np.bincount(distances.argmin(axis=1), minlength=k) / len(X)
+    shares = np.bincount(distances.argmin(axis=1), minlength=len(shapes)) / len(X)
     limits = primitives_file.limits_of(distances[np.arange(len(X)), model.labels_], model.labels_)
     return primitives_file.Primitives(model, shares, limits)
+
+
+def _choice(model: InteractionClustering, metres: float) -> str:
+    """Say which k ``auto`` took, and why."""
+    k = len(model.primitives_)
+    within = f"90% lie within {metres:.2f} m of their primitive"
+    if model.bound_hit_:
+        return (
+            f"k is {k}, the bound of the search: {within}, and the tolerance is "
+            f"{model.tolerance:g} m. Raise the tolerance, or set k."
+        )
+    return f"k is {k}, the fewest that meet the tolerance of {model.tolerance:g} m: {within}."
 
 
 def _alike(model: InteractionClustering, settings: Settings) -> list[str]:
@@ -154,9 +185,14 @@ def _alike(model: InteractionClustering, settings: Settings) -> list[str]:
 def _summarise(X: Interactions, labels: np.ndarray, k: int) -> pd.DataFrame:
     table = describe(X, labels).rename(columns={"share": "words_fit"})
     if "pet" in X.index:
+        table, order = table.loc[:, :"words_fit"], table.loc[:, "goes_first":]
         times = X.index["pet"].groupby(labels)
         table = table.assign(median_pet=times.median(), least_pet=times.min())
-    table = table.reindex(range(k)).fillna({"size": 0, "words": "no members"}).astype({"size": int})
+        times = X.index["body_pet"].where(X.index["body_pet"] > 0).groupby(labels)
+        table = table.assign(median_body_pet=times.median(), least_body_pet=times.min())
+        table = table.join(order)
+    empty = {"size": 0, "words": "no members", "yielding": "no members"}
+    table = table.reindex(range(k)).fillna(empty).astype({"size": int})
     table.insert(1, "share", table["size"] / len(X))
     return table.set_axis(pd.RangeIndex(1, k + 1, name="cluster"))
 
@@ -178,6 +214,7 @@ def _lines(
         share = percent(row["share"])
         share = f"{percent(row['share_before'])} before, {share} after" if known else share
         lines.append(f"Cluster {number} ({share}): {with_share(row['words'], row['words_fit'])}")
+        lines += [f"  {row['yielding']}"] if "yielding" in row and row["size"] else []
     if known:
         lines.append(
             f"Cases that fit none: {clusters['fit_none'].sum():,} of {record['interactions']:,}. "

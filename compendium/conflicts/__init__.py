@@ -10,7 +10,7 @@ from compendium.conflicts.candidates import candidates
 from compendium.conflicts.meetings import RELATIONS, meetings
 from compendium.conflicts.passages import Conflict, timed
 from compendium.conflicts.paths import Path, paths_of
-from compendium.conflicts.sizes import as_sizes, assumptions, bodies_of
+from compendium.conflicts.sizes import as_sizes, assumptions, bodies_of, check_kinds
 from compendium.errors import InputError, check_choice, check_integer, check_memory, check_number
 from compendium.interactions import Interactions
 from compendium.metric.space import to_plane
@@ -108,7 +108,8 @@ def find_conflicts(
     for name in tracks.columns.intersection(["length", "width", "z"]):
         if not pd.api.types.is_numeric_dtype(tracks[name]):
             raise InputError(f"The column {name} must hold metres, not {tracks[name].dtype}.")
-    bodies = bodies_of(tracks, as_sizes(body_sizes))
+    bodies = bodies_of(tracks, sizes := as_sizes(body_sizes))
+    check_kinds(sizes, bodies)
     met = [
         (str(scene), conflict)
         for scene, table in tracks.groupby("scene", observed=True)

@@ -56,8 +56,6 @@ def bodies_of(tracks: pd.DataFrame, sizes: Sizes) -> pd.DataFrame:
         {"kind": labels["kind"].map(str), "front": labels["tracked_point"] == "front"}
     )
     kinds = bodies["kind"].map(plain_kind)
-    for kind in sizes:
-        check_choice("kind in body_sizes", kind, sorted({*kinds, *BY_KIND, "car", "vehicle"}))
     usual = [
         (BY_KIND | sizes).get(kind, SUMO_CAR if front else CAR)
         for kind, front in zip(kinds, bodies["front"], strict=True)
@@ -68,6 +66,13 @@ def bodies_of(tracks: pd.DataFrame, sizes: Sizes) -> pd.DataFrame:
     bodies[["length", "width"]] = np.where(known, given, usual)
     bodies["assumed"] = ~known.all(axis=1)
     return bodies.rename(index=str)
+
+
+def check_kinds(sizes: Sizes, bodies: pd.DataFrame) -> None:
+    """Refuse a size for a kind that is neither usual nor among ``bodies``: it is misspelt."""
+    kinds = sorted({*map(plain_kind, bodies["kind"].unique()), *BY_KIND, "car", "vehicle"})
+    for kind in sizes:
+        check_choice("kind in body_sizes", kind, kinds)
 
 
 def assumptions(bodies: pd.DataFrame) -> str:

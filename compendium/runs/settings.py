@@ -95,8 +95,10 @@ class Settings(ReaderOptions):
         for name, smallest in least.items():
             check_integer(name, getattr(self, name), smallest)
         check_integer("seed", self.seed, 0, 2**31)
+        if isinstance(self.k, str) and self.k != "auto":
+            raise InputError(f"k must be a whole number or auto, not {self.k!r}.")
         if self.k != "auto":
-            check_integer("k, unless it is auto,", self.k, 1)
+            check_integer("k", self.k, 1)
         if self.n_encounters != "all":
             check_integer("n_encounters", self.n_encounters, 1)
         if not isinstance(self.swap, bool):

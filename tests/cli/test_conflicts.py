@@ -4,11 +4,13 @@ import shutil
 from html.parser import HTMLParser
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
-from conflicts.planted import junction
+from conflicts.planted import FROM_SOUTH, FROM_WEST, junction, pair
 from helpers import AWKWARD, searched_distance
+from matplotlib.image import imread
 
 from compendium import find_conflicts, read_tracks
 from compendium.clustering import METHODS
@@ -28,11 +30,14 @@ class Page(HTMLParser):
         self.links += [value for name, value in attributes if name in ("src", "href")]
 
     def handle_data(self, data):
-        self.text += f"{data}|"
+        self.text += f"{data}|" if data.strip() and self.lasttag != "script" else ""
 
 
 def test_conflicts_writes_what_it_says(run):
-    text = run("conflicts junction.csv -k 2", drawn=True)
+    with matplotlib.rc_context({"text.usetex": True, "savefig.facecolor": "black"}):
+        text = run("conflicts junction.csv -k 2", drawn=True)
+        assert matplotlib.rcParams["text.usetex"]
+    assert imread("conflicts/map.png")[0, 0].tolist() == [1, 1, 1, 1]
     assert "Cluster 1 (60%): left turn across an oncoming vehicle (fits 100%)" in text
     table, expected = (
         pd.read_csv("conflicts/conflicts.csv"),
@@ -45,20 +50,55 @@ def test_conflicts_writes_what_it_says(run):
     primitives = points.reshape(2, -1, 2, 2).swapaxes(1, 2)[table["cluster"] - 1]
     distances = list(map(searched_distance, expected.xy, primitives))
     np.testing.assert_allclose(table["distance"], distances, atol=1e-3)
-    medians = pd.read_csv("conflicts/summary.csv")["median_pet"]
-    np.testing.assert_allclose(medians, table.groupby("cluster")["pet"].median(), atol=1e-4)
+    medians = pd.read_csv("conflicts/summary.csv")[["median_pet", "median_body_pet"]]
+    expected = table.groupby("cluster")[["pet", "body_pet"]].median()
+    np.testing.assert_allclose(medians, expected, atol=1e-4)
     digests = json.loads(Path("conflicts/run.json").read_text())["results_sha256"]
     assert len(digests) == 10
     assert digests == {name: file_digest(Path("conflicts", name)) for name in digests}
-    page, closest = Page(), table.loc[table["pet"].idxmin()]
+    page, closest = Page(), table.loc[table["body_pet"].idxmin()]
     pictures = [
         base64.b64decode(link.removeprefix("data:image/png;base64,")) for link in page.links
     ]
     assert set(pictures) == {path.read_bytes() for path in Path("conflicts").glob("*.png")}
     assert all(path.read_bytes().startswith(b"%PDF") for path in Path("conflicts").glob("*.pdf"))
-    first_row = page.text.split("Time (s)|")[1]
-    assert first_row.startswith(f"{closest.pet:.2f}|{closest.cluster}|{closest.relation}|junction|")
+    speeds = f"{closest.speed_1:.1f}, {closest.speed_2:.1f}"
+    first_row = f"1|{closest.body_pet:.2f}|{speeds}|{closest.cluster}|{closest.relation}|"
+    assert page.text.split("Second|")[1].startswith(first_row)
+    assert "20 vehicle at 4.6 by 1.85 m" in page.text and "goes second in" in page.text
+    assert "overlap" not in text + page.text
     assert "one manoeuvre" not in text + page.text
+
+
+def test_auto_says_which_k_it_took(run):
+    Path("p.yml").write_text("k: auto\ntolerance: 30\n")
+    for how, k in [("-k auto", 2), ("-p k auto", 2), ("-f p.yml", 1)]:
+        assert f"k is {k}, the fewest" in run(f"conflicts junction.csv {how}")
+        assert json.loads(Path("conflicts/run.json").read_text())["parameters"]["k"] == k
+        assert "was chosen" in Page().text and len(Page().links) == 4
+    junction(["SW NS"] * 30).to_csv("many.csv", index=False)
+    assert "k is 20, the bound" in run("conflicts many.csv -k auto -p tolerance 1e-3 -p n_init 1")
+    run("conflicts junction.csv -k 1")
+    assert "was chosen" not in Page().text and not Path("conflicts/coverage.png").exists()
+    assert "or auto" in run("conflicts junction.csv -k many", 2)
+    assert "needs a number for k" in run("build -p k auto", 2)
+
+
+def test_a_default_run_with_mixed_clusters_suggests_auto(run):
+    routes = ["SW NS", "SW WE", "SW EW", "SE WE", "SW NW", "SW ES", "SN WE"]
+    junction(routes).to_csv("varied.csv", index=False)
+    assert "Try -k auto" in run("conflicts varied.csv") and "Try -k auto" in Page().text
+    assert "auto" not in run("conflicts varied.csv -k 5") + run("conflicts junction.csv")
+
+
+def test_bodies_that_overlap_are_listed_apart(run):
+    pair(FROM_WEST, FROM_SOUTH, 1.0).to_csv("close.csv", index=False)
+    closest = run("conflicts close.csv").split("Closest call:")[1].split()[0]
+    assert float(closest) == pytest.approx(1 - (4.6 + 1.85) / 8, abs=0.02)
+    text = run("conflicts close.csv -p body_sizes vehicle=12x2.5")
+    assert "Bodies that overlap" in text and "Closest call" not in text
+    calls, overlaps = Page().text.split("Bodies that overlap")
+    assert "12 by 2.5 m" in calls and "Call 1" not in calls and "Overlap 1" in overlaps
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -100,7 +140,7 @@ def test_a_users_text_stays_text(run):
     tracks.replace({"SW.0": "=1+1", "NS.0": "<img src=x>"}).to_csv("a&amp;b.csv", index=False)
     run("conflicts a&amp;b.csv")
     page = Page()
-    assert not page.tags & {"script", "b", "u"} and len(page.links) == 3
+    assert not page.tags & {"b", "u"} and len(page.links) == 3
     assert all(part in page.text for part in (AWKWARD, "<img src=x> (<u>cart)", "a&amp;b.csv"))
     table = pd.read_csv("conflicts/conflicts.csv")
     assert "'=1+1" in {*table["track_1"], *table["track_2"]} and set(table["scene"]) == {AWKWARD}
