@@ -4,9 +4,11 @@ None of it is needed, so a value that makes no sense is left out, and never refu
 """
 
 import numpy as np
+import pandas as pd
 
 from compendium.errors import InputError
 from compendium.tracks.options import ReaderOptions, parse_columns
+from compendium.tracks.repair import change, continues
 from compendium.tracks.report import Report
 from compendium.tracks.table import Table
 from compendium.tracks.units import METRES, split_unit
@@ -18,6 +20,9 @@ _MEASURES = {
     "width": ("vehicle_width", 0.1, 6.0),
     "z": ("z", -9e3, 9e3),
 }
+_NO_HEIGHTS = "z is not used: like a GPS altitude, it is too unsteady to tell roads apart"
+# No road's rise changes by this many metres from sample to sample; noise of 0.6 m does.
+_ROUGH = 1.0
 
 
 def read_bodies(
@@ -30,12 +35,12 @@ def read_bodies(
     layout, bodies = table.match.layout, {}
     for name, (role, least, most) in _MEASURES.items():
         role = role if role in table.columns else layout.box_sides.get(name, "")
-        if role not in table.columns:
+        if role not in table.columns or (name == "z" and not options.repair_faults):
             continue
         # Beside degrees, z is a receiver's altitude, which errs by more than a bridge is high.
         gps = metres is None and not layout.maybe_degrees
         if name == "z" and gps and "z" not in parse_columns(options.columns):
-            report.note("z is not used, since a GPS altitude cannot tell roads apart", table.name)
+            report.note(_NO_HEIGHTS, table.name)
             continue
         unit = split_unit(table.headers[role])[1]
         scale = METRES.get(unit, np.nan) if unit else metres or 1.0
@@ -54,3 +59,15 @@ def read_bodies(
         report.note("Positions are front bumpers", table.name)
         bodies["front"] = np.where(front, np.ones(len(table.rows), dtype=np.float32), np.nan)
     return bodies
+
+
+def drop_noisy_heights(samples: pd.DataFrame, report: Report) -> pd.DataFrame:
+    """Drop the column z if its noise could pass for a bridge."""
+    if "z" not in samples:
+        return samples
+    bends = pd.Series(change(samples, "z")).where(continues(samples)).diff().abs()
+    if bends.median() > _ROUGH:
+        report.note(_NO_HEIGHTS)
+        return samples.drop(columns="z")
+    report.note("z tells roads apart by height; set columns to 'z=' if it is a GPS altitude")
+    return samples

@@ -38,6 +38,9 @@ def temporal_seconds(column: pa.ChunkedArray) -> np.ndarray:
 def parse_moments(table: Table, role: str, day_first: bool | None, report: Report) -> np.ndarray:
     """Return dates as seconds since 1970 UTC, and bare times of day as seconds since midnight."""
     text = as_text(table, role)
+    if table.match.layout.counts_days:
+        days = r"^(?:(\d+):)?(\d+:\d\d:[\d.,]+)$"
+        text = pc.replace_substring_regex(text, days, r"0\1 days \2Z")
     for zone in ("UTC", None):
         try:
             seconds = temporal_seconds(text.cast(pa.timestamp("ns", zone)))

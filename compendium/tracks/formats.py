@@ -134,6 +134,8 @@ def _typed_table(
     for role, values in columns.items():
         if pa.types.is_dictionary(values.type):
             columns[role] = values.cast(values.type.value_type)
+        elif pa.types.is_string_view(values.type):  # Few of Arrow's functions take it.
+            columns[role] = values.cast(pa.large_string())
     used = {role: headers[position] for role, position in match.positions.items()}
     return Table(name, match, used, columns, rows)
 

@@ -16,14 +16,25 @@ from compendium.tracks.report import Report
 from compendium.tracks.table import Table
 from compendium.tracks.times import read_times
 from compendium.tracks.units import simplify
-from compendium.tracks.values import as_floats, as_labels, as_text, matches
+from compendium.tracks.values import as_floats, as_labels, as_text, is_text, matches
 
 # Within one period, the times keep to the frames by less than this many seconds.
 _SLIP = 1.0
 
 
+def recognise_sumo(table: Table, options: ReaderOptions) -> None:
+    """Take a table for SUMO's if only its default types of road user show it."""
+    kinds = table.columns.get("kind")
+    unknown = options.layout is None and table.match.name == "generic"
+    if unknown and kinds and is_text(kinds) and matches(kinds[:1000], "^DEFAULT_.*TYPE$").any():
+        table.match = replace(table.match, name="sumo")
+
+
 def drop_invalid(table: Table, report: Report) -> None:
-    """Drop the rows that the column ``valid`` does not vouch for."""
+    """Drop the rows that the column ``valid`` does not vouch for, or that MOT17 flags."""
+    if {"flag", "visibility"} <= table.columns.keys():
+        ignored = matches(as_text(table, "flag"), r"^0([.,]0*)?$")
+        table.drop(ignored, "Rows dropped for their flag of 0, which means ignore", report)
     if "valid" in table.columns:
         valid = matches(as_text(table, "valid"), r"(?i)^(1([.,]0*)?|true|yes)$")
         table.drop(~valid, f"Rows dropped for lack of {table.headers['valid']}", report)

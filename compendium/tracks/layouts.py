@@ -32,6 +32,8 @@ class Layout:
     persons: bool = False
     #: The frames count anew in each period of recording, whose times may overlap.
     periods: bool = False
+    #: Times of day gain a count of days, as in 1:00:00:01.5.
+    counts_days: bool = False
     #: The header of a time that counts from the start of each trip.
     trip_clock: str = ""
     #: Files share one clock and one map, so those that follow on are one recording.
@@ -52,9 +54,10 @@ SYNONYMS = {
     "scene": "scene scene_id scenario scenario_id case_id recording recording_id encounter_id "
     "encounter run run_id sequence_id episode episode_id",
     "track": "track track_id vehicle_id veh_id agent_id object_id obj_id car_id trajectory_id "
-    "traj_id ped_id pedestrian_id actor_id device_id id vehicle agent object device trip_id uuid",
+    "traj_id ped_id pedestrian_id actor_id device_id id vehicle agent object device trip_id uuid "
+    "tracker_id uid",
     "t": "t time timestamp date_time time_stamp_utc unix_time epoch epoch_time gps_time sim_time "
-    "global_time elapsed_time elapsed seconds ts utc timestep_time date",
+    "global_time elapsed_time elapsed seconds ts utc timestep_time tracked_at date",
     "date": "date",
     "frame": "frame frame_id frame_number frame_num frame_no frame_index frame_idx timestep step",
     "x": "x pos_x x_pos position_x x_position x_center center_x x_centre centre_x x_coord "
@@ -66,8 +69,8 @@ SYNONYMS = {
     "speed": "speed velocity v vel gps_speed vehicle_speed",
     "vx": "vx velocity_x x_velocity vel_x x_vel",
     "vy": "vy velocity_y y_velocity vel_y y_vel",
-    "kind": "kind agent_type object_type vehicle_type vehicle_class object_class class type "
-    "category label",
+    "kind": "kind agent_type object_type vehicle_type vehicle_class object_class class_name class "
+    "type category label",
     # They make x and y the corner of a box, which a header alone does not show.
     "width": "",
     "height": "",
@@ -90,14 +93,22 @@ _PAIRED = {
 }
 ROLES = tuple(SYNONYMS | _PAIRED)
 _SUMO = {"track": "id", "x": "x", "y": "y", "z": "z", "speed": "speed", "kind": "type"}
+# SUMO's plain headers. A table of these alone, with one of the second set, is taken for SUMO's.
+_SUMO_COMMON = "time id x y z type speed acceleration distance odometer signals"
+_SUMO_OWN = (
+    "angle pos lane edge slope posLat speedLat accelerationLat leaderID leaderSpeed leaderGap"
+)
 _BOXES = Layout(
     columns={
         "x": "bb_left bbox_left box_left left",
         "y": "bb_top bbox_top box_top top",
         "width": "bb_width bbox_width bbox_w box_width width w",
         "height": "bb_height bbox_height bbox_h box_height height h",
+        "flag": "flag conf confidence",
+        "visibility": "visibility",
         **dict.fromkeys(BODY, ""),
     },
+    kind_codes={"-1": ""},
     length_unit="px",
     y_down=True,
     bare_headers="frame id bb_left bb_top bb_width bb_height",
@@ -183,7 +194,7 @@ LAYOUTS = {
         rate=10,
     ),
     "sumo": Layout(
-        signature="timestep_time, time id x y angle pos lane slope",
+        signature="timestep_time, time id x y pos lane, time id x y pos edge",
         columns={
             role: f"vehicle_{name} person_{name} {name}"
             for role, name in (_SUMO | {"lane": "lane", "edge": "edge"}).items()
@@ -193,6 +204,7 @@ LAYOUTS = {
         time_unit="s",
         maybe_degrees=True,
         persons=True,
+        counts_days=True,
         front=True,
     ),
     # MOTChallenge's x, y and z are placeholders, which the generic layout would take up.
@@ -232,6 +244,10 @@ def match_layout(headers: Sequence[str], layout: str | None, chosen: Mapping[str
     """Return the first layout that ``headers`` satisfy or, failing that, the nearest miss."""
     if layout is not None:
         return _assign_roles(layout, headers, chosen)
+    names = [simplify(header) for header in headers if header]
+    own = set(names) - set(_SUMO_COMMON.split())
+    if names[:4] == ["time", "id", "x", "y"] and own and own <= set(_SUMO_OWN.lower().split()):
+        return _assign_roles("sumo", headers, chosen)
     present = {simplify(header) for header in headers} | {split_unit(h)[0] for h in headers}
     matches = [
         _assign_roles(name, headers, chosen)
@@ -258,6 +274,8 @@ def bare_headers(cells: Sequence[str], layout: str | None) -> list[str]:
         except ValueError:
             fits = False
         if name == layout or (layout is None and fits and len(cells) in candidate.bare_widths):
+            if name == "mot" and sum(map(bool, cells)) == 9:  # MOT16 and later.
+                headers += ["flag", "class", "visibility"]
             return headers + numbers[len(headers) :]
     return numbers
 

@@ -93,6 +93,13 @@ class ReaderOptions:
         default=None,
         metadata=_help("Samples per second to bring the tracks to. By default, the file's rate."),
     )
+    repair_faults: bool = field(
+        default=True,
+        metadata=_help(
+            "Whether to cut tracks at moves that no road user makes, drop unmatched detections "
+            "and second ids, hold a parked vehicle's wandering fix, and read the height z."
+        ),
+    )
 
     def __post_init__(self) -> None:
         if self.layout is not None:
@@ -108,7 +115,7 @@ class ReaderOptions:
         for name in ("frame_rate", "resample_rate"):
             if getattr(self, name) is not None:
                 check_number(name, getattr(self, name), strict=True)
-        for name in ("y_down", "day_first", "one_recording"):
+        for name in ("y_down", "day_first", "one_recording", "repair_faults"):
             if not isinstance(getattr(self, name), bool | None):
                 raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}.")
         if self.encoding is not None:

@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 
 from compendium.errors import InputError
+from compendium.tracks.bodies import drop_noisy_heights
 from compendium.tracks.clock import put_on_clock
 from compendium.tracks.formats import read_frame, read_tables
+from compendium.tracks.jumps import mark_jumps
 from compendium.tracks.layouts import LAYOUTS
 from compendium.tracks.meta_files import read_frame_rate, read_kinds
 from compendium.tracks.options import ReaderOptions, parse_options
 from compendium.tracks.paths import Paths, find_files, short_names, side_files
+from compendium.tracks.phantoms import drop_twins, drop_unmatched, hold_parked
 from compendium.tracks.projection import project
 from compendium.tracks.repair import check_extent, drop_repeats, drop_spikes, sort_samples
 from compendium.tracks.report import Lines, Report, some
@@ -74,11 +77,18 @@ def read_tracks(path: Paths | pd.DataFrame, **options: Any) -> pd.DataFrame:
     del sources
     check_extent(samples, report)
     samples = sort_samples(project(samples, report))
-    samples = drop_repeats(samples, settings.duplicates, report)
-    samples = drop_spikes(samples, report)
+    if settings.repair_faults:
+        samples = drop_unmatched(samples, report)
+    samples = drop_spikes(drop_repeats(samples, settings.duplicates, report), report)
+    if settings.repair_faults:
+        samples = mark_jumps(drop_noisy_heights(samples, report), report)
     tracks, values = put_on_clock(samples, settings, report)
     del samples
+    given = values["speed"].notna().to_numpy()
     values["speed"] = complete_speeds(tracks, values, in_feet, report)
+    if settings.repair_faults:
+        hold_parked(tracks, values, given, report)
+        tracks, values = drop_twins(tracks, values, report)
     _note_oddities(tracks, values, report)
     table = _assemble(tracks, values)
     table.attrs["report"] = Lines([f"Read {some(report.files)}.", *report.lines()])

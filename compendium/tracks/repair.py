@@ -68,7 +68,7 @@ def drop_repeats(samples: pd.DataFrame, duplicates: str, report: Report) -> pd.D
     again = continues(samples) & (change(samples, "t") < _SAME_TIME)
     if not again.any():
         return samples
-    clash = again & (_moves(samples) > _SAME_PLACE)
+    clash = again & (moves(samples) > _SAME_PLACE)
     if clash.any() and duplicates == "error":
         second = int(clash.argmax())
         raise InputError(
@@ -85,7 +85,7 @@ def drop_repeats(samples: pd.DataFrame, duplicates: str, report: Report) -> pd.D
     if duplicates == "drop":
         gone = disputed & (clash | ~again)
         report.count_samples("Conflicting samples dropped", samples, gone)
-        return _keep(samples, ~again & ~disputed)
+        return keep(samples, ~again & ~disputed)
     if duplicates == "mean":
         report.count_samples("Conflicting samples averaged with another", samples, clash)
         values = ["x", "y", "speed"]
@@ -93,7 +93,7 @@ def drop_repeats(samples: pd.DataFrame, duplicates: str, report: Report) -> pd.D
         samples.loc[disputed, values] = means
     else:
         report.count_samples("Conflicting samples dropped for an earlier row", samples, clash)
-    return _keep(samples, ~again)
+    return keep(samples, ~again)
 
 
 def drop_spikes(samples: pd.DataFrame, report: Report) -> pd.DataFrame:
@@ -103,7 +103,7 @@ def drop_spikes(samples: pd.DataFrame, report: Report) -> pd.DataFrame:
         first = int(jump.argmax())
         raise InputError(
             f"Most steps are too long for a road user: {report.place(samples, first)} moves "
-            f"{_moves(samples)[first]:,.0f} m in {change(samples, 't')[first]:.3g} s. Check "
+            f"{moves(samples)[first]:,.0f} m in {change(samples, 't')[first]:.3g} s. Check "
             "the options length_unit, time_unit and frame_rate, and that columns names the id."
         )
     spike = jump & np.append(jump[1:], False)
@@ -112,7 +112,7 @@ def drop_spikes(samples: pd.DataFrame, report: Report) -> pd.DataFrame:
     seconds, east, north = (column[middle + 1] - column[middle - 1] for column in values)
     spike[middle] = np.hypot(east, north) <= _POSITION_ERROR + _TOP_SPEED * seconds
     report.count_samples("Samples dropped for lying far off their track", samples, spike)
-    return _keep(samples, ~spike)
+    return keep(samples, ~spike)
 
 
 def find_starts(
@@ -123,25 +123,35 @@ def find_starts(
     # Half a step is allowed for an unsteady clock.
     gap = same & (missing > step / 2)
     long_gap = gap & (missing > max_gap + 1e-3)
-    jump = _jumps(samples) & ~long_gap
+    far = _jumps(samples)
+    jump = (far | np.asarray(samples.get("jump", False))) & ~long_gap
     report.count_samples("Short gaps bridged", samples, gap & ~long_gap & ~jump)
     report.count_samples(
         f"New tracks started after a gap of over {max_gap:g} s (max_gap)", samples, long_gap
     )
-    report.count_samples("New tracks started where an id jumps to another place", samples, jump)
+    # A reversal spans several steps, and is counted once.
+    first = jump & (far | ~np.roll(jump, 1))
+    report.count_samples("New tracks started where an id jumps to another place", samples, first)
     return np.flatnonzero(~same | long_gap | jump)
 
 
-def _moves(samples: pd.DataFrame) -> np.ndarray:
+def as_points(samples: pd.DataFrame) -> np.ndarray:
+    """Return the positions as complex numbers."""
+    return samples["x"].to_numpy() + 1j * samples["y"].to_numpy()
+
+
+def moves(samples: pd.DataFrame) -> np.ndarray:
+    """Return each sample's distance from the one before."""
     return np.hypot(change(samples, "x"), change(samples, "y"))
 
 
 def _jumps(samples: pd.DataFrame) -> np.ndarray:
     reach = _POSITION_ERROR + _TOP_SPEED * change(samples, "t")
-    return continues(samples) & (_moves(samples) > reach)
+    return continues(samples) & (moves(samples) > reach)
 
 
-def _keep(samples: pd.DataFrame, which: np.ndarray) -> pd.DataFrame:
+def keep(samples: pd.DataFrame, which: np.ndarray) -> pd.DataFrame:
+    """Return the rows that the mask ``which`` selects, numbered anew."""
     if not which.any():
         raise InputError("Every sample conflicts with another. Check the option columns.")
     return samples if which.all() else samples[which].reset_index(drop=True)

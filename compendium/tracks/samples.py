@@ -12,6 +12,7 @@ from compendium.tracks.bodies import read_bodies
 from compendium.tracks.identities import (
     drop_invalid,
     join_trips,
+    recognise_sumo,
     separate_periods,
     separate_persons,
 )
@@ -37,6 +38,7 @@ def read_samples(
     ``read_bodies``. Where ``degrees`` is true, x and y are still longitude and latitude. ``kinds``
     gives the kind of each track, for a table that does not.
     """
+    recognise_sumo(table, options)
     report.count("Rows read", len(table.rows))
     report.note(f"Layout: {table.match.name}", table.name)
     unused = _unused_clock(table, options)

@@ -53,7 +53,9 @@ def load_tracks(name: Paths | pd.DataFrame = "urban", **options: Any) -> pd.Data
         return read_tracks(name, **options)
     rate, tracks = parse_options(options).resample_rate, _read_recording(name)
     if rate:
-        tracks = read_tracks(tracks, resample_rate=rate, length_unit="m", time_unit="s")
+        tracks = read_tracks(
+            tracks, resample_rate=rate, length_unit="m", time_unit="s", repair_faults=False
+        )
         report = tracks.attrs["report"]
         report[:] = [line.replace("DataFrame", name) for line in report]
     return tracks

@@ -63,3 +63,13 @@ def test_heights_are_interpolated_like_positions(scene, read):
 def test_the_shipped_trucks_are_longer_than_the_cars():
     lengths = load_tracks("urban").groupby("kind")["length"].median()
     assert 3 < lengths["car"] < 5 < lengths["truck"] < 19
+
+
+def test_heights_that_cannot_tell_roads_apart_are_left_out(scene, read):
+    noise = np.random.default_rng(0).normal(size=len(scene))
+    assert "z" in read(scene.assign(z=noise / 4))
+    assert "z" not in read(scene.assign(z=2 * noise))
+    assert "z" not in read(scene.assign(z=7), repair_faults=False)
+    gps = scene[["track", "t"]].assign(lat=42 + scene["y"] / 1e5, lon=scene["x"] / 1e5, z=7)
+    assert "z" not in read(gps)
+    assert "z" in read(gps, columns="z=z")

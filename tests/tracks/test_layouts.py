@@ -2,7 +2,9 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
+from pyarrow import parquet
 from pyproj import Transformer
 
 from compendium import InputError, find_encounters, read_tracks
@@ -316,3 +318,25 @@ def test_one_recording_needs_one_map_and_the_same_scenes(scene, tmp_path):
         walkers.to_csv(tmp_path / "walkers.csv", index=False)
         with pytest.raises(InputError, match=message):
             read_tracks(tmp_path, one_recording=True)
+
+
+def test_nine_columns_of_mot_hold_a_flag_and_a_class(scene, read, assert_is_scene):
+    table = boxes(scene).assign(conf=1, label=scene.track.map({"1": 3, "2": 3, "3": 1}), seen=0.5)
+    text = pd.concat([table, table.assign(id=9, conf=0)]).to_csv(index=False, header=False)
+    tracks = read(text, layout="mot", frame_rate=10, length_unit=0.05)
+    assert_is_scene(tracks)
+    assert list(tracks.groupby("track").kind.first()) == ["3", "3", "1"]
+
+
+@pytest.mark.parametrize("names", [("tracker_id", "time"), ("uid", "tracked_at")])
+def test_a_trackers_own_headers(scene, read, assert_is_scene, names):
+    table = scene.assign(kind=scene.kind.replace("truck", "person"))
+    tracks = read(table.set_axis([*names, "x", "y", "speed", "class_name"], axis=1))
+    assert_is_scene(tracks)
+    assert set(tracks.kind) == {"car", "pedestrian"}
+
+
+def test_parquet_whose_text_is_string_view(scene, read, assert_is_scene):
+    table, file = pa.table(scene.astype(str)), pa.BufferOutputStream()
+    parquet.write_table(table.cast(pa.schema(dict.fromkeys(scene, pa.string_view()))), file)
+    assert_is_scene(read(file.getvalue().to_pybytes()))

@@ -44,12 +44,23 @@ def converted(rows):
     return pd.concat(parts).assign(timestep_time=rows.t)
 
 
+def plain(rows, attributes):
+    return rows.assign(time=rows.t)[["time", "id", *attributes.split()]]
+
+
+def clock(t):
+    """SUMO's -H time, five seconds before its second day."""
+    return f"23:59:{55 + t:05.2f}" if t < 5 else f"1:00:00:{t - 5:05.2f}"
+
+
 FORMS = {
     "xml": xml,
     "gzip": lambda rows: gzip.compress(xml(rows).encode()),
     "utf-16": lambda rows: xml(rows).replace("UTF-8", "UTF-16").encode("utf-16"),
     "csv": lambda rows: table(rows).to_csv(index=False, sep=";"),
     "plain csv": lambda rows: rows[ATTRIBUTES].assign(time=rows.t).to_csv(index=False, sep=";"),
+    "few attributes": lambda rows: plain(rows, "x y speed lane edge"),
+    "days": lambda rows: table(rows).assign(timestep_time=rows.t.map(clock)),
     "converted": lambda rows: converted(rows).to_csv(index=False, sep=";"),
     "parquet": lambda rows: table(rows).to_parquet(index=False),
 }
@@ -67,7 +78,16 @@ def test_every_form(rows, read, assert_is_scene, monkeypatch, form, geographic):
     assert_is_scene(tracks)
     assert list(tracks.track.unique()) == ["1", "2", "person/1"]
     assert list(select_kinds(tracks).track.unique()) == ["1", "2"]
+    assert set(tracks.tracked_point) == {"front"}
     assert "passengers and containers dropped: 141" in str(tracks.attrs["report"])
+
+
+def test_plain_headers_are_sumos_only_with_a_sign_of_it(rows, read):
+    rows = rows[rows.tag == "vehicle"]
+    assert "tracked_point" in read(plain(rows, "x y angle speed"))
+    assert "tracked_point" in read(plain(rows, "speed x y type"))
+    assert "tracked_point" not in read(plain(rows, "x y speed"))
+    assert "tracked_point" not in read(plain(rows, "x y lane tag"))
 
 
 def test_a_run_without_lanes(rows, read):
