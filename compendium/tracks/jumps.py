@@ -19,6 +19,7 @@ _LANE, _CORNER = 4.2, 1.5
 _SHARP = 3.0  # m/s. A sharp turn loses this much of the speed in the old direction.
 _ACCELERATION = 3.0  # m/s², beyond that on either side of the step.
 _NOISES, _NEIGHBOURS = 6, 15  # A jump is this many times the usual miss of this many steps.
+_WANDER = 10.0  # m. A parked car's fix turns back all the time, but stays within this.
 _ORIGIN = 2.0  # m. Placeholders, such as 0, 0 or -1, -1, lie within this of the origin.
 
 
@@ -86,8 +87,9 @@ def _judge(t: np.ndarray, point: np.ndarray, speed: np.ndarray, start: np.ndarra
     jump[at] = miss[at] > np.hypot(floor, _NOISES * noise) + _ACCELERATION * seconds**2
     # A U-turn or a change into reverse takes time. Beside a jump, the motion is the jump's.
     brisk = slower > np.hypot(_ACCELERATION * (window + seconds) + 0.5, sway)
+    travels = np.abs(point[np.array([begin, end]) - 1] - point[at]).max(axis=0) > _WANDER
     jumps = np.cumsum(jump)
-    reversal[at] = (cosine < -0.7) & brisk & (jumps[ahead] == jumps[behind])
+    reversal[at] = (cosine < -0.7) & brisk & travels & (jumps[ahead] == jumps[behind])
     return masks
 
 

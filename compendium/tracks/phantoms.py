@@ -81,7 +81,8 @@ def hold_parked(
 def _is_aimless(points: np.ndarray) -> bool:
     """Whether, over 20 or more positions a second apart, a step does not foretell the next."""
     steps = np.diff(points)
-    return len(steps) >= 20 and np.vdot(steps[1:], steps[:-1]).real < np.vdot(steps, steps).real / 4
+    onwards = np.vdot(steps[1:], steps[:-1]).real
+    return len(steps) >= 20 and bool(onwards < np.vdot(steps, steps).real / 4)
 
 
 def drop_twins(
