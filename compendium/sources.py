@@ -2,10 +2,12 @@
 
 import json
 import subprocess
+import time
 from pathlib import Path
 from typing import Any
 
 PACKAGE = Path(__file__).parent
+IMPORTED_AT = time.time()  # The package imports this module first.
 
 # A wheel carries them inside the package; a checkout has them beside it.
 SOURCES = PACKAGE / "_sources" if (PACKAGE / "_sources").is_dir() else PACKAGE.parent

@@ -3,7 +3,6 @@
 import ast
 import contextlib
 import functools
-import logging
 import os
 import pickle
 import re
@@ -11,11 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from compendium.errors import check_choice
-from compendium.parallel import log, show_progress
 from compendium.runs.settings import GROUPS
 from compendium.segmentation import OPTIONS
 from compendium.sources import SOURCES
-from compendium_book.cache import journal
+from compendium_book.cache.fingerprint import Doubt, check_code
 from compendium_book.parameters import Options, Parameters
 
 HIDDEN = {"remove-input", "remove-cell", "hide-input", "hide-cell"}
@@ -53,6 +51,18 @@ class Chapter:
     def declares(self) -> bool:
         """Whether its parameters pass through ``options``, so that we can tell which it reads."""
         return bool(self._find(r"\boptions\(globals\(\)\)"))
+
+    @property
+    def doubt(self) -> str | None:
+        """Say why its code could depend on something that no key holds, if it could."""
+        try:
+            for source, _ in self.code:
+                check_code(compile(source, self.path.name, "exec"))
+        except Doubt as doubt:
+            return str(doubt)
+        except SyntaxError:
+            return "is not plain Python"
+        return None
 
     @property
     def defaults(self) -> dict[str, Any]:
@@ -122,16 +132,3 @@ def findings_of(chapter: str, given: Options) -> Any:
     book = find_chapters(find_sources())
     check_choice("chapter", chapter, book)
     return book[chapter].run_visible(given._parameters.as_dict())["findings"]
-
-
-def prepare_kernel() -> None:
-    """Note what a chapter reads, and send the library's warnings to the terminal, not the page."""
-    journal.watch()
-    show_progress()
-    log.setLevel(logging.WARNING)
-
-
-def keep_findings(namespace: dict[str, Any]) -> None:
-    """Leave a finished chapter's ``findings`` for the build."""
-    if "findings" in namespace and (path := os.environ.get("COMPENDIUM_KEEP")):
-        Path(path).write_bytes(pickle.dumps(namespace["findings"]))

@@ -1,6 +1,10 @@
 """A cached result is never stale, and is not computed twice."""
 
+import importlib
+import shutil
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,8 +12,10 @@ import pytest
 from helpers import pairs_in_degrees, walks
 
 from compendium import InputError, InteractionClustering, read_tracks
+from compendium.sources import SOURCES
 from compendium_book import cache, cached, sweep
-from compendium_book.cache import journal
+from compendium_book.cache import fingerprint, journal
+from compendium_book.chapters import Chapter, find_chapters
 from compendium_book.parameters import Parameters
 from compendium_book.released.v0_1.study import Study
 from compendium_book.released.v0_1.study.staging import stage
@@ -75,7 +81,7 @@ def test_a_method_is_keyed_by_its_estimator(computed):
 
 
 @pytest.mark.parametrize("name", ["a.csv", "a.parquet", "folder"])
-def test_a_file_that_was_read_is_part_of_the_key(name, tmp_path):
+def test_a_file_that_was_read_is_read_again(name, tmp_path):
     (tmp_path / "folder").mkdir()
     for count in (1, 2):
         if name == "folder":
@@ -97,6 +103,88 @@ result = cached(read)()
     (tmp_path / "value").write_text("old")
     (tmp_path / "next").write_text("new")
     assert [in_notebook(cell), in_notebook(cell)] == ["old", "new"]
+
+
+@pytest.mark.parametrize("runner", ["cached(f)(0)", "sweep(f, [0, 1])[0]"])
+@pytest.mark.parametrize(
+    "look",
+    [
+        "len(os.listdir())",
+        "len(listdir('.'))",
+        "len(__import__('glob').glob('*'))",
+        "len(list(Path().iterdir()))",
+        "Path('new.csv').exists()",
+        "os.path.exists('new.csv')",
+        "attempt(lambda name: Path(name).read_text())",
+        "attempt(pd.read_csv)",
+        "attempt(read_tracks)",
+    ],
+)
+def test_a_file_that_appears_is_noticed(look, runner):
+    cell = f"""
+import os
+from os import listdir
+from pathlib import Path
+def attempt(read):
+    try:
+        return bool(len(read("new.csv")))
+    except (OSError, ValueError):
+        return False
+def f(_): return {look}
+result = {runner}
+"""
+    cached(abs)(0)  # The cache's own folder is there from the start.
+    before = in_notebook(cell, pd=pd, read_tracks=read_tracks)
+    pairs_in_degrees(1).to_csv("new.csv", index=False)
+    assert in_notebook(cell, pd=pd, read_tracks=read_tracks) == before + 1
+
+
+def test_a_copy_of_a_project_reads_its_own_files(tmp_path, monkeypatch):
+    cell = "result = cached(lambda: float(np.loadtxt('value')))()"
+    monkeypatch.delenv("COMPENDIUM_CACHE")
+    (first := tmp_path / "first").mkdir()
+    (first / "value").write_text("1")
+    monkeypatch.chdir(first)
+    assert in_notebook(cell, np=np) == 1
+    monkeypatch.chdir(shutil.copytree(first, tmp_path / "second"))
+    Path("value").write_text("2")
+    assert in_notebook(cell, np=np) == 2
+
+
+@pytest.mark.parametrize(
+    ("cell", "n_computed"),
+    [
+        ("import mine\nresult = cached(lambda: mine.get())()", 2),
+        ("from mine import get\nresult = cached(get)()", 2),
+        ("def f():\n import mine\n return mine.get()\nresult = cached(f)()", 3),
+    ],
+)
+def test_a_helper_that_is_edited_under_a_session(cell, n_computed, tmp_path, monkeypatch, computed):
+    monkeypatch.syspath_prepend(tmp_path)
+    Path("mine.py").write_text("VALUE = 1\ndef get(): return VALUE")
+    importlib.import_module("mine")
+    Path("mine.py").write_text("VALUE = 22\ndef get(): return VALUE")
+    for expected in (1, 22, 22):
+        assert in_notebook(cell) == expected
+        del sys.modules["mine"]  # The next session begins.
+    assert len(computed()) == n_computed
+
+
+def test_nothing_is_kept_once_the_library_is_edited_under_a_session(computed, monkeypatch):
+    monkeypatch.setattr(fingerprint, "IMPORTED_AT", Path(cache.__file__).stat().st_mtime - 1)
+    assert cached(np.add)(1, 2) == cached(np.add)(1, 2) and len(computed()) == 2
+
+
+@pytest.mark.parametrize(
+    "cell", ["Path('a').exists()", "import os", "from mine import f", "!ls", "pd.read_parquet('a')"]
+)
+def test_a_chapter_that_could_look_outside_is_in_doubt(cell, tmp_path):
+    (path := tmp_path / "20_mine.py").write_text(f"# %%\nimport numpy\n\n# %%\n{cell}\n")
+    assert Chapter(path).doubt
+
+
+def test_our_own_chapters_can_be_reused():
+    assert not {name: c.doubt for name, c in find_chapters(SOURCES).items() if c.doubt}
 
 
 def test_the_library_is_part_of_the_key(computed, monkeypatch):

@@ -18,7 +18,7 @@ from compendium.runs.provenance import describe_run, provenance
 from compendium.segmentation.extraction import extract_interactions
 from compendium_book.building import site
 from compendium_book.building.schedule import RENDERING, Done, Schedule
-from compendium_book.cache import MISSING, Cache
+from compendium_book.cache import MISSING, Cache, journal
 from compendium_book.cache.fingerprint import code_digest, fingerprint
 from compendium_book.chapters import Chapter, choose_chapter, find_chapters, find_sources
 from compendium_book.parameters import Parameters
@@ -41,16 +41,18 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
     _warn_of_edited_defaults(chapters, parameters)
     output = Output(out, "build")
     output.check(["html/index.html", "results/run.json", "results/table1.csv"])
-    checksums, origin = checksums_of(parameters.data), provenance()
+    with journal.watching() as data:
+        checksums = checksums_of(parameters.data)
+    origin = provenance()
     if site.is_edited(sources):
         origin["modified"] = True
     with dask_cluster(scheduler):
         pass  # If it does not answer, say so now.
     with output.workspace() as work, _alone_in(Cache((out / CACHE).resolve())) as cache:
         log.info("Reading the data")
-        survey, entry = _survey(parameters, checksums, cache)
+        survey, entry = _survey(parameters, checksums, data, cache)
         log.info("\n".join(f"  {line}" for line in survey.pop("report")))
-        schedule = Schedule(chapters, chosen, parameters, checksums, cache, work, scheduler)
+        schedule = Schedule(chapters, chosen, parameters, checksums, data, cache, work, scheduler)
         with schedule.progress(survey["interactions"]) as progress:
             done = schedule.run(progress)
             progress.start(RENDERING)
@@ -108,13 +110,16 @@ def _alone_in(cache: Cache) -> Iterator[Cache]:
         lock.release()
 
 
-def _survey(parameters: Parameters, checksums: dict[str, str], cache: Cache) -> tuple[dict, str]:
+def _survey(
+    parameters: Parameters, checksums: dict[str, str], data: set[str], cache: Cache
+) -> tuple[dict, str]:
     """Count the interactions, and refuse a run that cannot be finished before it starts."""
     key: list[Any] = [parameters.group(name) for name in ("reading", "rule", "cutting")]
     key += [checksums, parameters.kinds, parameters.n_encounters]
     key += [code_digest(with_presentation=True)]
     if (found := cache.load("survey", key)) is MISSING:
-        tracks = tracks_of(parameters)
+        with journal.watching() as read:
+            tracks = tracks_of(parameters)
         encounters, lines = encounters_of(tracks, parameters)
         if not encounters:
             raise InputError(" ".join([*tracks.attrs["report"][-2:], *lines]))
@@ -123,7 +128,8 @@ def _survey(parameters: Parameters, checksums: dict[str, str], cache: Cache) -> 
         report = [*tracks.attrs["report"], *lines]
         found = {"encounters": len(encounters), "interactions": count, "report": report}
         check_unchanged(parameters.data, checksums)
-        cache.store("survey", key, found)
+        if read <= data:
+            cache.store("survey", key, found)
     n = found["interactions"]
     check_matrix_fits(n, n)
     for name, most in {"k": n, "beta": max(n, 100)}.items():

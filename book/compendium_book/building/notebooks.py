@@ -17,7 +17,7 @@ from compendium.errors import ChapterError, InputError
 from compendium_book.chapters import Chapter
 
 LONGEST_SOCKET = 100  # Bytes in the path of a Unix socket, with a little to spare.
-LAST_CELL = "__import__('compendium_book').chapters.keep_findings(globals())"
+KERNEL = "__import__('importlib').import_module('compendium_book.building.kernel')"
 
 
 def execute(chapter: Chapter, parameters: dict[str, Any], environment: dict[str, str]) -> list[Any]:
@@ -27,7 +27,7 @@ def execute(chapter: Chapter, parameters: dict[str, Any], environment: dict[str,
     from jupyter_client.kernelspec import KernelSpec
 
     notebook = copy.deepcopy(chapter.notebook)
-    notebook.cells.append(nbformat.v4.new_code_cell(LAST_CELL))
+    notebook.cells.append(nbformat.v4.new_code_cell(f"{KERNEL}.finish(globals())"))
     command = [
         *(sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"),
         "--IPKernelApp.capture_fd_output=False",
@@ -35,7 +35,7 @@ def execute(chapter: Chapter, parameters: dict[str, Any], environment: dict[str,
         "--HistoryManager.enabled=False",
         "--InteractiveShellApp.ignore_cwd=True",
         "--IPKernelApp.exec_lines=__import__('gc').set_threshold(20_000)",  # Quicker imports.
-        "--IPKernelApp.exec_lines=__import__('compendium_book').chapters.prepare_kernel()",
+        f"--IPKernelApp.exec_lines={KERNEL};",
     ]
     # It would warn of each parameter that the first cell leaves out. All have been checked.
     logging.getLogger("papermill").setLevel(logging.CRITICAL)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from compendium.parallel import n_threads
+from compendium.parallel import log, n_threads
 from compendium.runs.data import check_unchanged
 from compendium_book.building import notebooks
 from compendium_book.building.progress import Progress
-from compendium_book.cache import MISSING, Cache, journal
+from compendium_book.cache import MISSING, NOT_KEPT, Cache, journal
 from compendium_book.cache.fingerprint import code_digest, fingerprint
 from compendium_book.chapters import Chapter
 from compendium_book.parameters import Parameters
@@ -40,6 +40,7 @@ class Schedule:
     chosen: set[str]
     parameters: Parameters
     checksums: dict[str, str]
+    data: set[str]  # The files and folders that the checksums cover.
     cache: Cache
     work: Path
     scheduler: str | None
@@ -131,6 +132,9 @@ class Schedule:
             [self.cache.path("chapter", key).name, *{e["entry"] for e in events if "entry" in e}],
             [(event["stage"], event["seconds"]) for event in events if "stage" in event],
         )
-        read = {event["file"]: event["state"] for event in reversed(events) if "file" in event}
-        self.cache.store("chapter", key, result, read)
+        read = {path for event in events for path in event.get("read", ())} - self.data
+        if doubt := self.chapters[name].doubt or (read and f"reads {min(read)}"):
+            log.info(NOT_KEPT, self.chapters[name].path.name, doubt)
+        else:
+            self.cache.store("chapter", key, result)
         return result

@@ -16,35 +16,40 @@ from filelock import FileLock
 from compendium.parallel import dask_cluster, log, spread
 from compendium.runs.output import CACHE
 from compendium_book.cache import journal
-from compendium_book.cache.fingerprint import code_digest, fingerprint
+from compendium_book.cache.fingerprint import (
+    Doubt,
+    code_digest,
+    fingerprint,
+    is_edited_since_import,
+)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 MISSING: Any = object()
 KEPT_RUNS = 8  # The entries of this many sets of parameters outlive a build.
+NOT_KEPT = "%s is computed each time, as it %s."
 
 
 def cached(function: Function) -> Function:
     """Return ``function`` with its results kept on disk.
 
     A result is reused only if the arguments, the function's code, every variable and function
-    that it names, the files that it read and the library are all as they were. The function must
-    take its seeds as numbers, and must return its result: other effects are not repeated.
+    that it names, and the library are all as they were. A function that reads a file, or could
+    look outside in another way, is computed each time, with a warning. It must take its seeds as
+    numbers, and must return its result: other effects are not repeated.
     """
 
     @functools.wraps(function)
     def remembered(*arguments: Any, **keywords: Any) -> Any:
-        cache, name, key = (
-            Cache.current(),
-            _name(function),
-            fingerprint(function, arguments, keywords),
-        )
+        cache, name = Cache.current(), _name(function)
+        key = key_of(name, function, arguments, keywords)
         with cache.lock(name, key):
-            if (value := cache.load(name, key)) is not MISSING:
+            if key and (value := cache.load(name, key)) is not MISSING:
                 journal.note(stage=name, seconds=None)
                 return value
-            with _computing(name) as files:
+            with _computing(name) as read:
                 value = function(*arguments, **keywords)
-            cache.store(name, key, value, files)
+            if key and not read:
+                cache.store(name, key, value)
         return value
 
     return cast(Function, remembered)
@@ -57,10 +62,11 @@ def sweep(function: Callable[[Any], Any], grid: Iterable[Any]) -> dict[Any, Any]
     Each is kept by itself, so a longer grid or an interrupted run loses no work.
     """
     values = dict(grid) if isinstance(grid, Mapping) else {value: value for value in grid}
-    cache, name, shared = Cache.current(), _name(function), fingerprint(function)
-    keys = {label: fingerprint(shared, value) for label, value in values.items()}
+    cache, name = Cache.current(), _name(function)
+    shared = key_of(name, function)
+    keys = {label: shared and key_of(name, shared, value) for label, value in values.items()}
     with cache.lock(name, shared):
-        results = {label: cache.load(name, key) for label, key in keys.items()}
+        results = {label: cache.load(name, key) if key else MISSING for label, key in keys.items()}
         missing = [label for label, result in results.items() if result is MISSING]
         if not missing:
             journal.note(stage=name, seconds=None)
@@ -69,9 +75,10 @@ def sweep(function: Callable[[Any], Any], grid: Iterable[Any]) -> dict[Any, Any]
 
         def keep(_: Any, result: Any) -> None:
             results[label := next(waiting)] = result
-            cache.store(name, keys[label], result, dict(files))
+            if keys[label] and not read:
+                cache.store(name, keys[label], result)
 
-        with _computing(name) as files:
+        with _computing(name) as read:
             spread(function, [values[label] for label in missing], name, keep)
     return results
 
@@ -81,11 +88,22 @@ def _name(function: Callable[..., Any]) -> str:
     return name if name.isidentifier() else "function"
 
 
+def key_of(name: str, *values: Any) -> str | None:
+    """Digest all that decides a result, or say why that cannot be done."""
+    try:
+        return fingerprint(*values)
+    except Doubt as doubt:
+        log.warning(NOT_KEPT, name, doubt)
+        return None
+
+
 @contextlib.contextmanager
-def _computing(name: str) -> Iterator[journal.Files]:
+def _computing(name: str) -> Iterator[set[str]]:
     started = time.perf_counter()
-    with dask_cluster(os.environ.get("COMPENDIUM_SCHEDULER")), journal.watching() as files:
-        yield files
+    with dask_cluster(os.environ.get("COMPENDIUM_SCHEDULER")), journal.watching() as read:
+        yield read
+    if read:
+        log.warning(NOT_KEPT, name, f"reads {min(read)}")
     journal.note(stage=name, seconds=time.perf_counter() - started)
 
 
@@ -110,37 +128,35 @@ class Cache:
         with contextlib.ExitStack() as held:
             with contextlib.suppress(OSError):  # A folder that cannot be written costs only time.
                 self.folder.mkdir(parents=True, exist_ok=True)
-                held.enter_context(FileLock(self.path(name, key).with_suffix(".lock")))
+                if key:
+                    held.enter_context(FileLock(self.path(name, key).with_suffix(".lock")))
             yield
 
     def load(self, name: str, key: Any) -> Any:
-        """Return the entry, or ``MISSING`` if it is absent, damaged, or read what has changed."""
+        """Return the entry, or ``MISSING`` if it is absent or damaged."""
         path = self.path(name, key)
         try:
             with path.open("rb") as stream:
                 if stream.read(32) != _seal(path, stream):
                     log.warning("The cached %s is damaged, and is computed again.", name)
                     return MISSING
-                files, value = pickle.load(stream)
+                value = pickle.load(stream)
         except OSError:
             return MISSING
-        if not journal.unchanged(files):
-            return MISSING
-        journal.inherit({name: state for name, state in files.items() if state != journal.WRITTEN})
         journal.note(entry=path.name)
         return value
 
-    def store(self, name: str, key: Any, value: Any, files: journal.Files | None = None) -> None:
-        """Write the entry under another name, and then rename it. ``files`` are what it read."""
+    def store(self, name: str, key: Any, value: Any) -> None:
+        """Write the entry under another name, and then rename it."""
         path, temporary = self.path(name, key), None
-        if not journal.unchanged(files or {}):
+        if is_edited_since_import():
             return
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             handle, temporary = tempfile.mkstemp(".partial", dir=self.folder)
             with os.fdopen(handle, "w+b") as stream:
                 stream.write(bytes(32))
-                pickle.dump((files or {}, value), stream, protocol=5)
+                pickle.dump(value, stream, protocol=5)
                 seal = _seal(path, stream)
                 stream.seek(0)
                 stream.write(seal)

@@ -8,14 +8,14 @@ import contextlib
 import copy
 import functools
 import time
+import uuid
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 from compendium.parallel import dask_cluster, spread
-from compendium_book.cache import MISSING, Cache, journal
-from compendium_book.cache.fingerprint import fingerprint
+from compendium_book.cache import MISSING, Cache, journal, key_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -66,12 +66,16 @@ def stage(*needs: str) -> Callable[[Function], Function]:
         @functools.wraps(function)
         def cached(study: Staged, *arguments: Any) -> Any:
             view, settings = study._narrowed(needs)
-            if (key := fingerprint(function, settings, arguments)) not in study.memory:
+            if not (key := key_of(name, function, settings, arguments)):
+                return function(view, *arguments)
+            if key not in study.memory:
                 with study._turn(name, key):
                     if (value := study.cache.load(name, key)) is MISSING:
-                        with study._computing(name), journal.watching() as files:
+                        with study._computing(name), journal.watching() as read:
                             value = function(view, *arguments)
-                        study.cache.store(name, key, value, files)
+                        if read.difference(settings.get("source", {}).get("paths", ())):
+                            return value
+                        study.cache.store(name, key, value)
                     else:
                         journal.note(stage=name, seconds=None)
                 study.memory[key] = value
@@ -95,7 +99,7 @@ def sweep(*needs: str) -> Callable[[Callable[..., Any]], Callable[..., dict[Any,
         @functools.wraps(prepare)
         def cached(study: Staged, grid: Iterable[float]) -> dict[Any, Any]:
             view, given = study._narrowed(needs)
-            settings = fingerprint(prepare, given)
+            settings = key_of(name, prepare, given) or uuid.uuid4().hex
 
             def keep(value: float, result: Any) -> None:
                 study.cache.store(name, [settings, float(value)], result)
