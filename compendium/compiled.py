@@ -4,7 +4,6 @@ import functools
 import hashlib
 import inspect
 import pickle
-import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,7 +12,6 @@ from typing import Any
 
 import numba
 import platformdirs
-from numba.core import caching, serialize
 
 # Sums may be reordered, so that loops vectorise. NaN and infinity keep their meaning.
 FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
@@ -30,42 +28,30 @@ def _cache_folder(package: Path) -> str:
 
 
 class _CheckedFiles:
-    """Numba's cache files, with a checksum: damaged machine code would crash the interpreter."""
+    """Numba's cache files, with a checksum: damaged machine code would crash the interpreter.
 
-    def __init__(self, files: Any) -> None:
-        self._files, self.flush = files, files.flush
+    A failure costs a compilation. A damaged pickle can raise any error.
+    """
+
+    def __init__(self, files: Any, dumps: Callable[[Any], bytes]) -> None:
+        self._files, self._dumps, self.flush = files, dumps, files.flush
 
     def save(self, key: Any, code: Any) -> None:
-        content = serialize.dumps((key, code))
-        self._files.save(key, (hashlib.sha256(content).digest(), content))
-
-    def load(self, key: Any) -> Any:
-        digest, content = self._files.load(key) or (b"", b"")
-        if digest != hashlib.sha256(content).digest():
-            return None
-        # A write that failed halfway can leave the index pointing at another signature's code.
-        saved_key, code = pickle.loads(content)
-        return code if saved_key == key else None
-
-
-class _Cache(caching.FunctionCache):
-    """A cache whose failures cost a compilation. A damaged pickle can raise any error."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file: Any = _CheckedFiles(self._cache_file)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        with suppress(Exception):
-            return super().load_overload(signature, context)
-
-    def save_overload(self, signature: Any, code: Any) -> None:
-        try:
-            super().save_overload(signature, code)
-        except Exception:
+        for _ in range(2):
+            with suppress(Exception):
+                content = self._dumps((key, code))
+                return self._files.save(key, (hashlib.sha256(content).digest(), content))
             with suppress(Exception):
                 self.flush()  # Replaces an index that cannot be read.
-                super().save_overload(signature, code)
+
+    def load(self, key: Any) -> Any:
+        with suppress(Exception):
+            digest, content = self._files.load(key)
+            if digest == hashlib.sha256(content).digest():
+                # A write that failed halfway can leave the index pointing at other code.
+                saved_key, code = pickle.loads(content)
+                return code if saved_key == key else None
+        return None
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -75,20 +61,23 @@ def kernel(function: Callable[..., Any]) -> Any:
     call kernels of its own folder only.
     """
     compiled: Any = numba.njit(nogil=True, fastmath=FAST_MATH, error_model="numpy")(function)
-    config = sys.modules["numba.core.config"].__dict__
-    chosen = config["CACHE_DIR"]
+    config = vars(numba.config)
+    chosen = config.get("CACHE_DIR")
     try:
+        from numba.core import caching, serialize  # These are private, and may move.
+
         folder = Path(_cache_folder(Path(inspect.getfile(function)).parent))
         if chosen:
             folder = Path(chosen) / folder.name
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
         config["CACHE_DIR"] = str(folder)
-        cache = _Cache(function)
+        cache: Any = caching.FunctionCache(function)
+        cache._cache_file = _CheckedFiles(cache._cache_file, serialize.dumps)
         # Where Numba cannot write, it turns to the package's own folder.
         if Path(cache.cache_path).is_relative_to(folder):
             compiled._cache = cache
-    except (OSError, RuntimeError, AttributeError):
+    except (OSError, RuntimeError, AttributeError, ImportError, TypeError):
         pass  # No folder to write to, or a Numba that caches otherwise: every run compiles.
     finally:
         config["CACHE_DIR"] = chosen

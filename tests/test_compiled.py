@@ -2,6 +2,7 @@
 
 import errno
 import runpy
+import sys
 import tempfile
 
 import numba
@@ -90,3 +91,10 @@ def test_a_full_disk(run, monkeypatch):
         full.setattr("os.replace", refuse)
         assert not run()
     assert [run(), run()] == [False, True]
+
+
+def test_a_numba_that_has_moved_its_private_modules(run, monkeypatch):
+    run()
+    monkeypatch.delattr(numba.core, "caching")
+    monkeypatch.setitem(sys.modules, "numba.core.caching", None)
+    assert not run()

@@ -1,7 +1,6 @@
 """Multidimensional scaling by stress minimisation."""
 
 import functools
-from collections import deque
 
 import numpy as np
 import scipy.linalg
@@ -16,8 +15,6 @@ from compendium.parallel import in_threads, log, one_thread
 # two would compete for the same few places there.
 ROWS, COLUMNS = 72, 360
 PARTS = 8  # Fixed, so that the order of the sums does not depend on the number of threads.
-MEMORY = 6  # The past steps from which L-BFGS estimates the curvature.
-FLOOR, POWER = 1e-3, 0.8
 
 
 def mds(
@@ -32,8 +29,8 @@ def mds(
 
     .. math:: \sum_{i<j} \bigl( \lVert x_i - x_j \rVert - D_{ij} \bigr)^2
 
-    The solver is L-BFGS. A step that would raise the stress is discarded, and the next one is a
-    SMACOF step, which cannot.
+    The solver is SMACOF with momentum. A step that would raise the stress is discarded, and the
+    next one is a plain SMACOF step, which cannot.
 
     Parameters
     ----------
@@ -61,52 +58,24 @@ def mds(
     start = classical(D, n_components) if init is None else as_numbers("init", init).astype(float)
     if start.shape != (len(D), n_components):
         raise InputError(f"init must have shape {(len(D), n_components)}, not {start.shape}.")
-    return _descend(D, start, max_iter, tol)
-
-
-def _descend(D: np.ndarray, start: np.ndarray, max_iter: int, tol: float) -> np.ndarray:
-    """Run L-BFGS. SciPy's own bookkeeping would cost about as much as the passes over ``D``."""
-    # The stress is nearly flat along an axis on which the points hardly spread, so steps there
-    # must be longer. Saying so in advance saves about half of the passes.
-    spread = start.var(axis=0)
-    reach = (spread / (spread.sum() or 1) + FLOOR) ** -POWER
-    history: deque[tuple[np.ndarray, np.ndarray]] = deque(maxlen=MEMORY)
-    best, trial, last = start, start - start.mean(axis=0), None
-    least, n_slow = np.inf, 0
+    # L-BFGS needs half the passes, but it magnifies rounding error to decimetres, so that another
+    # processor would give other clusters. These steps do not magnify it.
+    best = trial = start
+    least, run, n_slow = np.inf, 0, 0
     for _ in range(max_iter):
         moved, stress = guttman_transform(D, trial)
-        if stress > least and history:
-            trial = best
-            history.clear()
+        if stress > least and run:
+            trial, run = best, 0
             continue
         n_slow = n_slow + 1 if least - stress <= tol * stress else 0
-        best, least, slope = moved, stress, trial - moved  # The gradient, over 2n.
+        run += 1
+        trial, best, least = moved + (run - 1) / (run + 2) * (moved - best), moved, stress
         if tol and n_slow == 5:
-            return best
-        if last and _dot(trial - last[0], slope - last[1]) > 0:
-            history.append((trial - last[0], slope - last[1]))
-        last = trial, slope
-        trial = trial - _newton_step(slope, history, reach) if history else moved
-    if tol and max_iter:
-        log.warning("MDS stopped at max_iter = %d before its stress had settled.", max_iter)
+            break
+    else:
+        if tol and max_iter:
+            log.warning("MDS stopped at max_iter = %d before its stress had settled.", max_iter)
     return best
-
-
-def _newton_step(slope: np.ndarray, history: deque, reach: np.ndarray) -> np.ndarray:
-    """Multiply by the inverse Hessian that the past (step, change of slope) pairs imply."""
-    result, weights = slope.copy(), []
-    for step, change in reversed(history):
-        weights.append(_dot(step, result) / _dot(step, change))
-        result -= weights[-1] * change
-    step, change = history[-1]
-    result *= reach * _dot(step, change) / _dot(change, reach * change)
-    for (step, change), weight in zip(history, reversed(weights), strict=True):
-        result += (weight - _dot(change, result) / _dot(step, change)) * step
-    return result
-
-
-def _dot(left: np.ndarray, right: np.ndarray) -> float:
-    return np.einsum("ij,ij", left, right)  # BLAS would add in an order that its threads decide.
 
 
 def _checked(values: ArrayLike) -> np.ndarray:

@@ -5,6 +5,7 @@ import hashlib
 import itertools
 import json
 import re
+import shutil
 import signal
 import tempfile
 import threading
@@ -76,11 +77,11 @@ class Output:
                 found |= {place + name: digest for name, digest in record["results_sha256"].items()}
         return found
 
-    def _write_manifest(self, names: Iterable[str], digests: dict[str, str], work: Path) -> None:
+    def _new_manifest(self, names: Iterable[str], digests: dict[str, str], work: Path) -> Path:
         listed = self.manifest()[0] | {self.command: sorted(names)}
         known = {n: digests[n] for group in listed.values() for n in group if n in digests}
         write_json({"format_version": 1, "files": listed, "sha256": known}, work / MANIFEST)
-        (work / MANIFEST).replace(self.folder / MANIFEST)
+        return work / MANIFEST
 
     def check(self, names: Iterable[str]) -> None:
         """Refuse to go on if writing these files would overwrite, or go through, another's."""
@@ -113,29 +114,48 @@ class Output:
     def publish(self, prepared: Path) -> list[str]:
         """Move the finished files in, and remove those of ours that they supersede.
 
-        One that the user has edited is kept under another name. Return a line about each.
+        One that the user has edited is kept under another name. Return a line about each. If a
+        file cannot be replaced, the folder is put back as it was.
         """
         files = (path for path in prepared.rglob("*") if path.is_file())
         new = {path.relative_to(prepared).as_posix(): file_digest(path) for path in files}
-        lines = []
-        with FileLock(self.folder / LOCK), _undisturbed():
+        lines, path = [], self.folder / MANIFEST
+        with FileLock(self.folder / LOCK), _undisturbed(), self.workspace() as spare:
             self.check(new)
             listed, digests = self.manifest()
-            previous = set(listed.get(self.command, []))
-            self._write_manifest(previous | set(new), digests, prepared)
-            for name in sorted(previous):
-                path = self.folder / name
-                if not path.is_file() or path.resolve() != self.folder.resolve() / name:
-                    continue
-                if name in digests and file_digest(path) not in (digests[name], new.get(name)):
-                    lines.append(f"{path} was edited. Your version is now {_set_aside(path)}.")
-                elif name not in new:
-                    path.unlink()
-            for name in sorted(new):
-                (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (prepared / name).replace(self.folder / name)
-            self._write_manifest(new, digests | new, prepared)
+            names = sorted({*listed.get(self.command, []), *new})
+            try:
+                with contextlib.ExitStack() as undo:
+                    _replace(path, self._new_manifest(names, digests, spare), spare, undo)
+                    for name in names:
+                        path = self.folder / name
+                        ours = path.is_file() and path.resolve() == self.folder.resolve() / name
+                        if (found := file_digest(path) if ours else None) == new.get(name):
+                            continue
+                        if found and found != digests.get(name, found):
+                            undo.callback((aside := _set_aside(path)).replace, path)
+                            lines.append(f"{path} was edited. Your version is now {aside}.")
+                        _replace(path, prepared / name if name in new else None, spare, undo)
+                    path = self.folder / MANIFEST
+                    self._new_manifest(new, digests | new, spare).replace(path)
+                    undo.pop_all()
+            except OSError as error:
+                raise InputError(
+                    f"Cannot replace {path}: {error.strerror or error}. If a program has it open, "
+                    "close it and run again. The earlier results are as they were."
+                ) from error
         return lines
+
+
+def _replace(path: Path, new: Path | None, spare: Path, undo: contextlib.ExitStack) -> None:
+    """Put ``new``, or nothing, in the place of ``path``, and note how to take that back."""
+    old = path.exists() and Path(shutil.copy2(path, tempfile.mkdtemp(dir=spare)))
+    if new:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        new.replace(path)
+    else:
+        path.unlink(missing_ok=True)
+    undo.callback(lambda: old.replace(path) if old else path.unlink(missing_ok=True))
 
 
 def _set_aside(path: Path) -> Path:

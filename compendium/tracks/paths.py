@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -67,6 +68,7 @@ def stem(name: str) -> str:
 def _expand(entry: Path) -> dict[Path, bool]:
     path = entry.expanduser().absolute()
     if not path.exists():
+        sys.audit("open", path, "r", 0)  # The book's cache must know that a file was sought.
         raise InputError(f"There is no file or folder {entry}.")
     if not path.is_dir():
         return {path: True}

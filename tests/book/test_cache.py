@@ -14,7 +14,7 @@ from helpers import pairs_in_degrees, walks
 from compendium import InputError, InteractionClustering, read_tracks
 from compendium.sources import SOURCES
 from compendium_book import cache, cached, sweep
-from compendium_book.cache import fingerprint, journal
+from compendium_book.cache import journal
 from compendium_book.chapters import Chapter, find_chapters
 from compendium_book.parameters import Parameters
 from compendium_book.released.v0_1.study import Study
@@ -171,7 +171,8 @@ def test_a_helper_that_is_edited_under_a_session(cell, n_computed, tmp_path, mon
 
 
 def test_nothing_is_kept_once_the_library_is_edited_under_a_session(computed, monkeypatch):
-    monkeypatch.setattr(fingerprint, "IMPORTED_AT", Path(cache.__file__).stat().st_mtime - 1)
+    module = sys.modules["compendium_book.cache.fingerprint"]
+    monkeypatch.setattr(module, "IMPORTED_AT", Path(cache.__file__).stat().st_mtime - 1)
     assert cached(np.add)(1, 2) == cached(np.add)(1, 2) and len(computed()) == 2
 
 

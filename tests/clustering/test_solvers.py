@@ -154,3 +154,10 @@ def test_the_dtw_reduction_is_exact_for_a_small_set():
     features, kept = dtw_features(X, speed)
     np.testing.assert_allclose(pdist(features), pdist(dtw_matrices(X, speed).reshape(30, -1)))
     assert kept == pytest.approx(1)
+
+
+def test_the_embedding_does_not_magnify_rounding_error():
+    D = pairwise_distances(walks(0, 200))
+    start = mds(D, 8, max_iter=0)
+    nudged = start * (1 + 1e-13 * np.random.default_rng(0).normal(size=start.shape))
+    np.testing.assert_allclose(mds(D, 8, init=nudged), mds(D, 8, init=start), atol=1e-8)

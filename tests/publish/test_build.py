@@ -13,8 +13,9 @@ import pytest
 import yaml
 
 import compendium
+from compendium.runs.data import checksums_of
 from compendium.sources import SOURCES, commit_of
-from compendium_book.building.verify import REFERENCE, RELEASED_REFERENCE, verify
+from compendium_book.building.verify import REFERENCE, RELEASED, verify
 from compendium_book.chapters import find_chapters
 
 MANIFEST = yaml.safe_load((SOURCES / "codecheck.yml").read_text(encoding="utf-8"))["manifest"]
@@ -106,7 +107,7 @@ def test_an_edited_copy_builds_and_a_failure_keeps_the_last_book(quick, run, sta
     chapter.write_text(f"{text}\n# %%\n{waiting}\n", encoding="utf-8")
     with start(tmp_path, *command) as process:
         assert "Waiting\n" in process.stdout
-        kernels = psutil.Process(process.pid).children()
+        kernels = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(signal.SIGTERM)
         assert "Traceback" not in process.communicate(timeout=60)[0]
     assert process.returncode and not psutil.wait_procs(kernels, 10)[1] and snapshot(out) == before
@@ -152,12 +153,18 @@ def test_verify_names_what_was_altered(results, name, column, n_rows, factor, fa
     assert not fails or differences[0].startswith(f"{name}: line 2, {column}")
 
 
-def test_results_of_the_first_release_are_verified_against_its_reference(tmp_path):
-    folder = shutil.copytree(RELEASED_REFERENCE, tmp_path / "results")
+@pytest.mark.parametrize("edition", RELEASED)
+@pytest.mark.parametrize("rebuilt", [False, True])
+def test_older_results_are_verified_against_their_own_reference(edition, rebuilt, tmp_path):
+    for layer in RELEASED[edition]:
+        folder = shutil.copytree(layer, tmp_path / "results", dirs_exist_ok=True)
     record = json.loads((folder / "run.json").read_text())
     kept = {n: digest for n, digest in record["results_sha256"].items() if (folder / n).exists()}
+    if rebuilt:
+        record |= {"edition": edition, "data_sha256": checksums_of("urban")}
     (folder / "run.json").write_text(json.dumps(record | {"results_sha256": kept}))
-    assert verify(folder)[0] == [] and verify(folder, REFERENCE)[0]
+    other = RELEASED["0.1" if edition == "0.2" else "0.2"][-1]
+    assert len(kept) > 12 and verify(folder)[0] == [] and verify(folder, other)[0]
 
 
 def test_verify_notices_a_missing_file_a_changed_one_and_other_parameters(results, quick, tmp_path):

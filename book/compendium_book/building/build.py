@@ -1,7 +1,10 @@
 """``compendium build``: run the chapters, render the book, and only then replace the last one."""
 
 import contextlib
+import importlib
+import os
 import shutil
+import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,21 +15,25 @@ from filelock import FileLock, Timeout
 from compendium.errors import ChapterError, InputError
 from compendium.metric.matrix import check_matrix_fits
 from compendium.parallel import dask_cluster, log, show_progress
-from compendium.runs.data import check_unchanged, checksums_of, encounters_of, tracks_of
+from compendium.runs.data import check_unchanged, encounters_of, tracks_of
 from compendium.runs.output import CACHE, Output, write_json
 from compendium.runs.provenance import describe_run, provenance
 from compendium.segmentation.extraction import extract_interactions
 from compendium_book.building import site
-from compendium_book.building.schedule import RENDERING, Done, Schedule
+from compendium_book.building.schedule import RENDERING, Data, Done, Schedule
 from compendium_book.cache import MISSING, Cache, journal
 from compendium_book.cache.fingerprint import code_digest, fingerprint
 from compendium_book.chapters import Chapter, choose_chapter, find_chapters, find_sources
 from compendium_book.parameters import Parameters
 
+LONGEST_TEMPORARY = 70  # Bytes. The kernels' sockets lie there, and their paths may have 104.
+
 
 def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: str | None) -> None:
     """Write ``out/html`` and ``out/results``, for the parameters that ``values`` sets."""
     show_progress()
+    if len(os.fsencode(tempfile.gettempdir())) > LONGEST_TEMPORARY and os.name == "posix":
+        tempfile.tempdir = "/tmp"
     started, sources, parameters = (
         time.perf_counter(),
         find_sources(),
@@ -34,39 +41,39 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
     )
     chapters = find_chapters(sources)
     chosen = {choose_chapter(text, chapters) for text in only} or set(chapters)
-    # The chapters of version 0.1 always swap, and are verified against that version's results.
-    released = not any(chapter.declares for chapter in chapters.values())
-    if released and "swap" in values:
+    # Older chapters do not name their version. Those of 0.1 always swap.
+    older = "0.2" if any(chapter.declares for chapter in chapters.values()) else "0.1"
+    edition = str(site.configuration(sources).get("edition", older))
+    if edition == "0.1" and "swap" in values:
         raise InputError("These chapters do not know swap. Make a new copy with 'compendium init'.")
     _warn_of_edited_defaults(chapters, parameters)
     output = Output(out, "build")
     output.check(["html/index.html", "results/run.json", "results/table1.csv"])
-    with journal.watching() as data:
-        checksums = checksums_of(parameters.data)
-    origin = provenance()
+    data, origin = Data.of(parameters.data), provenance() | {"source": site.source_address(sources)}
     if site.is_edited(sources):
         origin["modified"] = True
     with dask_cluster(scheduler):
         pass  # If it does not answer, say so now.
     with output.workspace() as work, _alone_in(Cache((out / CACHE).resolve())) as cache:
         log.info("Reading the data")
-        survey, entry = _survey(parameters, checksums, data, cache)
+        survey, entry = _survey(parameters, data, cache)
         log.info("\n".join(f"  {line}" for line in survey.pop("report")))
-        schedule = Schedule(chapters, chosen, parameters, checksums, data, cache, work, scheduler)
+        schedule = Schedule(chapters, chosen, parameters, data, cache, work, scheduler)
         with schedule.progress(survey["interactions"]) as progress:
             done = schedule.run(progress)
             progress.start(RENDERING)
             html = site.render(sources, schedule.pages(done), cache.folder / "site")
         results = _gather(done, work / "ready" / "results")
-        check_unchanged(parameters.data, checksums)
-        record = describe_run(parameters, checksums, results) | origin | survey
+        check_unchanged(parameters.data, data.checksums)
+        record = describe_run(parameters, data.checksums, results) | origin | survey
         record |= {
+            "edition": edition,
             "stages": _stages(done),
             "chapters": [name for name in chapters if name in chosen],
             "reused": [name for name in chapters if name in done and done[name].reused],
             "seconds": round(time.perf_counter() - started, 1),
         }
-        if released:
+        if edition == "0.1":
             del record["parameters"]["swap"]
         write_json(record, results / "run.json")
         site.stamp(shutil.copytree(html, work / "ready" / "html"), origin)
@@ -110,14 +117,13 @@ def _alone_in(cache: Cache) -> Iterator[Cache]:
         lock.release()
 
 
-def _survey(
-    parameters: Parameters, checksums: dict[str, str], data: set[str], cache: Cache
-) -> tuple[dict, str]:
+def _survey(parameters: Parameters, data: Data, cache: Cache) -> tuple[dict, str]:
     """Count the interactions, and refuse a run that cannot be finished before it starts."""
     key: list[Any] = [parameters.group(name) for name in ("reading", "rule", "cutting")]
-    key += [checksums, parameters.kinds, parameters.n_encounters]
+    key += [data[:2], parameters.kinds, parameters.n_encounters]
     key += [code_digest(with_presentation=True)]
     if (found := cache.load("survey", key)) is MISSING:
+        importlib.import_module(f"{__package__}.kernel").warm_up()  # Chapters will have to run.
         with journal.watching() as read:
             tracks = tracks_of(parameters)
         encounters, lines = encounters_of(tracks, parameters)
@@ -127,8 +133,8 @@ def _survey(
         count = len(extract_interactions(encounters, **parameters.group("cutting")))
         report = [*tracks.attrs["report"], *lines]
         found = {"encounters": len(encounters), "interactions": count, "report": report}
-        check_unchanged(parameters.data, checksums)
-        if read <= data:
+        check_unchanged(parameters.data, data.checksums)
+        if read <= data.paths:
             cache.store("survey", key, found)
     n = found["interactions"]
     check_matrix_fits(n, n)

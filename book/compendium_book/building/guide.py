@@ -20,9 +20,12 @@ CITATION = """```bibtex
   note = {BUILTBYMARK}
 }
 ```"""
+NO_ADDRESS = """This build was given no address for its source, so ask whoever gave you the book.
+The installed package holds all of it: `compendium init my-book` writes out the notebooks and pages,
+and `pip show --files interaction-compendium` lists the code and the data."""
 
 
-def fragments(book: Path) -> dict[str, bytes]:
+def fragments(book: Path, address: str | None) -> dict[str, bytes]:
     """Return the files that the guide's pages include, by name."""
     reader = GROUPS["reading"]
     rows = {
@@ -39,7 +42,10 @@ def fragments(book: Path) -> dict[str, bytes]:
         "benchmarks": _measured(recorded.pop("results").values()),
         "machine": recorded.pop("machine"),
         "version": f"This book was built by **{BUILT_BY}**.",
-        "citation": CITATION,
+        "citation": CITATION.replace(
+            "  note =", f"  url = {{{address}}},\n" * bool(address) + "  note ="
+        ),
+        "source": f"Its source is at <{address}>." if address else NO_ADDRESS,
     }
     texts |= {name: _measured(table.values()) for name, table in recorded.items()}
     return {f"{name}.inc": f"{text}\n".encode() for name, text in texts.items()}

@@ -1,23 +1,27 @@
 """Running the chapters: jupytext reads them, and papermill executes them."""
 
+import ast
 import contextlib
 import copy
 import logging
 import os
 import re
-import sys
 import tempfile
-from collections.abc import Iterator
 from typing import Any
 
 import nbformat
-import psutil
 
 from compendium.errors import ChapterError, InputError
 from compendium_book.chapters import Chapter
 
-LONGEST_SOCKET = 100  # Bytes in the path of a Unix socket, with a little to spare.
-KERNEL = "__import__('importlib').import_module('compendium_book.building.kernel')"
+LAST_CELL = "import compendium_book.building.kernel as _kernel; _kernel.finish(globals())"
+ARGUMENTS = [
+    *("-f", "{connection_file}"),
+    "--IPKernelApp.capture_fd_output=False",
+    "--IPKernelApp.log_level=CRITICAL",
+    "--HistoryManager.enabled=False",
+    "--InteractiveShellApp.ignore_cwd=True",
+]
 
 
 def execute(chapter: Chapter, parameters: dict[str, Any], environment: dict[str, str]) -> list[Any]:
@@ -26,31 +30,24 @@ def execute(chapter: Chapter, parameters: dict[str, Any], environment: dict[str,
     from jupyter_client import AsyncKernelManager
     from jupyter_client.kernelspec import KernelSpec
 
+    from compendium_book.building.kernel import Provisioner
+
     notebook = copy.deepcopy(chapter.notebook)
-    notebook.cells.append(nbformat.v4.new_code_cell(f"{KERNEL}.finish(globals())"))
-    command = [
-        *(sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"),
-        "--IPKernelApp.capture_fd_output=False",
-        "--IPKernelApp.log_level=CRITICAL",
-        "--HistoryManager.enabled=False",
-        "--InteractiveShellApp.ignore_cwd=True",
-        "--IPKernelApp.exec_lines=__import__('gc').set_threshold(20_000)",  # Quicker imports.
-        f"--IPKernelApp.exec_lines={KERNEL};",
-    ]
+    notebook.cells.append(nbformat.v4.new_code_cell(LAST_CELL))
     # It would warn of each parameter that the first cell leaves out. All have been checked.
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    too_long = len(os.fsencode(tempfile.gettempdir())) > LONGEST_SOCKET - 25
-    short = "/tmp" if too_long and os.access("/tmp", os.W_OK) else None
-    with tempfile.TemporaryDirectory(dir=short) as sockets:
+    with tempfile.TemporaryDirectory() as private:
 
         class Kernel(AsyncKernelManager):
-            kernel_spec = KernelSpec(argv=command, language="python")
+            kernel_spec = KernelSpec(argv=ARGUMENTS, language="python")
 
             async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
                 # Two kernels that start at once can pick the same port, so sockets are safer.
-                if os.name == "posix" and (short or not too_long):
-                    self.transport, self.ip = "ipc", f"{sockets}/kernel"
-                await super().start_kernel(**options | {"env": os.environ | environment})
+                if os.name == "posix":
+                    self.transport, self.ip = "ipc", f"{private}/kernel"
+                self.provisioner = Provisioner(kernel_spec=self.kernel_spec, parent=self)
+                own = environment | {"IPYTHONDIR": private}  # No profile of the user's applies.
+                await super().start_kernel(**options | {"env": os.environ | own})
 
         try:
             notebook = papermill.execute_notebook(
@@ -75,33 +72,44 @@ def execute(chapter: Chapter, parameters: dict[str, Any], environment: dict[str,
 def as_page(chapter: Chapter, executed: list[Any], values: dict[str, Any]) -> Any:
     """Put the ``executed`` cells among the chapter's present prose.
 
-    In place of the cell of defaults, the page shows the ``values`` that it ran with.
+    The cell of parameters gets the ``values`` that the chapter ran with.
     """
-    notebook, cells = copy.deepcopy(chapter.notebook), []
+    notebook = copy.deepcopy(chapter.notebook)
     results = (
         cell for cell in executed if "injected-parameters" not in cell.metadata.get("tags", [])
     )
     for cell in notebook.cells:
-        cells.append(cell)
         if cell.cell_type == "code":
             result = next(results)
             cell.outputs, cell.execution_count = result.outputs, result.execution_count
         if "parameters" in (tags := cell.metadata.get("tags", [])):
-            shown = nbformat.v4.new_code_cell("\n".join(map(_assignment, values.items())))
-            hidden = ["remove-cell"] if "remove-input" in tags or not chapter.declares else []
-            shown.metadata["tags"] = ["injected-parameters", *hidden]
-            cell.metadata["tags"] = sorted({*tags, "remove-cell"})
-            cells.append(shown)
+            cell.source = _with_values(cell.source, values)
+            if "remove-input" in tags or not chapter.declares:
+                tags.append("remove-cell")
     notebook.metadata.pop("jupytext", None)
     notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
-    return _numbered(notebook, cells)
+    return _numbered(notebook, notebook.cells)
 
 
-def _assignment(pair: tuple[str, Any]) -> str:
-    name, value = pair
+def _with_values(source: str, values: dict[str, Any]) -> str:
+    """Put ``values`` in a cell's assignments, add those that it lacks, and keep all else."""
+    lines, left = source.encode().splitlines(), dict(values)
+    with contextlib.suppress(SyntaxError):
+        for node in reversed(ast.parse(source).body):
+            if isinstance(node, ast.Assign) and (name := ast.unparse(node.targets[0])) in left:
+                first, last = node.lineno - 1, node.end_lineno or 0
+                before, after = (
+                    lines[first][: node.col_offset],
+                    lines[last - 1][node.end_col_offset :],
+                )
+                lines[first:last] = [before + _assignment(name, left.pop(name)) + after]
+    return b"\n".join([*lines, *(_assignment(*pair) for pair in left.items())]).decode()
+
+
+def _assignment(name: str, value: Any) -> bytes:
     if name.endswith("_grid") and len(value) > 3 and value[-1] - value[0] == len(value) - 1:
         value = f"{value[0]}..{value[-1]}"
-    return f"{name} = {value!r}"
+    return f"{name} = {value!r}".encode()
 
 
 def _numbered(notebook: Any, cells: list[Any]) -> Any:
@@ -120,16 +128,3 @@ def placeholder(chapter: Chapter) -> Any:
     note = "This build did not run the chapter. Build without `--only` to fill it in."
     cell = nbformat.v4.new_markdown_cell("\n\n".join([title, note, *sections]))
     return _numbered(nbformat.v4.new_notebook(), [cell])
-
-
-@contextlib.contextmanager
-def no_kernel_left() -> Iterator[None]:
-    """If anything goes wrong, stop the kernels that were started meanwhile."""
-    earlier = set(psutil.Process().children())
-    try:
-        yield
-    except BaseException:
-        for child in set(psutil.Process().children()) - earlier:
-            with contextlib.suppress(psutil.Error):
-                child.kill()
-        raise

@@ -1,13 +1,16 @@
 """Which chapters of a build must run, and running them two at a time."""
 
 import hashlib
+import multiprocessing
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from compendium.parallel import log, n_threads
-from compendium.runs.data import check_unchanged
+from compendium.runs.data import check_unchanged, checksums_of
+from compendium.runs.output import file_digest
+from compendium.tracks.paths import side_files
 from compendium_book.building import notebooks
 from compendium_book.building.progress import Progress
 from compendium_book.cache import MISSING, NOT_KEPT, Cache, journal
@@ -19,6 +22,21 @@ RENDERING = "rendering"
 # Rough seconds from cold, beyond a chapter's start, for 6,000 interactions. The longest go first.
 SLOW = {"stability": 450, "hdphmm": 250, "quality": 70, "choosing_k": 40, "manoeuvres": 10}
 START = 10
+
+
+class Data(NamedTuple):
+    """The state of a build's data, which is part of each chapter's key."""
+
+    checksums: dict[str, str]
+    beside: dict[str, str]  # Those of the files that describe a recording.
+    paths: set[str]  # The files and folders that the two cover.
+
+    @classmethod
+    def of(cls, data: Any) -> "Data":
+        with journal.watching() as paths:
+            checksums = checksums_of(data)
+            sides = (side for name in checksums for side in side_files(Path(name)).values())
+            return cls(checksums, {str(side): file_digest(side) for side in sides}, paths)
 
 
 class Done(NamedTuple):
@@ -39,8 +57,7 @@ class Schedule:
     chapters: dict[str, Chapter]
     chosen: set[str]
     parameters: Parameters
-    checksums: dict[str, str]
-    data: set[str]  # The files and folders that the checksums cover.
+    data: Data
     cache: Cache
     work: Path
     scheduler: str | None
@@ -56,7 +73,7 @@ class Schedule:
         running: dict[Future[Done], str] = {}
         waiting = sorted(self.chapters, key=lambda name: -SLOW.get(name, 0))
         (self.work / "findings").mkdir()
-        with ThreadPoolExecutor(progress.workers) as pool, notebooks.no_kernel_left():
+        with ThreadPoolExecutor(progress.workers) as pool:
             try:
                 while waiting or running:
                     unsettled = {*waiting, *running.values()}
@@ -73,6 +90,8 @@ class Schedule:
                             self._settle(running.pop(future), future.result(), done, progress)
             finally:
                 pool.shutdown(wait=False, cancel_futures=True)
+                for kernel in multiprocessing.active_children():  # Only after an error.
+                    kernel.kill()
         return done
 
     def pages(self, done: dict[str, Done]) -> dict[str, Any]:
@@ -94,7 +113,7 @@ class Schedule:
             else self._key(other, done)
             for other in self.chapters[name].draws_on
         }
-        own = name, self.chapters[name].code, self._reads(name), self.checksums
+        own = name, self.chapters[name].code, self._reads(name), self.data[:2]
         return fingerprint(own, others, code_digest(with_presentation=True))
 
     def _settle(self, name: str, result: Done, done: dict[str, Done], progress: Progress) -> None:
@@ -119,11 +138,9 @@ class Schedule:
             "COMPENDIUM_KEEP": str(findings) if wanted else "",
             "COMPENDIUM_RESULTS": str(results),
             "COMPENDIUM_SCHEDULER": self.scheduler or "",
-            # An idle BLAS thread would spin, on a core that the other chapter needs.
-            "OPENBLAS_THREAD_TIMEOUT": "4",
         }
         cells = notebooks.execute(self.chapters[name], self._reads(name), environment)
-        check_unchanged(self.parameters.data, self.checksums)
+        check_unchanged(self.parameters.data, self.data.checksums)
         events = journal.read_notes(notes)
         result = Done(
             cells,
@@ -132,7 +149,7 @@ class Schedule:
             [self.cache.path("chapter", key).name, *{e["entry"] for e in events if "entry" in e}],
             [(event["stage"], event["seconds"]) for event in events if "stage" in event],
         )
-        read = {path for event in events for path in event.get("read", ())} - self.data
+        read = {path for event in events for path in event.get("read", ())} - self.data.paths
         if doubt := self.chapters[name].doubt or (read and f"reads {min(read)}"):
             log.info(NOT_KEPT, self.chapters[name].path.name, doubt)
         else:

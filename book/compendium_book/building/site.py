@@ -1,12 +1,14 @@
 """The book's sources: how they are copied, and how they become a website."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlparse
 
 import nbformat
 import yaml
@@ -14,11 +16,13 @@ import yaml
 from compendium.errors import ChapterError, InputError
 from compendium.runs.output import file_digest
 from compendium.runs.provenance import built_by
-from compendium.sources import SOURCES
+from compendium.sources import PACKAGE, SOURCES
 from compendium_book.building import guide
 from compendium_book.cache.fingerprint import code_digest, fingerprint
 
 CONFIGURATION = ("_config.yml", "_toc.yml", "jupytext.toml")
+HOSTS = ("github.com", "gitlab.com", "bitbucket.org")  # The theme refuses to link to others.
+NO_SOURCE = "With the package installed, <code>compendium init</code> writes out this source."
 # What one page can change on others: headings, labels, citations, and the objects of the API.
 SHARED = re.compile(
     rb"^#+ .*|^\(.*\)=|^ *:(?:label|name):.*|^\$\$ \(.*|^\.\. auto.*|\{cite.*?`.*?`", re.M
@@ -60,6 +64,28 @@ def copy_sources(folder: Path) -> None:
     for path, target in targets.items():
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, target)
+
+
+def configuration(sources: Path) -> dict[str, Any]:
+    """Read the book's ``_config.yml``."""
+    try:
+        settings = dict(yaml.safe_load((sources / "_config.yml").read_bytes()))
+        for section in ("html", "repository"):
+            settings[section] = dict(settings.get(section) or {})
+    except (yaml.YAMLError, TypeError, ValueError) as error:
+        raise InputError(f"Cannot read {sources / '_config.yml'}: {error}") from error
+    return settings
+
+
+def source_address(sources: Path) -> str | None:
+    """Return where the source is published, if ``_config.yml`` or a GitHub workflow says so."""
+    address = configuration(sources)["repository"].get("url")
+    # A workflow that only installs the package does not hold the book's source.
+    if not address and (name := os.environ.get("GITHUB_REPOSITORY")) and sources.parent != PACKAGE:
+        address = f"{os.environ.get('GITHUB_SERVER_URL', 'https://github.com')}/{name}"
+    if address and not re.fullmatch(r"https?://[\w.:~/+-]+", str(address), re.ASCII):
+        raise InputError(f"The repository's url must be a plain web address, not {address!r}.")
+    return address.rstrip("/").removesuffix(".git") if address else None
 
 
 def render(sources: Path, pages: dict[str, Any], work: Path) -> Path:
@@ -110,14 +136,16 @@ def _inputs(sources: Path, pages: dict[str, Any]) -> dict[str, bytes]:
     files = {path.relative_to(book).as_posix(): path.read_bytes() for path in _book_files(sources)}
     files |= {n: (sources / n).read_bytes() for n in CONFIGURATION if (sources / n).exists()}
     files |= {f"{name}.ipynb": nbformat.writes(page).encode() for name, page in pages.items()}
-    try:
-        configuration = yaml.safe_load(files["_config.yml"])
-        html = configuration.setdefault("html", {})
-        footer = f"<p>Built by {guide.BUILT_BY}.</p>"
-        html["extra_footer"] = html.get("extra_footer", "") + footer
-    except (yaml.YAMLError, AttributeError, TypeError) as error:
-        raise InputError(f"Cannot read {sources / '_config.yml'}: {error}") from error
-    return files | {"_config.yml": yaml.safe_dump(configuration).encode()} | guide.fragments(book)
+    settings, address = configuration(sources), source_address(sources)
+    where = f'Source: <a href="{address}">{address}</a>' if address else NO_SOURCE
+    html, repository = settings["html"], settings.pop("repository")
+    footer = f"<p>Built by {guide.BUILT_BY}.</p><p>{where}</p>"
+    html["extra_footer"] = html.get("extra_footer", "") + footer
+    if address and urlparse(address).hostname in HOSTS:
+        settings["repository"] = repository | {"url": address}
+        html |= {"use_repository_button": True, "use_issues_button": True}
+    files |= {"_config.yml": yaml.safe_dump(settings).encode(), "matplotlibrc": b""}
+    return files | guide.fragments(book, address)
 
 
 def _seal(frame: str, work: Path) -> bytes:

@@ -10,12 +10,16 @@ import numpy as np
 import pandas as pd
 
 from compendium.errors import InputError
+from compendium.runs.data import checksums_of
 from compendium.runs.output import file_digest
 from compendium.runs.provenance import FORMAT_VERSION
 from compendium.sources import SOURCES
+from compendium_book import released
 
 REFERENCE = SOURCES / "data" / "reference"
-RELEASED_REFERENCE = Path(__file__).parents[1] / "released" / "v0_1" / "reference"
+# A release stores only the tables that differ from those of the one before.
+_FIRST, _SECOND = (Path(released.__file__).parent / v / "reference" for v in ("v0_1", "v0_2"))
+RELEASED = {"0.1": [_FIRST], "0.2": [_FIRST, _SECOND]}
 MOST_NAMED = 10
 
 
@@ -43,9 +47,8 @@ TOLERANCES = {
 def verify(results: Path, reference: Path | None = None) -> tuple[list[str], list[str]]:
     """Return the differences that fail, and remarks on what was compared and tolerated."""
     run = _record(results)
-    # The chapters of version 0.1 have other claims, and do not know the parameter swap.
-    reference = reference or (REFERENCE if "swap" in run["parameters"] else RELEASED_REFERENCE)
-    expected = _record(reference)
+    folders = [reference] if reference else RELEASED.get(run["edition"], [REFERENCE])
+    expected = _record(folders[-1])
     differences: list[str] = []
     remarks: list[str] = []
     for name, value in expected["parameters"].items():
@@ -53,21 +56,25 @@ def verify(results: Path, reference: Path | None = None) -> tuple[list[str], lis
             differences.append(f"The parameter {name} is {found!r}, the reference's {value!r}.")
     if differences:
         return [*differences, "The reference does not apply to this run."], []
-    if sorted(run["data_sha256"].values()) != sorted(expected["data_sha256"].values()):
+    accepted = [expected["data_sha256"]]
+    if not reference and run["edition"] in RELEASED:  # Our files now hold sizes too.
+        accepted.append(checksums_of(run["parameters"]["data"]))
+    if sorted(run["data_sha256"].values()) not in [sorted(one.values()) for one in accepted]:
         differences.append("The data's checksums differ from the reference's.")
     for name, digest in run["results_sha256"].items():
         if not (results / name).is_file() or file_digest(results / name) != digest:
             differences.append(f"{name} was changed or removed after the build.")
-    if not (paths := sorted(reference.glob("*.csv"))):
+    paths = {path.name: path for folder in folders for path in folder.glob("*.csv")}
+    if not paths:
         raise InputError(f"{reference} holds no CSV files to compare with.")
-    for path in paths:
+    for _, path in sorted(paths.items()):
         tolerance = TOLERANCES.get(path.name, Tolerance())
         failed, lines = _compare(results / path.name, path, tolerance)
         if len(lines) > MOST_NAMED:
             lines[MOST_NAMED:] = [f"and {len(lines) - MOST_NAMED:,} more values differ."]
         notes = differences if failed else remarks
         notes += [f"{path.name}: {line}{'' if failed else ' (tolerated)'}" for line in lines]
-    return differences, [*remarks, f"Compared {len(paths)} tables with {reference}."]
+    return differences, [*remarks, f"Compared {len(paths)} tables with {folders[-1]}."]
 
 
 def _record(folder: Path) -> dict[str, Any]:
@@ -76,9 +83,10 @@ def _record(folder: Path) -> dict[str, Any]:
         record = json.loads(path.read_bytes())
         version = record["format_version"]
         if version == FORMAT_VERSION:
-            return {
-                name: dict(record[name]) for name in ("parameters", "data_sha256", "results_sha256")
-            }
+            parts = {n: dict(record[n]) for n in ("parameters", "data_sha256", "results_sha256")}
+            # Older records do not name their chapters' version, and 0.1 had no parameter swap.
+            older = "0.2" if "swap" in parts["parameters"] else "0.1"
+            return parts | {"edition": str(record.get("edition", older))}
     except FileNotFoundError as error:
         raise InputError(f"There is no {path}. Run 'compendium build' first.") from error
     except (OSError, ValueError, KeyError, TypeError) as error:

@@ -7,7 +7,6 @@ import pickle
 import re
 import sys
 import time
-from collections.abc import Iterable
 from pathlib import Path
 from types import (
     BuiltinFunctionType,
@@ -37,10 +36,11 @@ TRUSTED = """
 """
 # ...or under these names.
 UNSEEN = """
-    exists is_file is_dir is_symlink stat lstat glob rglob iterdir walk resolve absolute cwd home
+    exists is_file is_dir is_symlink stat lstat glob rglob iterdir walk resolve cwd home
     expanduser readlink samefile read_parquet read_feather read_orc read_hdf HDFStore read_sql
-    read_sql_query read_sql_table read_clipboard eval exec __import__ get_ipython input
+    read_sql_query read_sql_table read_clipboard
 """
+UNSEEN_BUILTINS = "eval exec __import__ get_ipython input"
 
 
 class Doubt(Exception):
@@ -49,17 +49,20 @@ class Doubt(Exception):
 
 def check_code(code: CodeType) -> set[str]:
     """Return the names that ``code`` uses, unless it could depend on what we cannot see."""
-    _check_names(code.co_names)
     for step in dis.get_instructions(code):
         if step.opname == "IMPORT_NAME":
             _check_module(step.argval)
+        elif step.opname in ("LOAD_ATTR", "LOAD_METHOD", "IMPORT_FROM"):
+            _check_name(step.argval, UNSEEN)
+        elif step.opname in ("LOAD_NAME", "LOAD_GLOBAL"):
+            _check_name(step.argval, UNSEEN_BUILTINS)
     inner = (check_code(constant) for constant in code.co_consts if isinstance(constant, CodeType))
     return set(code.co_names).union(*inner)
 
 
-def _check_names(names: Iterable[str]) -> None:
-    if unseen := set(UNSEEN.split()).intersection(names):
-        raise Doubt(f"uses {min(unseen)}")
+def _check_name(name: str, unseen: str) -> None:
+    if name in unseen.split():
+        raise Doubt(f"uses {name}")
 
 
 def _check_module(name: str) -> None:
@@ -117,7 +120,7 @@ class _Pickler(pickle.Pickler):
             layout = value.co_argcount, value.co_kwonlyargcount, value.co_flags, value.co_varnames
             return [value.co_code, value.co_exceptiontable, value.co_consts, value.co_names, layout]
         if isinstance(value, FunctionType | BuiltinFunctionType | MethodType):
-            _check_names([value.__name__])
+            _check_name(getattr(value, "__name__", ""), UNSEEN)
         if isinstance(value, BuiltinFunctionType) and value.__module__:
             _check_module(value.__module__)
         if isinstance(value, FunctionType | type | ModuleType):
