@@ -65,7 +65,7 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
             html = site.render(sources, schedule.pages(done), cache.folder / "site")
         results = _gather(done, work / "ready" / "results")
         check_unchanged(parameters.data, data.checksums)
-        record = describe_run(parameters, data.checksums, results) | origin | survey
+        record: dict[str, Any] = describe_run(parameters, data.checksums, results) | origin | survey
         record |= {
             "edition": edition,
             "stages": _stages(done),

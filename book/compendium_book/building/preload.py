@@ -20,7 +20,7 @@ for module in (
     *("compendium.plots", "compendium_book.page", "compendium_book.building.kernel"),
 ):
     importlib.import_module(module)
-for name in compendium.__all__:
+for name in vars(compendium)["__all__"]:
     getattr(compendium, name)
 compendium.mds([[0]], 1, max_iter=0)  # Numba sets itself up at the first compiled call.
 code_digest(), code_digest(with_presentation=True)

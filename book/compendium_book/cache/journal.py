@@ -38,7 +38,7 @@ def read_notes(folder: Path) -> list[dict[str, Any]]:
 @contextlib.contextmanager
 def watching() -> Iterator[set[str]]:
     """Collect the files that Python opens and the folders that it lists, but not those it made."""
-    _watchers.append(own := (set(), set()))
+    _watchers.append(own := (set[str](), set[str]()))
     try:
         yield own[0]
     finally:
