@@ -9,35 +9,156 @@
 # %% [markdown]
 # # How many primitives are there?
 #
-# k-means returns $k$ clusters whether or not the data has any, and the paper's [stability
-# statistic](stability.ipynb#what-a-flat-region-proves) flattens even for random labels. This chapter, which is ours, builds a
-# test that can fail. It either suggests a $k$, or says that it found no clusters.
+# k-means returns $k$ clusters whether or not the data has any. This chapter, which is ours, gives two
+# ways to choose. For a summary of a site's [conflicts](manoeuvres.ipynb#conflicts), say how many metres
+# a primitive may be off, and let `"auto"` find $k$. To learn whether there are distinct clusters at all,
+# use [a test that can fail](#the-test).
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
 data = "urban"
 n_encounters = 1400
+tolerance = 3.0
+n_init = 10
 choice_grid = "2..10"
 n_resamples = 10
 separation_weight = 1.0
 seed = 0
 
 # %%
-from compendium import load_tracks, select_kinds, find_encounters
-from compendium import sample_encounters, extract_interactions, choose_k, simulate
-from compendium_book import cached, options
-
-given = options(globals())
-
-# %% tags=["remove-input"]
+import numpy as np
 import pandas as pd
 
+from compendium import load_tracks, select_kinds, find_encounters, find_conflicts
+from compendium import sample_encounters, extract_interactions, choose_k, simulate
+from compendium import InteractionClustering, describe, evaluate, plots
+from compendium import pairwise_distances
+from compendium_book import cached, fitting, options, sweep
+
+given = options(globals())
+tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
+
+# %% tags=["remove-input"]
 from compendium_book import figures, page
 
 page.banner(given)
 
 # %% [markdown]
+# ## A tolerance in metres
+#
+# The paper treats clustering as quantisation: each interaction is replaced by its primitive, and the
+# distance between them is the error. So ask for an error. `"auto"` fits $k = 1, 2, 3, \dots$ and stops
+# at the first that brings 90% of the conflicts within `tolerance` of their primitive. The other tenth
+# may be rare shapes, or a tracker's errors. The search ends at 20, and says so if that is not enough.
+#
+# The default of 3 m is about a lane's width, and suits motor vehicles at a `reach` of 25 m. Scale it
+# with the reach. [Other sites](evidence.md#conflicts-at-other-sites) show how well it carries over.
+
+# %%
+conflicts = cached(find_conflicts)(tracks, **given.meeting)
+if too_few := len(conflicts) < 20:
+    site = select_kinds(load_tracks("urban"), "car,van,truck,bus")
+    conflicts = cached(find_conflicts)(site)
+
+settings = {"n_init": n_init, "separation_weight": separation_weight}
+model = InteractionClustering(
+    "auto", "kmeans", seed, tolerance=tolerance, **settings
+)
+model = cached(model.fit)(conflicts)
+curve = plots.coverage(model)
+
+# %% tags=["remove-input"]
+source = "urban" if too_few else page.name_of(data)
+if too_few:
+    page.say(
+        "**This run's data has under 20 conflicts**, so those shown are of the urban recording."
+    )
+page.figure(
+    curve,
+    "coverage",
+    f"""Figure K1: The distance within which 90% of the {len(conflicts):,} conflicts in the {source} data
+    lie of their primitive, for each k that was tried.""",
+)
+chosen, metres = model.n_clusters_, model.coverage_
+if model.bound_hit_:
+    page.say(f"""**The search ends at its bound** of k = {chosen}, with {metres[chosen]:.2f} m. These
+        conflicts are too varied for a tolerance of {tolerance:g} m, so raise it.""")
+elif chosen == 1:
+    page.say(
+        f"""**One primitive is enough**: 90% of the conflicts lie within {metres[1]:.2f} m of it."""
+    )
+else:
+    page.say(f"""One primitive leaves {metres[1]:.1f} m, and **k = {chosen}** is the first to come within
+        {tolerance:g} m. Any tolerance from {metres[chosen]:.2f} to {metres.iloc[:-1].min():.2f} m gives
+        the same k, so take it as a resolution and not as a count of the site's manoeuvres.""")
+
+# %% [markdown]
+# ## Why not the silhouette?
+#
+# The usual advice is to take the $k$ with the highest mean silhouette. But the silhouette is a ratio
+# with no unit: it asks whether a cluster is tight *compared with its distance from the next*. Two broad
+# families that lie far apart score well, however many manoeuvres each one holds. And it is undefined
+# at $k = 1$, so it can never say that one primitive is enough.
+
+# %%
+apart = pairwise_distances(conflicts, separation_weight=separation_weight)
+
+
+def judge(n_clusters):
+    fitted = InteractionClustering(n_clusters, "kmeans", seed, **settings)
+    labels = fitted.fit_predict(conflicts)
+    clusters = evaluate(conflicts, labels, precomputed=apart)
+    named = describe(conflicts, labels)["share"]
+    return {
+        "silhouette": np.average(clusters["silhouette"], weights=clusters["size"]),
+        "named": np.average(named, weights=clusters["size"]),
+    }
+
+
+grid = fitting(sorted({*range(2, 13), max(model.n_clusters_, 2)}), apart)
+judged = pd.DataFrame(sweep(judge, grid)).T.rename_axis("k")
+
+# %% tags=["remove-input"]
+if len(judged) < 2:
+    page.say("**These conflicts have too few shapes** to compare silhouettes.")
+else:
+    labels = {"silhouette": "Mean silhouette", "named": "Share that the words fit"}
+    drawing = figures.lines(
+        judged.rename(columns=labels).reset_index(), "k", *labels.values()
+    )
+    for panel in drawing.axes:
+        panel.set_ylim(min(judged["silhouette"].min(), 0), 1.05)
+    page.figure(
+        drawing,
+        "choice_silhouette",
+        """Figure K2: The silhouette of the conflicts' clusters, and the share of the conflicts that
+        have the commonest name in their cluster, such as "left turn across an oncoming vehicle".""",
+        judged,
+    )
+    widths, named = judged["silhouette"], judged["named"]
+    best = widths.idxmax()
+    page.say(
+        f"""The silhouette lies between {widths.min():.2f} and {widths.max():.2f}, and is highest at
+        k = {best}. At k = 2 it is {widths[2]:.2f}, and the words fit {named[2]:.0%} of the conflicts."""
+        + (
+            f" At the tolerance's k = {chosen} it is {widths[chosen]:.2f}, and they fit {named[chosen]:.0%}."
+            if chosen > 2 and chosen in widths
+            else ""
+        )
+        + " So it hardly tells a coarse grouping from a fine one."
+        * bool(widths.max() - widths[2] < 0.1 and named.max() - named[2] > 0.2)
+        + " It has to cut up conflicts that one primitive covers." * (chosen == 1)
+    )
+
+# %% [markdown]
+# The silhouette is not always wrong. In the [recorded benchmarks](evidence.md#conflicts-at-other-sites)
+# it does well where the shapes are clean, and badly at a real T-junction. Nothing in its value tells
+# you which case is yours.
+#
 # ## The test
+#
+# A tolerance always gives a summary, even of a cloud with no clusters. The paper's [stability
+# statistic](stability.ipynb#what-a-flat-region-proves) cannot tell the two apart, so `choose_k` does.
 #
 # Interactions that are close in time share vehicles, so they cannot be resampled one by one. We
 # deal them into ten blocks of time, split the blocks at random into two halves, and fit k-means to
@@ -91,19 +212,21 @@ def outcome(choice):
     return "finds no clusters" if choice.k is None else f"suggests k = {choice.k}"
 
 
-show(planted.refits, "choice_planted", 1, "simulated data with four clusters")
+show(planted.refits, "choice_planted", 3, "simulated data with four clusters")
 page.say(f"""Real clusters show as a k at which the data's agreement is near 1 and its crowding near 0,
     while the null's crowding stays high. With four planted clusters, the test **{outcome(planted)}**. On the single manoeuvre, it
     **{outcome(continuum)}**.""")
 
 # %% [markdown]
 # ## On the study's data
+#
+# Now we try it on the paper's segments. Hundreds of fits are needed, so we thin them to 2,000 at most.
 
 # %%
-tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
 encounters = find_encounters(tracks, **given.rule)
 encounters = sample_encounters(encounters, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
+X = X[:: 1 + (len(X) - 1) // 2000]
 
 ks = [value for value in choice_grid if value <= len(X) // 20] or [len(X) // 20]
 choice = (
@@ -119,7 +242,9 @@ if choice is None:
     )
 else:
     refits = choice.refits
-    show(refits, "choice", 2, f"the {page.name_of(data)} data")
+    show(
+        refits, "choice", 4, f"{len(X):,} segments of the {page.name_of(data)} data"
+    )
     if ks != choice_grid:
         page.say(
             f"**The grid was shrunk** to k ≤ {ks[-1]}, to leave ten interactions a cluster in each half."

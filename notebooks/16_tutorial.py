@@ -10,15 +10,15 @@
 # # Tutorial: from a CSV file to primitives
 #
 # In ten minutes, you will find the conflicts in a recording, group them into primitives, check the
-# groups, and list the closest calls. You need the [installed package](rerun.md#install), and a little
+# groups, see who yields, and list the closest calls. You need the [installed package](rerun.md#install), and a little
 # pandas. All the code is on this page. If you want only the result,
 # [`compendium conflicts tracks.csv`](commands.md) writes it as a report.
 #
 # ## Read the tracks
 #
-# You need a table with a row for each road user at each moment: an id, a time, and a position. To have
-# a file to start from, we save the recording that comes with the package. With your own, skip this
-# cell, and set `path` to your file.
+# You need a table with a row for each road user at each moment: an id, a time, and a position. The
+# kind, length and width help if you have them. To have a file to start from, we save the recording that
+# comes with the package. With your own, skip this cell, and set `path` to your file.
 
 # %%
 import tempfile
@@ -27,7 +27,8 @@ from pathlib import Path
 from compendium import load_tracks
 
 path = Path(tempfile.mkdtemp()) / "junction.csv"
-load_tracks("urban")[["track", "t", "x", "y", "kind"]].to_csv(path, index=False)
+columns = ["track", "t", "x", "y", "kind", "length", "width"]
+load_tracks("urban")[columns].to_csv(path, index=False)
 
 # %% [markdown]
 # `read_tracks` recognises the usual headers and units. `select_kinds` keeps the motor vehicles; add
@@ -63,18 +64,24 @@ conflicts.index[["relation", "pet", "time", "kind_1", "kind_2"]].head(3).round(1
 #
 # Two conflicts are alike if one can be slid and turned onto the other with little left over.
 # `InteractionClustering` groups them by that distance, and works like a scikit-learn estimator. Each
-# group gets a **primitive**: its average shape.
+# group gets a **primitive**: its average shape. With `"auto"` you get the fewest groups that bring 90%
+# of the conflicts within 3 m of their primitive.
 
 # %% mystnb={"image": {"alt": "Each primitive as two black arrows over its members' paths, with its words"}}
 from compendium import InteractionClustering, plots
 
-model = InteractionClustering(n_clusters=6, method="kmeans").fit(conflicts)
+model = InteractionClustering("auto", "kmeans").fit(conflicts)
+print(model.n_clusters_, "primitives")
 plots.primitives(conflicts, model)
 
 # %% [markdown]
 # Black lines are the primitive, and coloured lines its members. The solid line is the vehicle that the
-# words are about, and it arrives from below. Where a group is called mixed, or its members fan out, try
-# more clusters. If two groups have the same words and shape, try fewer.
+# words are about, and it arrives from below. In this recording most primitives have
+# a left turn, and the one with two nearly straight paths is a change of lane. A group is called mixed
+# if no one name fits two thirds of it.
+#
+# For finer groups, lower the 3 m, as in `tolerance=2`. `plots.coverage(model)` draws
+# [the curve that chose their number](choosing_k.ipynb), and a number in place of `"auto"` fixes it.
 #
 # The map shows where each primitive happens. To keep any figure, call its `savefig`.
 
@@ -82,6 +89,8 @@ plots.primitives(conflicts, model)
 plots.site_map(tracks, conflicts, model.labels_)
 
 # %% [markdown]
+# Here the changes of lane are spread along the arms, and most other primitives gather at one or two spots.
+#
 # ## Check the groups
 #
 # `model.labels_` counts clusters from 0, so we add 1 to match the figures. `describe` gives their words,
@@ -93,25 +102,51 @@ plots.site_map(tracks, conflicts, model.labels_)
 from compendium import describe, evaluate
 
 clusters = model.labels_ + 1
-quality = evaluate(conflicts, clusters).join(describe(conflicts, clusters)["share"])
+words = describe(conflicts, clusters)
+quality = evaluate(conflicts, clusters).join(words["share"])
 quality[["size", "share", "silhouette", "within", "between"]].round(2)
 
 # %% [markdown]
 # Trust a cluster that is not mixed, whose `within` is far below its `between`, and that has more than
-# a handful of members. Do not choose the number of clusters by the silhouette alone: it favours a few coarse groups.
+# a handful of members.
 #
-# ## List the closest calls
+# ## See who yields
 #
-# The index is a DataFrame, so the rest is pandas. The ids and the time lead back to the recording.
+# `describe` also counts which of a primitive's two roles goes first, and how long each waits. It knows
+# nothing of the signals or the right of way. These are the three largest groups.
 
 # %%
-calls = conflicts.index.assign(cluster=clusters).nsmallest(5, "pet")
-calls[["pet", "cluster", "track_1", "track_2", "time"]].round(1)
+for cluster, row in words.head(3).iterrows():
+    print(f"{cluster}. {row['words']}:", *row["yielding"].split("; "), sep="\n   ")
 
 # %% [markdown]
-# `pet` is measured between the tracked points. Between the bodies of cars it is about a second less,
-# and it says nothing certain about the risk of a crash. Check a very short one in the recording: a
-# tracker that gives one vehicle two ids can also produce it.
+# ## List the closest calls
+#
+# `pet` is timed between the tracked points. For close calls use `body_pet`, the time between the
+# vehicles' bodies, as traffic engineers do. The index is a DataFrame, so the rest is pandas. The ids
+# and the time lead back to the recording.
+
+# %%
+listed = conflicts.index.assign(cluster=clusters)
+print(*conflicts.index.attrs["report"], sep="\n")
+print("Bodies that overlap:", (listed["body_pet"] == 0).sum())
+calls = listed[listed["body_pet"] > 0].nsmallest(5, "body_pet")
+shown = [
+    "body_pet",
+    "speed_1",
+    "speed_2",
+    "cluster",
+    "track_1",
+    "track_2",
+    "body_time",
+]
+calls[shown].round(1)
+
+# %% [markdown]
+# Times are in seconds and speeds in m/s. A short time between two creeping vehicles is no drama, and
+# none of this measures the risk of a crash. Bodies that overlap are left out, as they are most often an
+# error of the tracker or of a size. To check a call, play it in the report that
+# [`compendium conflicts`](commands.md) writes.
 #
 # To see whether the closest call was a one-off, ask for the conflicts that are most like it in
 # shape. Their timing plays no part.
@@ -120,7 +155,7 @@ calls[["pet", "cluster", "track_1", "track_2", "time"]].round(1)
 from compendium import most_similar
 
 alike = most_similar(conflicts, conflicts[calls.index[0]], 4)
-alike[["distance", "relation", "pet", "time"]].round(1)
+alike[["distance", "relation", "body_pet", "time"]].round(1)
 
 # %% [markdown]
 # The first row is the call itself, and `distance` is in metres. Matches at nearly the same time
