@@ -21,6 +21,7 @@ parts:
   - caption: Beyond the paper (ours)
     chapters:
       - file: manoeuvres
+      - file: evidence
       - file: exact
       - file: choosing_k
       - file: more_agents

@@ -8,22 +8,27 @@ The labelled data is not shipped. Its folder holds:
   junction 2), from the Lyft Level 5 data set.
 - ``sumo/fcd.xml.gz`` and ``sumo/ssm.xml.gz``: a four-arm junction simulated by Eclipse SUMO, and
   its log of post-encroachment times. An id starts with its route: NE.3 goes from north to east.
+- ``labelled_pairs/``, which ``pairs.py`` describes.
 """
 
+import ast
 import gzip
 import time
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
-from sklearn.metrics import adjusted_mutual_info_score
+from sklearn.metrics import adjusted_mutual_info_score, silhouette_score
 
 import compendium
 from compendium.clustering import METHODS
+from compendium.sources import SOURCES
 
 OPPOSING_LEFT_TURNS = ({"ES", "WN"}, {"NE", "SW"})  # Their centre lines never meet.
 STRAIGHT_PAST = ({"EW", "WE"}, {"NS", "SN"})
 RELATIONS = {"cross": "crossing", "merge": "merging"}
+SEEDS = range(5)
+KINDS = "car,van,truck,bus"  # As in the book.
 
 
 def repeated(tracks, times):
@@ -71,6 +76,73 @@ def turned_at_random(tracks):
     return tracks.assign(x=z.real, y=z.imag)
 
 
+def from_chapter(name):
+    """Take a function from the chapter on conflicts, so that both use one rival and one rule."""
+    code = ast.parse((SOURCES / "notebooks" / "11_manoeuvres.py").read_text(encoding="utf-8"))
+    code.body = [node for node in code.body if getattr(node, "name", None) == name]
+    exec(compile(code, name, "exec"), namespace := {"np": np, "pd": pd})
+    return namespace[name]
+
+
+def cluster(X, k, method, seed=0):
+    features = from_chapter("three_angles")(X) if method == "angles" else None
+    solver = "coefficients" if method == "angles" else method  # Plain k-means on the features.
+    return compendium.InteractionClustering(k, solver, seed).fit_predict(X, precomputed=features)
+
+
+def agreement(truth, *labelings):
+    """Give the mean adjusted mutual information, and its range. ``truth`` may skip positions."""
+    scores = [adjusted_mutual_info_score(truth, labels[truth.index]) for labels in labelings]
+    mean, low, high = (f"{value:z.2f}" for value in (np.mean(scores), min(scores), max(scores)))
+    return mean if low == high else f"{mean} ({low} to {high})"
+
+
+def lyft_manoeuvres(X, labels):
+    return labels.loc[X.index["scene"], "manoeuvre"].reset_index(drop=True)
+
+
+def sumo_manoeuvres(X):
+    """Class each conflict by its two routes, up to turning the junction and swapping the two."""
+
+    def turned(one, other):
+        arms = ["NESW".index(arm) for arm in one[:2] + other[:2]]
+        return "".join(str((arm - arms[0]) % 4) for arm in arms)
+
+    pairs = X.index[["track_1", "track_2"]].to_numpy()
+    return pd.Series([min(turned(*pair), turned(*pair[::-1])) for pair in pairs])
+
+
+def choice_at(site, X, truth):
+    """Compare ``auto`` with the angles at its k, with k = 5, and with the silhouette's k."""
+    models = [compendium.InteractionClustering("auto", "kmeans", seed).fit(X) for seed in SEEDS]
+    ks = [model.n_clusters_ for model in models]
+    row = {"site": site, "chosen k": " or ".join(map(str, sorted(set(ks))))}
+    if truth is None:
+        return site, row | dict.fromkeys(["agreement", "angles", "at k = 5", "by silhouette"], "")
+    apart = compendium.pairwise_distances(X)
+    fits = {k: cluster(X, k, "kmeans") for k in range(2, 13)}
+    best = max(fits, key=lambda k: silhouette_score(apart, fits[k], metric="precomputed"))
+    return site, row | {
+        "agreement": agreement(truth, *(model.labels_ for model in models)),
+        "angles": agreement(truth, *(cluster(X, ks[seed], "angles", seed) for seed in SEEDS)),
+        "at k = 5": agreement(truth, *(cluster(X, 5, "kmeans", seed) for seed in SEEDS)),
+        "by silhouette": f"{agreement(truth, fits[best])}, at k = {best}",
+    }
+
+
+def auto(folder):
+    """Try the default tolerance at each site. The targets are 0.88, 0.88, 0.93, and k of 1 or 2."""
+    tracks = compendium.select_kinds(compendium.load_tracks("urban"), KINDS)
+    X = compendium.find_conflicts(tracks)
+    yield choice_at("Urban", X, from_chapter("classes_by_arms")(tracks, X.index)["manoeuvre"])
+    tracks, labels = read_lyft(folder)
+    yield choice_at("Lyft", X := one_a_scene(tracks), lyft_manoeuvres(X, labels))
+    X = compendium.find_conflicts(compendium.read_tracks(folder / "sumo" / "fcd.xml.gz"))
+    yield choice_at("SUMO, simulated", X, sumo_manoeuvres(X))
+    motorway = compendium.select_kinds(compendium.load_tracks("highway"), KINDS)
+    yield choice_at("Motorway", compendium.find_conflicts(motorway), None)
+
+
 def lyft(folder):
     """Yield each method's adjusted mutual information with the five manoeuvres, at k = 5."""
     tracks, labels = read_lyft(folder)
@@ -79,12 +151,12 @@ def lyft(folder):
         "turned": one_a_scene(turned_at_random(tracks)),
         "segments": compendium.extract_interactions(compendium.find_encounters(tracks)),
     }
-    for method in METHODS:
+    for method in (*METHODS, "angles"):
         row = {"method": f"`{method}`"}
         for name, X in sets.items():
-            clusters = compendium.InteractionClustering(5, method).fit_predict(X)
-            truth = labels.loc[X.index["scene"], "manoeuvre"]
-            row[name] = f"{round(adjusted_mutual_info_score(truth, clusters), 2) + 0.0:.2f}"
+            seeds = SEEDS if name == "conflicts" else SEEDS[:1]
+            fits = (cluster(X, 5, method, seed) for seed in seeds)
+            row[name] = agreement(lyft_manoeuvres(X, labels), *fits)
         yield method, row
 
 

@@ -26,7 +26,13 @@ BENCHMARKS = {
     "conflicts": "conflicts.speed",
 }
 # These need labelled data, and each has a table of its own.
-LABELLED = {"detection": "conflicts.detection", "lyft": "conflicts.lyft"}
+LABELLED = {
+    "detection": "conflicts.detection",
+    "lyft": "conflicts.lyft",
+    "auto": "conflicts.auto",
+    "cqut": "pairs.cqut",
+    "charades": "pairs.charades",
+}
 
 
 def machine():
