@@ -177,8 +177,9 @@ if len(calls):
         "track_2": "Second",
         "body_time": "At (s)",
     }
+    shown = calls.assign(body_pet=calls["body_pet"].map("{:.2f}".format))
     page.table(
-        calls[[*columns]].rename(columns=columns).reset_index(drop=True),
+        shown[[*columns]].rename(columns=columns).reset_index(drop=True),
         """Table P2: The closest calls. A short time between creeping vehicles is no drama, so read it
         with the speeds. None of this measures the risk of a crash.""",
         number="{:,.1f}".format,
