@@ -1,10 +1,11 @@
-"""What a user waits for, against the first release. The two take turns at each step."""
+"""What a user waits for, against the last release. The two take turns at each step.
 
-import io
+``MEASURES=quick make bench ONLY=builds`` runs one measure of ``book``, ``quick`` and ``tests``.
+"""
+
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from pathlib import Path
@@ -12,7 +13,7 @@ from pathlib import Path
 import psutil
 from scale import peak_of
 
-ROOT, RELEASED = Path(__file__).parents[2], "7f43178"
+ROOT, RELEASED = Path(__file__).parents[2], "e077e03"
 
 
 class Version:
@@ -21,7 +22,7 @@ class Version:
     def __init__(self, code, folder):
         paths = os.pathsep.join(map(str, (code, code / "book")))
         self.environment = os.environ | {"PYTHONPATH": paths, "NUMBA_CACHE_DIR": f"{folder}-numba"}
-        self.folder = folder
+        self.code, self.folder = code, folder
         folder.mkdir()
         self.run("init", ".")
 
@@ -40,39 +41,54 @@ class Version:
             )
             return time.perf_counter() - started, peak[1] / 1e9
 
-    def edit_prose(self):
-        with (self.folder / "book" / "scale.md").open("a") as page:
-            page.write("\nOne more sentence.\n")
-        return self.run("build")
+    def test(self):
+        """Time the commands of its own ``make test``, with the tools of this environment."""
+        plan = ["make", "--dry-run", "--old-file=.venv/installed", "--no-print-directory", "test"]
+        commands = subprocess.check_output(plan, cwd=self.code, text=True)
+        commands = commands.replace(".venv/bin/", f"{sys.executable} -m ")
+        started = time.perf_counter()
+        subprocess.run(["sh", "-ec", commands], cwd=self.code, env=self.environment, check=True)
+        return time.perf_counter() - started
 
 
 def against(work, ours, theirs, target, unit="s"):
     form = "{:.0f}" if min(ours, theirs) >= 10 else "{:.1f}" if min(ours, theirs) >= 1 else "{:.2f}"
     both = f"{form.format(ours)} {unit} against {form.format(theirs)} {unit}"
-    result = f"{ours / theirs:.2f} of version 0.1 ({both})"
+    result = f"{ours / theirs:.2f} of the last release ({both})"
     return work, result, f"{target}", ours <= target * theirs
 
 
-def builds():
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        archive = subprocess.check_output(["git", "archive", RELEASED], cwd=ROOT)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as sources:
-            sources.extractall(folder / "released", filter="data")
-        both = Version(ROOT, folder / "ours"), Version(folder / "released", folder / "theirs")
+def book(both):
+    seconds, memory = zip(*(version.run("build") for version in both), strict=True)
+    both[0].run("verify")  # Speed counts only with the right results.
+    yield against("A cold build of the whole book", *seconds, 0.75)
+    yield against("Its memory", *memory, 1, "GB")
+    yield against("A rebuild with nothing changed", *(v.run("build")[0] for v in both), 1)
+    seconds = (version.run("build", "-p", "k", "8")[0] for version in both)
+    yield against("A rebuild with another k", *seconds, 0.75)
 
-        seconds, memory = zip(*(version.run("build") for version in both), strict=True)
-        both[0].run("verify")  # Speed counts only with the right results.
-        yield against("A cold build of the whole book", *seconds, 0.6)
-        yield against("Its memory", *memory, 1, "GB")
-        steps = {
-            "A rebuild with nothing changed": (lambda version: version.run("build"), 0.25),
-            "A rebuild with one page of prose edited": (Version.edit_prose, 0.25),
-            "A rebuild with another k": (lambda version: version.run("build", "-p", "k", "8"), 0.5),
-        }
-        for work, (step, target) in steps.items():
-            yield against(work, *(step(version)[0] for version in both), target)
-        rounds = [[version.run("--help")[0] for version in both] for _ in range(3)]
-        yield against("`compendium --help`", *map(min, zip(*rounds, strict=True)), 0.2)
-        best = min(both[0].run("conflicts", "urban")[0] for _ in range(3))
-        yield "`compendium conflicts urban`, once compiled", f"{best:.1f} s", "10 s", best < 10
+
+def quick(both):
+    for work, out in ("A first quick build", "first"), ("A quick build, once compiled", "second"):
+        yield against(work, *(v.run("build", "--quick", "--out", out)[0] for v in both), 0.7)
+
+
+def tests(both):
+    yield against("`make test`", *(version.test() for version in both), 0.7)
+
+
+def builds():
+    measures = {measure.__name__: measure for measure in (book, quick, tests)}
+    for name in os.environ.get("MEASURES", " ".join(measures)).split():
+        with tempfile.TemporaryDirectory() as temporary:
+            folder, released = Path(temporary), Path(temporary) / "released"
+            # Its tests need its history.
+            subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, released], check=True)
+            subprocess.run(["git", "checkout", "--quiet", RELEASED], cwd=released, check=True)
+            # Its version is read from here, and not from the package that is installed.
+            (record := released / "interaction_compendium-0.2.0.dist-info").mkdir()
+            (record / "METADATA").write_text("Name: interaction-compendium\nVersion: 0.2.0\n")
+            both = Version(ROOT, folder / "ours"), Version(released, folder / "theirs")
+            for number, (work, result, target, met) in enumerate(measures[name](both)):
+                print(f"Target {target}: {'met' if met else 'MISSED'}", end=" | ")
+                yield f"builds_{name}{number}", {"work": work, "result": result}

@@ -8,31 +8,51 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from helpers import AWKWARD, pairs_in_degrees
 from playwright.sync_api import sync_playwright
 
 from compendium.sources import SOURCES
 
 
-@pytest.fixture(scope="session")
-def installed(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("installed")
+def unpack_wheel(folder):
     command = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder]
     subprocess.run(command, cwd=SOURCES, check=True, capture_output=True)
     with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
         wheel.extractall(folder)
-    return folder
+
+
+@pytest.fixture(scope="session")
+def once(tmp_path_factory, worker_id):
+    """Fill a folder once, for all the processes that run tests."""
+    base = tmp_path_factory.getbasetemp()
+    base = base if worker_id == "master" else base.parent
+
+    def once(name, fill):
+        with FileLock(base / f"{name}.lock"):
+            if not (base / f"{name}.done").exists():
+                (base / name).mkdir()  # After a failure, this fails at once.
+                fill(base / name)
+                (base / f"{name}.done").touch()
+        return base / name
+
+    return once
+
+
+@pytest.fixture(scope="session")
+def installed(once):
+    return once("installed", unpack_wheel)
 
 
 @pytest.fixture(scope="session")
 def start(installed):
     """Start the command from the unpacked wheel."""
 
-    def start(folder, *arguments):
+    def start(folder, *arguments, package=installed):
         return subprocess.Popen(
             [sys.executable, "-P", "-c", "from compendium.cli import main; main()", *arguments],
             cwd=folder,
-            env=os.environ | {"PYTHONPATH": str(installed), "PYTHONDONTWRITEBYTECODE": "1"},
+            env=os.environ | {"PYTHONPATH": str(package), "PYTHONDONTWRITEBYTECODE": "1"},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -43,8 +63,8 @@ def start(installed):
 
 @pytest.fixture(scope="session")
 def run(start):
-    def run(folder, *arguments, status=0):
-        process = start(folder, *arguments)
+    def run(folder, *arguments, status=0, **options):
+        process = start(folder, *arguments, **options)
         output = process.communicate()[0]
         assert process.returncode == status, output
         return output
@@ -53,19 +73,19 @@ def run(start):
 
 
 @pytest.fixture(scope="session")
-def quick(run, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("quick")
-    run(folder, "build", "--quick")
-    return folder / "_build"
+def quick(run, once):
+    return once("quick", lambda folder: run(folder, "build", "--quick")) / "_build"
 
 
 @pytest.fixture(scope="session")
-def tiny(run, tmp_path_factory):
-    folder, name = tmp_path_factory.mktemp("tiny"), "a \"b\" {c} $d$ `e` <img src=x> 'é'.csv"
-    tracks = pairs_in_degrees(2)
-    tracks.assign(id=AWKWARD + tracks["id"]).to_csv(folder / name, index=False)
-    run(folder, "build", "--quick", "-p", "data", name, "-p", "k", "3", "--out", "out {x} [y]")
-    return folder / "out {x} [y]"
+def tiny(run, once):
+    def build(folder):
+        name, tracks = "a \"b\" {c} $d$ `e` <img src=x> 'é'.csv", pairs_in_degrees(2)
+        tracks.assign(id=AWKWARD + tracks["id"]).to_csv(folder / name, index=False)
+        (folder / "matplotlibrc").write_text("text.usetex: True\nsavefig.facecolor: black\n")
+        run(folder, "build", "--quick", "-p", "data", name, "-p", "k", "3", "--out", "out {x} [y]")
+
+    return once("tiny", build) / "out {x} [y]"
 
 
 @pytest.fixture(params=["quick", "tiny"])

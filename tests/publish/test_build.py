@@ -11,10 +11,12 @@ import pandas as pd
 import psutil
 import pytest
 import yaml
+from matplotlib.image import imread
 
 import compendium
 from compendium.runs.data import checksums_of
 from compendium.sources import SOURCES, commit_of
+from compendium_book.building.site import source_address
 from compendium_book.building.verify import REFERENCE, RELEASED, verify
 from compendium_book.chapters import find_chapters
 
@@ -78,8 +80,35 @@ def test_small_data_is_said_to_be_small(tiny):
     assert "not tested" in set(pd.read_csv(tiny / "results/claims.csv")["verdict"])
 
 
+def test_a_users_matplotlibrc_changes_no_figure(tiny):
+    assert (imread(tiny / "results/figure1.png")[0, 0] == 1).all()
+
+
+def test_no_address_of_the_source_is_invented(tmp_path, monkeypatch):
+    (config := tmp_path / "_config.yml").write_text("title: Mine")
+    monkeypatch.delenv("GITHUB_REPOSITORY", raising=False)
+    assert source_address(tmp_path) is None
+    monkeypatch.setenv("GITHUB_SERVER_URL", "https://example.org")
+    monkeypatch.setenv("GITHUB_REPOSITORY", "some/where")
+    assert source_address(tmp_path) == "https://example.org/some/where"
+    config.write_text("repository: {url: 'https://example.org/mine.git'}")
+    assert source_address(tmp_path) == "https://example.org/mine"
+    config.write_text("repository: {url: 'https://example.org/<b>'}")
+    with pytest.raises(compendium.InputError, match="plain web address"):
+        source_address(tmp_path)
+
+
+def test_every_chapter_of_ours_is_reused(quick, run, tmp_path):
+    out = shutil.copytree(quick, tmp_path / "_build")
+    run(tmp_path, "build", "--quick")
+    record = json.loads((out / "results/run.json").read_text())
+    assert record["reused"] == record["chapters"]
+
+
 def test_a_downloaded_chapter_runs_alone_with_papermill(quick, tmp_path):
     source = quick / "html/_sources/quality.ipynb"
+    (cell,) = (c for c in nbformat.read(source, 4).cells if re.search(r"^k = ", c.source, re.M))
+    assert cell.metadata.tags == ["parameters"] and "n_encounters = 100\n" in cell.source
     command = [sys.executable, "-m", "papermill", source, "out.ipynb", "-p", "k", "8"]
     subprocess.run(
         [*command, "-p", "n_encounters", "20"], cwd=tmp_path, check=True, capture_output=True

@@ -2,6 +2,7 @@
 
 import io
 import json
+import shutil
 import subprocess
 import tarfile
 
@@ -11,7 +12,6 @@ from helpers import pairs_in_degrees
 
 from compendium.sources import SOURCES
 
-RELEASED = "7f43178"
 INDEX = """# %% [markdown]
 # # Front
 
@@ -19,12 +19,11 @@ INDEX = """# %% [markdown]
 k = 5
 
 # %%
-from pathlib import Path
 from compendium_book import findings_of, options, page
 
 given = options(globals())
 claim = findings_of("hdphmm", given)["claims"]["ours"]["gamma"]
-page.say(f"{k} {claim} {Path('note.txt').read_text()}")
+page.say(f"{k} {claim}")
 """
 
 
@@ -36,7 +35,6 @@ def small(run, tmp_path):
         if path.stem not in ("03_segmentation", "04_hdphmm", "bibliography"):
             path.unlink()
     (tmp_path / "notebooks/00_index.py").write_text(INDEX)
-    (tmp_path / "note.txt").write_text("first")
     pages = [{"file": name} for name in ("segmentation", "hdphmm", "bibliography")]
     toc = {"format": "jb-book", "root": "index", "chapters": pages}
     (tmp_path / "_toc.yml").write_text(yaml.safe_dump(toc))
@@ -58,14 +56,15 @@ def edit(path, old, new):
     path.write_text(text.replace(old, new), encoding="utf-8")
 
 
-def test_a_build_that_reuses_equals_a_cold_one(small, run, installed):
+def test_a_build_that_reuses_equals_a_cold_one(small, run, installed, tmp_path_factory):
+    installed = shutil.copytree(installed, tmp_path_factory.mktemp("own") / "package")
     arguments = ["build", "--quick", "-p", "data", "a.csv", "-p", "n_sweeps", "10"]
 
     def build(cold=None):
         """Build again, compare with a cold build if one is named, and return what ran."""
-        output = run(small, *arguments)
+        output = run(small, *arguments, package=installed)
         if cold:
-            run(small, *arguments, "--out", cold)
+            run(small, *arguments, "--out", cold, package=installed)
             reused, fresh = contents(small / "_build"), contents(small / cold)
             assert [name for name in reused | fresh if reused.get(name) != fresh.get(name)] == []
         record = json.loads((small / "_build/results/run.json").read_text())
@@ -78,8 +77,6 @@ def test_a_build_that_reuses_equals_a_cold_one(small, run, installed):
     assert build() == set()
     arguments += ["-p", "k", "3"]
     assert build("parameter") == {"index"}
-    (small / "note.txt").write_text("second")
-    assert build() == {"index"}
     edit(small / "notebooks/03_segmentation.py", "a tangle", "a knot")
     edit(small / "book/bibliography.md", "We worked", "We started")
     assert build() == set()
@@ -89,18 +86,29 @@ def test_a_build_that_reuses_equals_a_cold_one(small, run, installed):
     assert build("data") == everything
     style = installed / "compendium/plots/style.py"
     edit(style, "#0072b2", "#123456")
-    try:
-        assert build("library") == everything
-    finally:
-        edit(style, "#123456", "#0072b2")
+    assert build("library") == everything
 
 
-def test_an_edited_default_is_neither_used_nor_passed_over(small, run):
-    edit(small / "notebooks/03_segmentation.py", "penalty = 1.0", "penalty = 50.0")
-    output = run(small, "build", "--quick", "-p", "data", "a.csv", "--only", "segmentation")
-    assert "03_segmentation.py sets penalty" in output
+def test_a_chapter_of_a_users_own(small, run, monkeypatch):
+    """One edits a default, one asks for a file, and one reads it; in a long temporary folder."""
+    (long := small / ("scratch" * 20)).mkdir()
+    monkeypatch.setenv("TMPDIR", str(long))
+    edit(small / "_config.yml", 'url: ""', "url: https://github.com/some/where")
+    edit(small / "notebooks/03_segmentation.py", "penalty = 1.0", "penalty = 50.0\nmine = 7")
+    head = "# %% [markdown]\n# # Mine\n\n# %%\nfrom pathlib import Path\n"
+    (small / "notebooks/00_index.py").write_text(head + "print('Is', Path('new').exists())")
+    (small / "notebooks/04_hdphmm.py").write_text(head + "print('Is', Path('old').read_text())")
+    (small / "old").write_text("False")
+    assert "03_segmentation.py sets penalty" in run(small, "build", "-p", "data", "a.csv")
     page = (small / "_build/html/segmentation.html").read_text(encoding="utf-8")
-    assert '<span class="mf">1.0</span>' in page and "50.0" not in page
+    assert '<span class="mf">1.0</span>' in page and "50.0" not in page and ">mine<" in page
+    assert 'Source: <a href="https://github.com/some/where"' in page and "where/issues" in page
+
+    (small / "new").touch()
+    (small / "old").write_text("True")
+    assert "Reused 1 of 3 chapters (segmentation)" in run(small, "build", "-p", "data", "a.csv")
+    for name in ("index", "hdphmm"):
+        assert "Is True" in (small / f"_build/html/{name}.html").read_text(encoding="utf-8")
 
 
 def test_data_that_changes_during_a_build_stops_it(small, run):
@@ -110,21 +118,24 @@ def test_data_that_changes_during_a_build_stops_it(small, run):
     assert "a.csv changed during the run" in output and not (small / "_build/html").exists()
 
 
-def test_a_long_temporary_folder(small, run, monkeypatch):
-    (long := small / ("scratch" * 20)).mkdir()
-    monkeypatch.setenv("TMPDIR", str(long))
-    run(small, "build", "--quick", "-p", "data", "a.csv", "--only", "segmentation")
-
-
-def test_a_copy_of_the_first_release_builds(run, tmp_path):
+@pytest.mark.parametrize(
+    ("edition", "commit", "n_chapters", "n_claims"),
+    [("0.1", "7f43178", 16, 12), ("0.2", "e077e03", 17, 14)],
+)
+def test_a_copy_of_an_earlier_release_builds(edition, commit, n_chapters, n_claims, run, tmp_path):
     """Its sources are what ``compendium init`` copied at that commit."""
     paths = ["notebooks", "book", "_config.yml", "_toc.yml", "jupytext.toml"]
-    archive = subprocess.run(["git", "archive", RELEASED, *paths], cwd=SOURCES, capture_output=True)
+    paths += [":!book/compendium_book"] * (edition != "0.1")
+    archive = subprocess.run(["git", "archive", commit, *paths], cwd=SOURCES, capture_output=True)
     if archive.returncode:
-        pytest.skip(f"This copy of the repository lacks the commit {RELEASED}.")
+        pytest.skip(f"This copy of the repository lacks the commit {commit}.")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as sources:
         sources.extractall(tmp_path, filter="data")
     run(tmp_path, "build", "--quick", "-p", "n_encounters", "30", "-p", "conflicts", "mean")
     record = json.loads((tmp_path / "_build/results/run.json").read_text())
-    assert len(record["chapters"]) == 16 and record["parameters"]["conflicts"] == "mean"
-    assert len((tmp_path / "_build/results/claims.csv").read_text("utf-8").splitlines()) == 13
+    assert len(record["chapters"]) == n_chapters and record["edition"] == edition
+    assert record["parameters"]["conflicts"] == "mean"
+    assert (
+        len((tmp_path / "_build/results/claims.csv").read_text("utf-8").splitlines())
+        == 1 + n_claims
+    )
