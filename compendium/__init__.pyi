@@ -8,6 +8,7 @@ from .encounters import find_encounters as find_encounters
 from .encounters import sample_encounters as sample_encounters
 from .errors import InputError as InputError
 from .evaluation.motion import measure_motion as measure_motion
+from .evaluation.refitting import repeatability as repeatability
 from .evaluation.resampling import choose_k as choose_k
 from .evaluation.statistics import evaluate as evaluate
 from .evaluation.statistics import stability_statistic as stability_statistic

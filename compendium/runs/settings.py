@@ -18,6 +18,7 @@ SHIPPED_KINDS = ("car", "van", "truck", "bus", "vehicle")
 # Only the book uses these. The commands accept and record them, so that one file serves both.
 BOOK_ONLY = {
     "n_seeds": 5,
+    "n_repeats": 40,
     "k_grid": list(range(2, 21)),
     "beta_grid": list(range(2, 21)),
     "gamma_grid": list(range(2, 20)),
