@@ -17,6 +17,7 @@ parts:
       - file: quality
       - file: transport
       - file: stability
+      - file: repeatability
       - file: corrections
   - caption: Beyond the paper (ours)
     chapters:

@@ -9,10 +9,9 @@
 # %% [markdown]
 # # Replication report
 #
-# This page sets the paper's claims beside what we find. It keeps two things apart. A formula that is
-# **wrong as printed** is wrong on any data. A finding that is **not seen in our data** may still be
-# true of the paper's, which we could not obtain. The page of [notation and terms](notation.md)
-# explains the words.
+# Which of the paper's claims carry over to our traffic? The table gives each verdict, and the rule and the
+# evidence follow. A claim that does not hold here may still be true of the paper's data, which we could not
+# obtain. [Notation and terms](notation.md) explains the words.
 
 # %% tags=["parameters", "remove-input"]
 # Any other parameter of the book may be set here too.
@@ -22,35 +21,87 @@ k = 5
 seed = 0
 
 # %% tags=["remove-input"]
-import pandas as pd
-
-from compendium_book import findings_of, options, summary
+from compendium_book import conclusions, findings_of, options
 
 given = options(globals())
 quality, conflicts = findings_of("quality", given), findings_of("manoeuvres", given)
-parts = quality, findings_of("stability", given), findings_of("hdphmm", given)
-judged = pd.concat([part["claims"] for part in parts])
-seeds = quality["seeds"].reset_index()
-headlines = summary.headlines(
-    judged, seeds, quality["context"], conflicts["agreement"]
+summary = conclusions.summarise(
+    quality,
+    findings_of("stability", given),
+    findings_of("hdphmm", given),
+    findings_of("repeatability", given),
+    conflicts,
 )
 
 # %% tags=["remove-input"]
+import pandas as pd
+
 from compendium_book import page
 
 page.banner(given)
+claims = summary.claims
+shares = claims["passed"].astype(str) + " of " + claims["repeats"].astype(str)
+weaker = "; the weaker test, " + claims["passed_partly"].astype(str)
+overview = {
+    "Claim": claims["short"],
+    "Verdict": claims["verdict"],
+    "Repeats that pass": shares + weaker.where(claims["verdict"] == "partly", ""),
+}
+remarks = pd.DataFrame({"text": {"tally": summary.tally, "scope": summary.scope}})
+page.table(
+    pd.DataFrame(overview).reset_index(drop=True),
+    f"""Table R1: The paper's claims, on the {page.name_of(data)} data. A repeat is a new draw of the traffic
+    and of the seeds. “Partly” means that a weaker test passes.""",
+    {
+        "claims.csv": claims,
+        "findings.csv": summary.findings,
+        "remarks.csv": remarks.rename_axis("id"),
+    },
+)
+page.say(summary.tally)
 
 # %% [markdown]
-# ## In brief
+# ## How a claim is judged
+#
+# Each claim has one test, and a weaker one. We repeat them on many small samples. A **repeat** cuts the
+# recording into ten blocks of time, and draws whole encounters from about half of those, with new seeds.
+# It takes **four repeats in five** to settle a verdict, so that no one draw decides it.
+#
+# - **holds**: at least 80% of the repeats pass the test.
+# - **partly**: fewer do, but at least 80% pass the weaker test.
+# - **does not hold**: neither is so, and at least 80% fail the test.
+# - **cannot tell**: the repeats are split, or the control does as well.
+# - **not tested**: this run's data or grid is too small.
+#
+# A **control** is the same test on results for which the claim should fail, such as shuffled labels.
+# If it passes too, the test cannot credit the method, though the pattern may be real. The paper gives no
+# thresholds, so they are ours, and we set them knowing the default run's results. Each claim therefore says
+# whether its verdict survives halving and doubling our margin.
+#
+# We judge the algorithms **as printed**: with no swap, and with one random start, as the paper mentions
+# no restarts. We mend only the rotation and the criterion, without which they do not do what it says.
+# The tests of stability keep the best of `n_init` starts.
 
 # %% tags=["remove-input"]
-page.say("\n".join(f"- {line}" for line in headlines))
-page.say(summary.tally(judged))
+page.say(f"""{summary.scope} The repeats share this one recording, so they show whether a verdict
+    survives another sample of it, and not another site. The paper's 1,400 encounters come from vehicles
+    that drove around a city.""")
+
+# %% [markdown]
+# ## The findings, with their numbers
+#
+# Here and below, a number is the median over the repeats, and its brackets hold their middle 80%. A
+# *total* is a sum of squared distances to typical interactions, as in
+# [Table 1](quality.ipynb#within-and-between), so lower is tighter.
+
+# %% tags=["remove-input"]
+for row in summary.findings.itertuples():
+    page.say(f"**{row.sentence}** {row.evidence} [More]({row.page})")
 
 # %% [markdown]
 # ## Wrong as printed
 #
-# These do not depend on our data, and none of them touches the paper's central idea. We have read only the
+# These are wrong on any data, and none of them touches the paper's central idea. We have read only the
 # preprint, so they may be misprints that never reached its code. Each link shows the fault by running
 # it.
 #
@@ -58,6 +109,8 @@ page.say(summary.tally(judged))
 #   round. The distance itself is right.
 # - The [stability statistic](corrections.ipynb#the-pairwise-form-of-the-k-means-cost) is not the
 #   k-means cost that it is said to be: it lacks a division by each cluster's size.
+# - [Table 1](corrections.ipynb#table-1-disagrees-with-itself) disagrees with itself: its totals are
+#   larger than its own means allow, if they are the totals that its caption names.
 # - [Proposition 2.1](corrections.ipynb#proposition-21-needs-one-more-condition) needs one more
 #   condition, which the paper's own distance meets.
 # - The [criterion of Appendix B](corrections.ipynb#the-criterion-of-appendix-b) scores each piece on
@@ -69,81 +122,29 @@ page.say(summary.tally(judged))
 #   the vehicles, as the metric does.
 # - [Algorithm 3](corrections.ipynb#the-cost-of-algorithm-3-can-rise) can raise its own cost.
 #
-# ## The data behind the verdicts
-
-# %% tags=["remove-input"]
-page.say(f"""{summary.scope(quality["facts"], data)} One vehicle can be in many encounters, so they are
-    not independent. The paper's 1,400 encounters come from vehicles that drove around a city. A verdict
-    says whether a finding carries over to our data, and not whether it was true of the paper's.""")
-
-# %% [markdown]
-# ## How a claim is judged
-#
-# We judge the algorithms **as printed**: with no swap, and with one random start, as the paper mentions
-# no restarts. We mend only the rotation and the criterion, without which they do not do what it says.
-# The stability grids keep the best of `n_init` starts. Each claim has one test, and says how it is
-# repeated. The repeats vary the algorithms' random choices, not the traffic.
-#
-# - **holds**: the test is passed in every repeat.
-# - **partly**: a weaker test, which the claim's rule states, is passed in every repeat.
-# - **does not hold**: no repeat passes the test, and some fail the weaker one too.
-# - **cannot tell**: the repeats disagree, the two readings of Table 1's total disagree, or the control
-#   does as well.
-# - **not tested**: this run's data or grid is too small.
-#
-# A **control** is the same test on results for which the claim should fail, such as shuffled labels.
-# If the control passes too, the test cannot credit the method, though the pattern may be real. The paper gives no thresholds, so they are ours, and we
-# set them knowing the default run's results. Each claim therefore says whether its verdict survives
-# halving and doubling our margin.
-#
 # ## The claims
 #
-# A *total* is a sum of squared distances to typical interactions, as in
-# [Table 1](quality.ipynb#within-and-between). A *step* is the change in the
-# [stability statistic](stability.ipynb#the-statistic) between neighbouring settings, as a share of its
-# level.
+# A *step* is the change in the [stability statistic](stability.ipynb#the-statistic) between neighbouring
+# settings, as a share of its level.
 
 # %% tags=["remove-input"]
-page.verdicts(judged)
-page.table(
-    judged["verdict"].value_counts().rename_axis("Verdict").to_frame("Claims"),
-    "Table R1: The verdicts, counted.",
-    {"claims.csv": judged},
-)
+page.verdicts(claims)
 
 # %% [markdown]
-# A claim about Table 1 that holds is still a narrow one. The table scores every method by the distance
-# that three of them minimise, so it [cannot show](quality.ipynb#what-table-1-can-show) that their
-# clusters mean more.
-#
 # ## With our repairs, and on other traffic
 
 # %% tags=["remove-input"]
-other = seeds["data"].iloc[-1]
-runs = {
-    "As printed": judged,
-    "With our repairs": quality["repaired"],
-    f"As printed, {other} data": quality["elsewhere"],
-}
-again = pd.DataFrame(
-    {name: table["verdict"] for name, table in runs.items()}
-).dropna()
-again = again.loc[quality["repaired"].index]
-page.table(
-    again.rename(judged["claim"]).rename_axis("Claim"),
-    """Table R2: The four claims about Table 1, under two changes. Our repairs are the swap in
-    Algorithm 4, and the best of several starts.""",
-    {"claims_again.csv": again},
-)
-page.say(f"""The verdict is the same in all three columns for {(again.nunique(axis=1) == 1).sum()} of the
-    {len(again)} claims. Any other depends on the details of the algorithms or on the traffic.
-    [Figure Q1](quality.ipynb#is-it-luck) shows the totals behind them.""")
+again = quality["again"]
+page.say(f"""Of the {len(again)} claims about the clusters' quality, {(again.nunique(axis=1) == 1).sum()} keep their
+    verdict on the whole sample, with our repairs, and in all three kinds of traffic.
+    [Table Q3](quality.ipynb#the-whole-sample-and-our-repairs) shows where the others change.""")
 
 # %% [markdown]
 # ## What could explain a difference
 #
 # - **The traffic.** The paper's pairs met anywhere in a city. By default ours meet at one
 #   signalised junction, where many vehicles wait.
+# - **The size.** A repeat has far fewer interactions than the paper's 5,622, so its clusters are noisier.
 # - **The scale.** Totals are divided by the largest squared distance, so one extreme pair lowers
 #   all of them. We compare only their ratios with the paper's.
 # - **Our reading.** The paper [leaves some details open](corrections.ipynb#where-the-paper-is-silent),
@@ -163,4 +164,5 @@ page.say(f"""The verdict is the same in all three columns for {(again.nunique(ax
 # | Figure 2, Figure 6 | Typical interactions | [Quality](quality.ipynb#what-the-clusters-look-like) |
 # | Figure 3 | Distributions of distance | [Quality](quality.ipynb#the-whole-distribution) |
 # | Section 4.3, Figure 4, Figure 5 | Stability | [Stability](stability.ipynb) |
+# | Abstract | The distances as a test of stability | [Repeatability](repeatability.ipynb) |
 # | Section 5 | The open question of more agents | [More agents](more_agents.ipynb) |

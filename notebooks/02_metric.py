@@ -99,11 +99,16 @@ page.figure(
     pd.Series(apart).round(6).rename_axis("change").to_frame("distance"),
 )
 
+free = [name.lower() for name, metres in apart.items() if metres < 1e-6]
+page.say(
+    f"The {page.listed(free)} copies are at distance 0, as they are motions of the scene."
+)
+
 # %% [markdown]
-# The first three are motions, and cost nothing. The others matter, as they should: a mirror turns a
-# left turn into a right turn, and a larger copy is faster and farther apart. One thing is lost
-# *before* the distance is taken. Every interaction is resampled to the same number of points, so
-# two that cover the same paths in different times look alike.
+# The other changes matter, as they should: a mirror turns a left turn into a right turn, and a larger
+# copy is faster and farther apart. One thing is lost *before* the distance is taken. Every interaction
+# is resampled to the same number of points, so two that cover the same paths in different times look
+# alike.
 #
 # ## It is a metric
 #
@@ -188,11 +193,11 @@ page.figure(
     f"""Figure M2: Two interactions of the {page.name_of(data)} data, before and after alignment.
     {page.KEY}""",
 )
-
-# %% [markdown]
-# The distance measures what is left on the right: how far each vehicle is from its counterpart,
-# moment by moment. A difference in the gap between the vehicles counts as much as one in their
-# motion, which will matter for [what the clusters mean](manoeuvres.ipynb#what-segments-are-sorted-by).
+before = np.sqrt(((one - other) ** 2).sum(axis=(0, 2)).mean())
+page.say(f"""Alignment brings the two from {before:.1f} m to {distance(one, other):.1f} m apart. What is left
+    is how far each vehicle is from its counterpart, moment by moment. A difference in the gap between
+    the vehicles counts as much as one in their motion, which will matter for
+    [what the clusters mean](manoeuvres.ipynb#what-segments-are-sorted-by).""")
 
 # %% [markdown]
 # ## Without the decomposition

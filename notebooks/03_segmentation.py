@@ -10,7 +10,8 @@
 # # From tracks to interactions
 #
 # A recording is a tangle of tracks. This chapter finds the pairs that meet, and cuts each meeting
-# into pieces that are simple enough to compare (Section 4.1 and Appendix B).
+# into pieces that are simple enough to compare (Section 4.1 and Appendix B). You get the set of
+# interactions that the later chapters cluster, and the three calls that make it from any recording.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
@@ -22,14 +23,14 @@ seed = 0
 # %%
 from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, extract_interactions, segment
-from compendium_book import insides, options
+from compendium_book import cached, options, workings
 
 given = options(globals())
 
 # %% tags=["remove-input"]
 import numpy as np
 
-from compendium_book import figures, page, paper
+from compendium_book import figures, page
 
 page.banner(given)
 
@@ -69,9 +70,10 @@ agents = {
     for encounter in encounters
     for track in encounter.tracks
 }
-page.say(f"""The two vehicles of an encounter need not affect each other: they are only near at the
-    same time. These {len(encounters):,} encounters involve {len(agents):,} tracks. Those that share
-    a track are not independent, which matters when we [resample](choosing_k.ipynb#the-test).""")
+seconds = [np.ptp(encounter.t) for encounter in encounters]
+page.say(f"""The median encounter lasts {np.median(seconds):.0f} s, and the longest {max(seconds):.0f} s. Its two
+    vehicles need not affect each other: they are only near at the same time. These {len(encounters):,} encounters involve {len(agents):,} tracks. Those that share
+    a track are not independent, which matters when we [draw other samples](quality.ipynb#is-it-luck).""")
 
 # %% [markdown]
 # ## The two-step spline
@@ -96,7 +98,7 @@ page.say(f"""The two vehicles of an encounter need not affect each other: they a
 # %%
 example = encounters[len(encounters) // 2]
 kept = segment(example, "spline", penalty=penalty)
-proposed, trials = insides.spline_trials(example, penalty)
+proposed, trials = workings.spline_trials(example, penalty)
 
 # %% tags=["remove-input"]
 page.figure(
@@ -120,10 +122,9 @@ page.figure(
     f"""Figure S3: Three encounters, and where the spline cuts them. Top: the paths. {page.KEY}
     Bottom: the speeds, with the cuts in red.""",
 )
-
-# %% [markdown]
-# Compare the cuts with the speeds. A cubic path allows a speed that changes smoothly, so a cut is
-# needed where either vehicle stops, starts or takes a bend.
+page.say(f"""The three are cut into {page.listed(len(points) - 1 for points in cuts)} segments. A cubic path
+    allows a speed that changes smoothly, so a cut is needed where either vehicle stops, starts or takes
+    a bend.""")
 
 # %% [markdown]
 # ## Interactions
@@ -132,7 +133,7 @@ page.figure(
 # **interaction**, and it remembers where it came from.
 
 # %%
-X = extract_interactions(encounters, **given.cutting)
+X = cached(extract_interactions)(encounters, **given.cutting)
 
 # %% tags=["remove-input"]
 durations = X.index["end"] - X.index["start"]
@@ -143,5 +144,5 @@ page.table(
 page.say(f"""Each row leads back to two tracks and a stretch of time. With the method
     `{given.cutting["method"]}`, {len(encounters):,} encounters give **{len(X):,} interactions** of
     {X.xy.shape[2]} points, with a median duration of {np.median(durations):.1f} s. That is
-    {len(X) / len(encounters):.1f} per encounter. The paper's spline made {paper.N_INTERACTIONS:,}
-    from {paper.N_ENCOUNTERS:,}, which is {paper.N_INTERACTIONS / paper.N_ENCOUNTERS:.1f}.""")
+    {len(X) / len(encounters):.1f} per encounter. The paper's spline made 5,622
+    from 1,400, which is 4.0.""")

@@ -10,8 +10,10 @@
 # # Segmentation by a sticky HDP-HMM
 #
 # The spline cuts where a curve stops fitting. The paper's second method cuts where a hidden *state*
-# changes, and learns how many states an encounter has (Section 4.1). It feeds [Figure
-# 5](stability.ipynb#three-methods-side-by-side). You need to know what a hidden Markov model and a Gibbs sampler are.
+# changes (Section 4.1). This chapter gives you the model, a check that its sampler runs long enough,
+# and which setting decides how many segments you get. The segments feed
+# [Figure 5](stability.ipynb#three-methods-side-by-side). You need to know what a hidden Markov model
+# and a Gibbs sampler are.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
@@ -21,6 +23,7 @@ gamma = 2.0
 gamma_grid = "2..19"
 penalty = 1.0
 n_seeds = 5
+n_repeats = 40
 seed = 0
 
 # %%
@@ -29,7 +32,7 @@ import pandas as pd
 
 from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, segment
-from compendium_book import cached, claims, insides, options, sweep
+from compendium_book import cached, options, sweep, verdicts, workings
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
@@ -97,7 +100,7 @@ page.banner(given)
 # %%
 def trace(number):
     longer = sampler | {"gamma": gamma, "n_sweeps": 5 * sampler["n_sweeps"]}
-    return insides.sampler_trace(encounters[number], (seed, number), **longer)
+    return workings.sampler_trace(encounters[number], (seed, number), **longer)
 
 
 def trace_some(step):
@@ -162,10 +165,14 @@ page.figure(
     Below: the two vehicles' speeds, with the cuts in red.""",
 )
 
+n_spline, n_state = (
+    sum(len(c) - 2 for c in cuts) for cuts in (by_spline, by_state)
+)
+page.say(f"""The HDP-HMM makes {n_state} cuts in these three, and the spline {n_spline}. A state is one
+    Gaussian cloud, and a long curved path needs several. So a cut may fall where neither speed
+    changes, and need not mark a change in what a driver does.""")
+
 # %% [markdown]
-# Look for cuts in the last row at which neither speed changes. A state is one Gaussian cloud, and a
-# long curved path needs several. So a cut need not mark a change in what a driver does.
-#
 # ## What sets the number of segments?
 #
 # The paper varies $\gamma$, and finds nearly the same number of interactions throughout. We set that
@@ -194,59 +201,75 @@ cuts = {case: [one for batch in batches for one in batch[case]] for case in case
 # %%
 def count_at(resolution):
     """Count the segments of every fourth encounter."""
-    settings = sampler | {
+    chain = sampler | {
         "gamma": gamma,
         "resolution": resolution,
         "random_state": seed,
     }
-    return sum(
-        len(segment(encounter, "hdphmm", **settings)) - 1
-        for encounter in encounters[::4]
-    )
+    return [len(segment(one, "hdphmm", **chain)) - 1 for one in encounters[::4]]
 
 
-counts = pd.Series(
-    {case: sum(len(points) - 1 for points in cuts[case]) for case in cuts}
-)
-by_resolution = pd.Series(
-    sweep(count_at, sampler["resolution"] * 2.0 ** np.arange(-2, 3))
-)
-findings = {
-    "claims": claims.about_counts(counts[by_gamma], counts[by_seed], by_resolution)
-}
+def repeat(number):
+    """Sum the counts over half of the blocks of time."""
+    rows = verdicts.draw(counts.index, len(counts), (seed, number))
+    return {
+        "gamma": counts.loc[rows, by_gamma].sum(),
+        "resolution": by_resolution.reindex(rows).sum(),
+    }
+
+
+counts = pd.DataFrame(cuts).map(len) - 1
+resolutions = sampler["resolution"] * 2.0 ** np.arange(-2, 3)
+by_resolution = pd.DataFrame(sweep(count_at, resolutions), counts.index[::4])
+repeats = {number: repeat(number) for number in range(n_repeats)}
+findings = {"claims": verdicts.judge("counts", repeats)}
 
 # %% tags=["remove-input"]
 changes = {
-    "γ": counts[by_gamma].droplevel(1).rename(int),
-    "Seed": counts[by_seed].droplevel(0),
-    "Resolution (m)": by_resolution,
+    "γ": counts[by_gamma].sum().droplevel(1).rename(int),
+    "Seed": counts[by_seed].sum().droplevel(0),
+    "Resolution": by_resolution.sum(),
 }
-page.figure(
-    figures.effects(changes, "Segments, over their mean"),
-    "hdphmm_counts",
-    """Figure H3: The number of segments under three kinds of change, on one vertical scale. The
-    resolution is tried on every fourth encounter.""",
-    changes["γ"].rename_axis("gamma").to_frame("interactions"),
-)
-spans = {
-    name: {
-        "Least": values.min(),
-        "Most": values.max(),
-        "Range": f"{np.ptp(values) / values.mean():.1%}",
-    }
+shares = {
+    f"{name} {values.index[0]:g} to {values.index[-1]:g}": pd.Series(
+        100 * values.to_numpy() / values.mean()
+    )
     for name, values in changes.items()
 }
-page.table(
-    pd.DataFrame(spans).T.rename_axis("Changed"),
-    "Table H1: The same counts. The range is a share of their mean.",
-    {
-        "hdphmm_resolution.csv": by_resolution.rename_axis("resolution").to_frame(
-            "interactions"
-        )
-    },
+page.figure(
+    figures.ranges(
+        {"": pd.DataFrame(shares)}, "Segments, as a share of their mean (%)"
+    ),
+    "hdphmm_counts",
+    """Figure H3: The number of segments under three kinds of change. A dot is one setting, from the
+    least at the top, and the black bar is their median. The resolution, in metres, is tried on every
+    fourth encounter.""",
+    changes["γ"].rename_axis("gamma").to_frame("interactions"),
 )
-drift = changes["γ"].iloc[-1] / changes["γ"].iloc[0] - 1
-page.say(f"""From the least γ to the greatest, the count changes by {drift:+.1%}. The seeds show how much a count moves by
-    chance. The resolution is a choice that the paper does not describe, so to the extent that it
-    moves the count, our number of segments cannot be compared with the paper's.""")
+spans = {name: np.ptp(values) / values.mean() for name, values in changes.items()}
+by_setting = (
+    changes["Resolution"].rename_axis("resolution").to_frame("interactions")
+)
+page.say(f"""The count has a range of {spans["γ"]:.1%} over γ, {spans["Seed"]:.1%} over the seeds, and
+    {spans["Resolution"]:.1%} over the resolution. The seeds show how much it moves by chance. The
+    resolution is a choice that the paper does not describe, so to the extent that it moves the
+    count, our number of segments cannot be compared with the paper's.""")
+least_and_most = {
+    name: values.agg(["min", "max"]) for name, values in changes.items()
+}
+page.table(
+    pd.DataFrame(least_and_most)
+    .T.set_axis(["Least", "Most"], axis=1)
+    .rename_axis("Changed"),
+    "Table H1: The same counts.",
+    {"hdphmm_resolution.csv": by_setting},
+)
+
+# %% [markdown]
+# ## The paper's claim
+#
+# Each repeat counts the segments of five of ten blocks of time. The
+# [report](report.ipynb#how-a-claim-is-judged) gives the rule.
+
+# %% tags=["remove-input"]
 page.verdicts(findings["claims"])

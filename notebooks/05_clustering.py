@@ -9,6 +9,9 @@
 # %% [markdown]
 # # Five ways to cluster
 #
+# This chapter gives you the paper's three ways to cluster under its distance, and its two baselines. You
+# will see which of them recover manoeuvres that we planted, and how far they agree on real traffic.
+#
 # We want $k$ primitives $\Gamma_1, \dots, \Gamma_k$ such that every interaction is near one of
 # them:
 #
@@ -56,7 +59,7 @@ page.banner(given)
 #
 # Multidimensional scaling (MDS) looks for points $x_i$ in $\mathbb{R}^\beta$ whose distances mimic
 # $d$. It minimises the *stress* $\sum_{i<j} (\lVert x_i - x_j \rVert - d_{ij})^2$. We start from
-# the classical solution, and take SMACOF steps with momentum until the stress settles.
+# the classical solution, and descend until the stress settles.
 #
 # A centroid among those points is no interaction, and cannot be mapped back to one. So the paper adds
 # a condition, **(C1)**: every primitive is one of the sample's own interactions. That turns (5) into
@@ -161,11 +164,12 @@ page.table(
     """Table C1: Recovery of four simulated manoeuvres. The adjusted Rand index is 1 for a perfect
     match, and about 0 for chance.""",
 )
+recovered = [page.NAMES[m] for m, score in with_swap.items() if score >= 0.9]
+page.say(f"""With the swap, {"an index of 0.9 is reached by " + page.listed(recovered) if recovered else "no method reaches 0.9"}. A
+    method that depends on the place, the compass or the order of the vehicles takes copies of one
+    manoeuvre for different things.""")
 
 # %% [markdown]
-# A method that depends on the place, the compass or the order of the vehicles takes copies of one
-# manoeuvre for different things, and scores low here.
-#
 # ## On the study's data
 
 # %%
@@ -202,9 +206,10 @@ page.figure(
     .assign(**{method: found + 1 for method, found in labels.items()}),
 )
 error = ((misfit**2).sum() / ((D[some] ** 2).sum() or 1)) ** 0.5
-page.say(f"""Where a method follows the metric, each colour fills a region of its own. Where colours
-    mingle, it groups by something that the map does not show. Against the MDS clusters, the
-    adjusted Rand index is {page.listed(f"{v:.2f} ({page.NAMES[m]})" for m, v in alike.items())}.
+page.say(f"""The clusters of the {page.NAMES[max(alike, key=alike.get)]} method are the most like those of MDS,
+    and those of the {page.NAMES[min(alike, key=alike.get)]} method the least. Against MDS, the adjusted
+    Rand index is {page.listed(f"{v:.2f} ({page.NAMES[m]})" for m, v in alike.items())}. Where colours
+    mingle, a method groups by something that the map does not show.
     The embedding misses the true distances by about {error:.1%}, in root mean square. The
     [next chapter](quality.ipynb) asks which clusters are better.""")
 

@@ -12,6 +12,7 @@
 # A clustering sums up traffic as a few primitives, each with a share. That is a probability
 # distribution over interactions, and so is the data itself. Optimal transport measures how far
 # apart two such distributions are, even if they have no interaction in common (Section 3).
+# You get a distance in metres between two methods' results, or between two recordings, and their average.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
@@ -119,7 +120,8 @@ page.say(f"""The first column says how faithful a summary is, and a small number
     two methods found much the same primitives. The closest summary is that of the {page.NAMES[w2["data"].idxmin()]} method, at
     {w2["data"].min():.1f} m, and the farthest that of the {page.NAMES[w2["data"].idxmax()]}
     method, at {w2["data"].max():.1f} m. The comparison is not quite even: the geometric methods'
-    primitives are averages, where the others must return members.""")
+    primitives are averages, where the others must return members. A
+    [later chapter](repeatability.ipynb) asks how large a distance must be to mean something.""")
 
 # %% [markdown]
 # ## Two kinds of traffic
@@ -181,6 +183,7 @@ page.figure(
     have one scale. {page.KEY}""",
 )
 objectives = middle.objectives
-page.say(f"""The middle column should look like neither recording, but like scenes halfway between
-    theirs, in gap and in travel. Its objective went from {objectives[0]:,.0f} to {objectives[-1]:,.0f} m² in
+gaps = (np.linalg.norm(a[:, 0] - a[:, 1], axis=-1).mean() for a in atoms.values())
+page.say(f"""From left to right, the two vehicles are on average {page.listed(f"{gap:.0f}" for gap in gaps)} m
+    apart. The barycenter's objective went from {objectives[0]:,.0f} to {objectives[-1]:,.0f} m² in
     {len(objectives) - 1} rounds, and rose in {(np.diff(objectives) > 1e-9 * objectives[0]).sum()} of them.""")

@@ -11,7 +11,9 @@
 #
 # A result that flips when a tuning parameter moves by one is not worth much. The paper tracks one
 # statistic over a grid of settings, and calls a method stable where the statistic is flat (Section
-# 4.3). This chapter recomputes Figures 4 and 5, and then asks how much a flat region proves.
+# 4.3). This chapter recomputes its Figures 4 and 5, shows why a flat statistic proves little, and
+# tests the paper's four claims on the clusters themselves too. The [next](repeatability.ipynb) gives
+# you a test to use in its place.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
@@ -22,17 +24,20 @@ beta_grid = "2..20"
 gamma_grid = "2..19"
 n_init = 10
 n_seeds = 5
+n_repeats = 40
 separation_weight = 1.0
 seed = 0
 
 # %%
+import numpy as np
 import pandas as pd
+from sklearn.metrics import adjusted_rand_score as ari
 
 from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, extract_interactions
 from compendium import InteractionClustering, dtw_features, mds, pairwise_distances
 from compendium import plots, segment, stability_statistic
-from compendium_book import cached, claims, fitting, options, sweep
+from compendium_book import cached, fitting, options, sweep, verdicts
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
@@ -77,22 +82,24 @@ def embed(beta):
 
 
 def mds_cells(points):
-    """One column of the grid, and a few of its cells under the other seeds."""
-    runs = [(k, seed) for k in ks]
-    runs += [(k, seed + more) for more in range(1, n_seeds) for k in few]
-    labels = [fit(X, "mds", points, *run).labels_ for run in runs]
-    cells = stability_statistic(X, labels, precomputed=D)
-    return cells.join(pd.DataFrame(runs, columns=["k", "seed"]))
+    labels = [fit(X, "mds", points, k, seed).labels_ for k in ks]
+    return stability_statistic(X, labels, precomputed=D).assign(k=ks, seed=seed)
 
 
-few = sorted({ks[0], ks[-1], *({10, 15} & set(ks))})
+def grid_of(cells, method, statistic="printed"):
+    """Lay a statistic out with a row for each k, and a column for each setting."""
+    own = cells[cells["method"] == method]
+    grid = own.pivot(index="k", columns="setting", values=statistic)
+    return grid.rename_axis(columns="β" if method == "mds" else "γ")
+
+
 classical = cached(mds)(D, 20, max_iter=0)
 embeddings = sweep(embed, fitting(beta_grid, D))
 by_beta = pd.concat(sweep(mds_cells, embeddings), names=["setting"])
 by_beta = by_beta.reset_index("setting").assign(method="mds")
 
 # %%
-grid = claims.grid_of(by_beta[by_beta["seed"] == seed], "mds")
+grid = grid_of(by_beta, "mds")
 low_k, low_beta = (
     10 if (axis >= 10).sum() > 1 else axis.min() for axis in grid.axes
 )
@@ -123,11 +130,12 @@ page.figure(
     f"""Figure 4: The stability statistic of MDS clustering, as printed. It is for {len(X):,}
     interactions of the {page.name_of(data)} data, over the number of clusters k and the dimension β.
     Each panel has its own colour scale, which is logarithmic where the values span a wide range.""",
-    by_beta.loc[by_beta["seed"] == seed, saved_columns].reset_index(drop=True),
+    by_beta[saved_columns].reset_index(drop=True),
 )
 across = grid.max(axis=1) / grid.min(axis=1)
-page.say(f"""Stripes that run across panel (a) mean that k decides the statistic, and β does not. From
-    k = {grid.index[0]} to {grid.index[-1]} it falls by a factor of {grid.iloc[0].mean() / grid.iloc[-1].mean():.1f}.
+fall = grid.iloc[0].mean() / grid.iloc[-1].mean()
+page.say(f"""The statistic depends more on {"k than on β" if fall > across.median() else "β than on k"}. From
+    k = {grid.index[0]} to {grid.index[-1]} it falls by a factor of {fall:.1f}.
     At a fixed k, its highest value over β is typically {across.median():.2f} times its lowest. In
     (c) and (d), red is a rise and blue a fall: one colour throughout is a trend, and a mix is
     noise.""")
@@ -159,11 +167,16 @@ cuts = {case: [one for batch in batches for one in batch[case]] for case in case
 
 
 # %%
-def dtw_cells(change_points):
-    n_points = X.xy.shape[2]
-    own = extract_interactions(
-        encounters, n_points=n_points, change_points=change_points
+def segments(change_points, chosen):
+    return extract_interactions(
+        [encounters[number] for number in chosen],
+        n_points=X.xy.shape[2],
+        change_points=[change_points[number] for number in chosen],
     )
+
+
+def dtw_cells(change_points):
+    own = segments(change_points, range(len(encounters)))
     metric = {"separation_weight": separation_weight}
     features, kept = dtw_features(own)
     counts = fitting(ks, pairwise_distances(own[:1000], **metric))
@@ -173,10 +186,11 @@ def dtw_cells(change_points):
     dtw = stability_statistic(own, labels, **metric)
     transfer = stability_statistic(X, transferred, precomputed=D)
     both = pd.concat([dtw.assign(method="dtw"), transfer.assign(method="transfer")])
-    return both.assign(k=counts * 2, variance_kept=kept)
+    return both.assign(k=counts * 2, variance_kept=kept), features
 
 
-by_chain = pd.concat(sweep(dtw_cells, cuts), names=["setting", "seed"])
+chains = sweep(dtw_cells, cuts)
+by_chain = pd.concat({c: chains[c][0] for c in chains}, names=["setting", "seed"])
 by_chain = by_chain.reset_index(["setting", "seed"])
 cells = pd.concat([by_beta, by_chain]).query("seed == @seed")
 
@@ -187,7 +201,7 @@ titles = {
     "transfer": "(c) Transferred primitives",
 }
 figure5 = plots.heatmaps(
-    {titles[name]: claims.grid_of(cells, name).loc[low_k:] for name in titles}, 3
+    {titles[name]: grid_of(cells, name).loc[low_k:] for name in titles}, 3
 )
 
 # %% tags=["remove-input"]
@@ -202,6 +216,13 @@ page.figure(
     colour scale. The DTW features keep at least {cells["variance_kept"].min():.1%} of their variance.""",
     saved,
 )
+zoomed = {name: grid_of(cells, name).loc[low_k:] for name in titles}
+scatter = {
+    name: (g.std(axis=1, ddof=0) / g.mean(axis=1)).mean()
+    for name, g in zoomed.items()
+}
+page.say(f"""Along a row, the statistic typically scatters by {scatter["mds"]:.1%} of its level for MDS,
+    {scatter["dtw"]:.1%} for DTW and {scatter["transfer"]:.1%} for the transferred primitives.""")
 
 # %% [markdown]
 # Smooth horizontal bands are what the paper calls stable, and a patchwork is unstable. But each
@@ -209,13 +230,18 @@ page.figure(
 # $\gamma$. A *step* is the change in the statistic between neighbouring columns, as a share of its
 # level. We compare the steps between values of $\gamma$ with those between seeds.
 
+
 # %%
+def step(before, after):
+    return abs(after - before) / np.maximum((after + before) / 2, 1e-12)
+
+
 one_gamma = by_chain[by_chain["setting"] == gamma_grid[0]]
 changes = {"Another γ": cells, "Another seed": one_gamma.eval("setting = seed")}
 steps = pd.DataFrame(index=["dtw", "transfer"])
 for changed, table in changes.items():
-    grids = (claims.grid_of(table, name).loc[low_k:] for name in steps.index)
-    steps[changed] = [claims.step(grid) for grid in grids]
+    grids = (grid_of(table, name).loc[low_k:] for name in steps.index)
+    steps[changed] = [step(g.shift(axis=1), g).mean(axis=None) for g in grids]
 
 # %% tags=["remove-input"]
 steps = steps.rename({"dtw": "DTW", "transfer": "Transfer"}).rename_axis("Method")
@@ -243,7 +269,8 @@ if (steps > 0).all(axis=None):
 #
 # Without the division, $k$ equal clusters hold about $n^2/k$ pairs. So $S$ falls like $1/k$ and
 # flattens out for *any* labels. `stability_statistic` also returns the corrected form, and the exact
-# mean of each form when the same labels are dealt out at random.
+# mean of each form when the same labels are dealt out at random. Those random labels keep the real
+# clusters' sizes. They show how much of the statistic the sizes alone explain, and no more.
 
 # %% tags=["remove-input"]
 ends = (
@@ -254,7 +281,7 @@ ends = (
 )
 falls = ends.iloc[0] / ends.iloc[-1]
 lessons = {
-    "printed": "Where the two curves flatten alike, flatness is no evidence of good clusters.",
+    "printed": "So it can flatten out with no good clusters behind it.",
     "corrected": "Random labels now stay near their level, so a fall is the method's own doing. Being flat is still no merit.",
 }
 for number, (form, lesson) in enumerate(lessons.items(), 1):
@@ -279,12 +306,12 @@ for number, (form, lesson) in enumerate(lessons.items(), 1):
         ),
         f"stability_{form}",
         f"""Figure B{number}: The {form} statistic against k, beside random labels. Lines are means over
-        β or γ, and bands their full range. The vertical axes are logarithmic.""",
+        β or γ, and bands their full range. A vertical axis with a wide range is logarithmic.""",
     )
     page.say(f"""From k = {ends.index[0]} to {ends.index[1]}, the {form} statistic of MDS falls by a factor
         of {falls[form]:.1f}, and that of random labels by {falls[f"{form}_random"]:.1f}. {lesson}""")
 corrected = {
-    title: claims.grid_of(cells, name, "corrected").loc[low_k:]
+    title: grid_of(cells, name, "corrected").loc[low_k:]
     for name, title in titles.items()
 }
 page.figure(
@@ -293,21 +320,88 @@ page.figure(
     "Figure B3: Figure 5 again, with the corrected statistic. Each panel has its own colour scale.",
     saved[["method", "setting", "k", "corrected"]],
 )
+levels = {title: table.mean(axis=None) for title, table in corrected.items()}
+page.say(f"""On the same interactions, the transferred primitives leave
+    {levels[titles["transfer"]] / (levels[titles["mds"]] or 1):.1f} times the corrected statistic of MDS.
+    In a Euclidean space that would be the mean squared distance to a centre, so lower is tighter.""")
 
 # %% [markdown]
-# In a Euclidean space this form would be the mean squared distance to a centre. Lower is tighter, and panels (a) and (c), which
-# share their interactions, can be compared by level. In either form, two quite different partitions
-# can have the same statistic. [Choosing k](choosing_k.ipynb) compares the partitions themselves.
-#
 # ## The paper's claims
 #
-# These are judged on the statistic as printed. The [report](report.ipynb#how-a-claim-is-judged)
-# explains the rules.
+# Two quite different partitions can have the same statistic. So each claim must pass twice: on the
+# statistic as printed, and on the clusters themselves, by their adjusted Rand index (ARI).
+#
+# The whole grids are too slow to repeat, so a repeat fits only the cells that the claims read. It
+# draws a quarter of the encounters from five of ten blocks of time, and one neighbouring pair each of
+# $\beta > 5$ and of $\gamma$. Every fit has a seed of its own. The embeddings, the cuts and the DTW
+# features are those of the whole sample. Two segmentations have no interaction in common, so each of the
+# study's interactions takes the label of the HDP-HMM segment that holds its middle.
+
 
 # %%
-findings = {
-    "claims": claims.about_stability(cells, by_beta[by_beta["k"].isin(few)])
-}
+def fit_cells(rows, beta, gamma, counts, rng):
+    """Cluster some rows by each method. Return the statistics, and the rows' labels."""
+    some, labels, on_segments = X[rows], {}, []
+    chosen = np.unique(some.index["encounter"])
+    own = segments(cuts[gamma, seed], chosen)
+    sizes = [len(points) - 1 for points in cuts[gamma, seed]]
+    inside = np.repeat(np.isin(range(len(encounters)), chosen), sizes)
+    features = chains[gamma, seed][1][inside]
+    middles = some.index[["start", "end"]].mean(axis=1).to_numpy()[:, None]
+    holds = some.index[["encounter"]].to_numpy() == chosen[own.index["encounter"]]
+    holder = (holds & (middles <= own.index["end"].to_numpy())).argmax(axis=1)
+    for k in counts:
+        labels["mds", k] = fit(some, "mds", embeddings[beta][rows], k, rng).labels_
+        labels["random", k] = rng.integers(k, size=len(rows))
+        if k in few:
+            model = fit(own, "dtw", features, k, rng)
+            on_segments.append(model.labels_)
+            labels["dtw", k] = model.labels_[holder]
+            labels["transfer", k] = model.predict(some)
+    metric = {"separation_weight": separation_weight}
+    printed = stability_statistic(some, [*labels.values()], **metric)["printed"]
+    printed.index = pd.MultiIndex.from_tuples(labels, names=["method", "k"])
+    of_dtw = stability_statistic(own, on_segments, **metric)["printed"]
+    printed.loc["dtw"] = of_dtw.to_numpy()
+    return printed, labels
+
+
+def neighbours(values, rng):
+    first = rng.integers(len(values) - 1)
+    return values[first : first + 2]
+
+
+def repeat(number):
+    rng, size = np.random.default_rng((seed, number)), max(len(X) // 4, 200)
+    rows = verdicts.draw(X.index["encounter"], size, (seed, number))
+    if len(rows) < 5 * ks[-1] or fitting(ks, D[np.ix_(rows, rows)]) != ks:
+        return None
+    settings = zip(neighbours(betas, rng), neighbours(gamma_grid, rng), strict=True)
+    (beta, gamma), following = settings
+    printed, labels = fit_cells(rows, beta, gamma, ks, rng)
+    moved, at_the_next = fit_cells(rows, *following, late, rng)
+    points, previous = embeddings[beta][rows], dict(zip(ks[1:], ks, strict=False))
+    again = {("mds", k): fit(X[rows], "mds", points, k, rng).labels_ for k in late}
+    again |= {("random", k): rng.integers(k, size=len(rows)) for k in late}
+    before = {(name, k): labels.get((name, previous.get(k))) for name, k in labels}
+    table = printed.to_frame().assign(step=step(printed, moved))
+    for name, others in {
+        "setting": at_the_next,
+        "seed": again,
+        "k": before,
+    }.items():
+        table[f"ari_{name}"] = [
+            np.nan if others.get(cell) is None else ari(found, others[cell])
+            for cell, found in labels.items()
+        ]
+    return table.sort_index()
+
+
+betas, late = [beta for beta in embeddings if beta > 5], [k for k in ks if k >= 15]
+few = {*ks[:2], *[k for k in ks if k <= 10][-2:], *late}  # DTW is slower.
+testable = late and len(betas) > 1 and len(gamma_grid) > 1
+repeats = sweep(repeat, range(n_repeats // 2) if testable else [])
+findings = {"claims": verdicts.judge("stability", repeats)}
 
 # %% tags=["remove-input"]
 page.verdicts(findings["claims"])

@@ -9,10 +9,10 @@
 # %% [markdown]
 # # Corrections and choices
 #
-# Turning a paper into code reads it more closely than its authors can expect. We found a few slips
-# in the preprint, and none of them touches its central idea. Some may be misprints that never
-# reached the authors' code, or be mended in the [journal version](cite.md#the-paper), which we have
-# not read. Each is shown here by running it. None of the faults depends on our data.
+# This chapter lists what to change if you implement the preprint, and what we chose where it is
+# silent. We found a few slips, and none of them touches its central idea. Some may be misprints that
+# never reached the authors' code, or be mended in the [journal version](cite.md#the-paper), which we
+# have not read. Each is shown here by running it. None of the faults depends on our data.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
@@ -31,7 +31,7 @@ from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, extract_interactions, Encounter
 from compendium import InteractionClustering, dtw_features, evaluate
 from compendium import pairwise_distances, stability_statistic
-from compendium_book import cached, insides, options, paper
+from compendium_book import cached, workings, options, paper
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
@@ -130,7 +130,7 @@ swaps = {
 # %% tags=["remove-input"]
 swaps = pd.DataFrame(swaps).T
 page.table(
-    page.titled_rows(swaps),
+    page.titled(swaps),
     f"Table E2: Table 1's total, without and with the swap. Each is the best of {n_init} starts.",
 )
 change = (swaps["With the swap"] / swaps["Without the swap"] - 1).map(
@@ -158,7 +158,7 @@ def run_both(count):
     solvers = {"Algorithm 3": "geometric2", "Exact k-means": "kmeans"}
     return [
         {
-            name: insides.cost_by_round(walks, 3, solvers[name], seed)
+            name: workings.cost_by_round(walks, 3, solvers[name], seed)
             for name in solvers
         }
         for walks in sets
@@ -184,7 +184,8 @@ page.figure(
     of Algorithm 3 rises most.""",
 )
 rising = (rises > 1e-9).sum()
-page.say(f"""Each upward step makes the clustering worse. The cost rises at least once in
+page.say(f"""Each upward step makes the clustering worse. Here the largest is
+    {rises["Algorithm 3"].max():.1%} of the first cost. The cost rises at least once in
     {rising["Algorithm 3"]} of the {len(runs)} runs of Algorithm 3, and in {rising["Exact k-means"]}
     of those of exact k-means.""")
 
@@ -223,8 +224,8 @@ x = np.minimum(t, 20)  # Drive, then stand.
 pair = Encounter(t=t, xy=np.stack([np.column_stack([x, 0 * x]), np.zeros((41, 2))]))
 cuts = [0, 20, 40]
 uncut, corrected = (
-    insides.criterion(pair, [0, 40], 1),
-    insides.criterion(pair, cuts, 1),
+    workings.criterion(pair, [0, 40], 1),
+    workings.criterion(pair, cuts, 1),
 )
 
 as_printed = len(cuts)
@@ -238,6 +239,74 @@ page.say(f"""Without a cut, the criterion is {uncut:.1f}. The true cut scores {a
     unit, since it is added to squared lengths. We take 1 m², as the parameter `penalty`.""")
 
 # %% [markdown]
+# ## Table 1 disagrees with itself
+#
+# Each row of the paper's Table 1 gives a total, and for two of its five centres the mean squared distance
+# from the cluster's members (*within*) and from all others (*between*). Those means limit the total.
+#
+# The sum of squared distances from **all** $n$ interactions to one centre $c$ is a weighted sum of the two
+# means, so
+#
+# $$
+# T_c \le n \max(\text{within}_c, \text{between}_c).
+# $$
+#
+# Sending each interaction to the nearest of five centres can only lower that sum. So the total of
+# equation (8), which the caption names, is at most $T_c$ for either centre of the same row.
+#
+# The total could instead be to each cluster's own medoid. A medoid is no worse than the average member
+# $j$ of its cluster $C$, and $d_{ij}^2 \le 2 d_{ic}^2 + 2 d_{jc}^2$ by the triangle inequality. Hence
+#
+# $$
+# \sum_{i \in C} d(i, \text{medoid})^2 \le \frac{1}{\lvert C \rvert} \sum_{i, j \in C} d_{ij}^2
+# \le 4 \sum_{i \in C} d_{ic}^2.
+# $$
+#
+# Summed over the clusters, no such total exceeds $4 T_c$, for any centre $c$ in the whole table.
+#
+# We assume that each row is about the paper's $n = 5{,}622$ interactions, that its total and its means
+# have one scale, and that its means are as its Section 4.2 defines them. The second bound also needs all
+# rows to share that scale, as the caption says, and each typical interaction to be its cluster's medoid.
+
+
+# %%
+def ceilings(table, n):
+    to_one_centre = [
+        n * table[[f"{which}_within", f"{which}_between"]].max(axis=1)
+        for which in ("largest", "smallest")
+    ]
+    nearest = np.minimum(*to_one_centre)
+    return table[["total_within"]].assign(nearest=nearest, own=4 * nearest.min())
+
+
+bounds = ceilings(paper.TABLE1, 5622)
+
+# %% tags=["remove-input"]
+page.table(
+    page.titled(bounds).set_axis(
+        ["Printed total", "Most, to the nearest", "Most, to the own medoid"], axis=1
+    ),
+    "Table E3: The paper's totals, beside the most that its own means allow.",
+    {"table1_bounds.csv": bounds},
+)
+over = {
+    reading: page.listed(
+        page.NAMES[method]
+        for method in bounds.query(f"total_within > {reading}").index
+    )
+    for reading in ("nearest", "own")
+}
+page.say(f"""The rows of the {over["nearest"]} methods are too high to be totals to the nearest centre,
+    so the column is not what its caption says. Those of the {over["own"]} methods are too high even
+    for totals to the own medoid. Some number or label in the table is therefore wrong, and we
+    cannot tell which.""")
+
+# %% [markdown]
+# Two things follow for our verdicts. We judge by the total to the own centre, which the column's heading
+# suggests and which most rows allow, and the total to the nearest centre has no say. And the paper's
+# total for the second geometric method fits neither reading, so it is weak evidence that this method is
+# poor.
+#
 # ## Which methods are worst
 #
 # The text names spline coefficients and DTW as the worst methods. The paper's own totals put
@@ -267,7 +336,7 @@ page.say(
 # | Which $\beta$ is behind Table 1? | `beta`, 10 |
 # | What is a typical interaction? | The cluster's medoid under squared distance |
 # | How many starts has k-means? | `n_init`, 10; one where the paper is judged |
-# | Which centre does the total of Table 1 take? | [Both the own and the nearest](quality.ipynb#within-and-between) |
+# | Which centre does the total of Table 1 take? | [The own cluster's](#table-1-disagrees-with-itself); we show the nearest too |
 # | What are the DTW matrices? | [Local costs](clustering.ipynb#two-baselines) of position and speed |
 # | What is a DTW primitive? | The member nearest to the centroid |
 # | What are the HDP-HMM's settings? | [Parameters of priors](hdphmm.ipynb#the-model), and our `resolution` |
@@ -289,7 +358,7 @@ alternatives = {
 # %% tags=["remove-input"]
 page.table(
     pd.Series(alternatives).rename_axis("Variant").to_frame("Total"),
-    "Table E3: Table 1's total for both forms of each baseline.",
+    "Table E4: Table 1's total for both forms of each baseline.",
 )
 page.say(f"""The best of these is {min(alternatives.values()) / swaps["Without the swap"].max():.1f} times the
     total of the worse geometric method. We did not try DTW tables that keep their scale, or coefficients of

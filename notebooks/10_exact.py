@@ -9,8 +9,8 @@
 # %% [markdown]
 # # Solving the objectives directly
 #
-# This part of the book is ours, not the paper's. The paper states three objectives, and
-# approximates each. With a fast distance, all three can be attacked head on. Is anything gained?
+# The paper states three objectives, and approximates each. With a fast distance, all three can be
+# attacked head on. This chapter, which is ours, gives you those solvers, and measures what they gain.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
@@ -32,7 +32,7 @@ from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, extract_interactions
 from compendium import InteractionClustering, dtw_features, evaluate, mds
 from compendium import pairwise_distances, segment
-from compendium_book import cached, insides, options
+from compendium_book import cached, options, workings
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
@@ -91,7 +91,7 @@ for method in methods:
 
 # %% tags=["remove-input"]
 page.table(
-    page.titled_rows(totals).set_axis(
+    page.titled(totals).set_axis(
         ["Total to typical", "Total to mean", "Silhouette"], axis=1
     ),
     f"Table X1: All seven methods at k = {k}. Totals are scaled as in Table 1, and lower is better.",
@@ -106,6 +106,9 @@ for method, centre, words in (
     page.say(f"""About the {words}, {page.NAMES[method]} is {abs(gain):.1%}
         {"below" if gain >= 0 else "above"} the best of the paper's methods, which is the
         {page.NAMES[rivals.idxmin()]} method.""")
+page.say(
+    "That is one sample, and [other samples](quality.ipynb#is-it-luck) move such totals too."
+)
 
 # %% [markdown]
 # ## The best segmentation
@@ -127,7 +130,7 @@ for method, centre, words in (
 def contest(method):
     cuts = [segment(encounter, method, penalty=penalty) for encounter in encounters]
     criteria = [
-        insides.criterion(*case, penalty)
+        workings.criterion(*case, penalty)
         for case in zip(encounters, cuts, strict=True)
     ]
     return pd.DataFrame(

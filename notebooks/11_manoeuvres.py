@@ -340,7 +340,7 @@ if testable:
         f"Routes, k = {count}": agreement["routes"],
     }
     page.table(
-        page.titled_rows(pd.DataFrame(shown).rename({"angles": "Angles"})),
+        page.titled(pd.DataFrame(shown).rename({"angles": "Angles"})),
         f"""Table P3: Agreement with rule-labelled classes, at the k = {auto.n_clusters_} that the data
         chooses and at the book's k. It is adjusted mutual information, 1 for a perfect match and about
         0 for chance, as the mean of three seeds. For manoeuvres on {len(halves)} halves of the recording

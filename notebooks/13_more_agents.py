@@ -10,7 +10,8 @@
 # # Three or more agents
 #
 # The paper ends by asking for a metric on scenes with more than two vehicles. This chapter, which
-# is ours, gives the direct answer: keep the definition, and try every order of the agents.
+# is ours, gives the direct answer: keep the definition, and try every order of the agents. You can
+# then cluster scenes of up to five vehicles with the same calls as pairs.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
@@ -34,7 +35,9 @@ from compendium_book import cached, fitting, options
 given = options(globals())
 
 # %% tags=["remove-input"]
-from compendium_book import page, tables
+import pandas as pd
+
+from compendium_book import page
 
 page.banner(given)
 
@@ -115,12 +118,16 @@ page.figure(
     f"""Figure A1: The k-means primitives of three vehicles, in black, over some of their members.
     {page.KEY} The third vehicle is dotted.""",
 )
+page.say(f"""The commonest primitive stands for {model.weights_[0]:.0%} of the triples, and the median triple
+    lies {np.median(to_primitives.min(axis=1)):.1f} m from the nearest one.""")
 examples = triples.index.iloc[to_primitives.argmin(axis=0)].assign(
     distance=to_primitives.min(axis=0)
 )
 page.table(
-    tables.origins(examples).rename_axis("Cluster"),
-    "Table A1: The real interaction nearest to each primitive.",
+    examples.drop(columns="encounter").set_axis(
+        pd.RangeIndex(1, count + 1, name="cluster")
+    ),
+    "Table A1: The real interaction nearest to each primitive. Times are in seconds, and distances in metres.",
 )
 
 # %% [markdown]

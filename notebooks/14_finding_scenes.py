@@ -33,10 +33,26 @@ encounters = sample_encounters(encounters, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
 
 # %% tags=["remove-input"]
-from compendium.plots.paths import level
-from compendium_book import page, tables
+from compendium_book import page
 
 page.banner(given)
+
+
+def where_to_find(found, number):
+    rows = found.drop(columns="encounter").reset_index(drop=True)
+    page.table(
+        rows.set_axis(rows.index + 1).rename_axis("rank"),
+        f"Table F{number}: Where to find them. Times are in seconds, and distances in metres.",
+    )
+
+
+def sum_up(matches):
+    others, tracks = matches.iloc[1:], matches[["track_1", "track_2"]]
+    shared = tracks.iloc[1:].isin(tracks.iloc[0].tolist()).any(axis=1)
+    if len(others):
+        page.say(f"""The best match is {others["distance"].iloc[0]:.1f} m from the query. Of the {len(others)}
+            shown, {shared.sum()} share a vehicle with it, as a track is in many pairs.""")
+
 
 # %% [markdown]
 # ## More like this one
@@ -73,12 +89,10 @@ page.figure(
     {page.name_of(data)} data. Rank 1 is the query. {page.KEY}""",
     matches,
 )
-page.table(tables.origins(matches), "Table F1: Where to find them.")
+sum_up(matches)
+where_to_find(matches, 1)
 
 # %% [markdown]
-# The less blue shows beside the orange, the better the match. One may share a vehicle with the
-# query, since a track is in many pairs, and the table shows when it does.
-#
 # ## The rarest
 #
 # An interaction is rare if even its tenth nearest neighbour is far away. The nearest would not do:
@@ -92,7 +106,7 @@ rare = rarest(
 
 # %% tags=["remove-input"]
 scenes = {
-    f"Rank {rank + 1}: {metres:.1f} m": [level(X[position])]
+    f"Rank {rank + 1}: {metres:.1f} m": [X[position]]
     for rank, (position, metres) in enumerate(rare["distance"].items())
 }
 page.figure(
@@ -102,7 +116,10 @@ page.figure(
     {min(10, n - 1)}. {page.KEY}""",
     rare,
 )
-page.table(tables.origins(rare), "Table F2: Where to find them.")
+travel = measure_motion(X)["travel"]
+page.say(f"""In these, each vehicle moves {travel.iloc[rare.index].mean():.0f} m on average, against
+    {travel.mean():.0f} m in all interactions.""")
+where_to_find(rare, 2)
 
 # %% [markdown]
 # Rare does not mean dangerous. Distances are in metres, so long and fast interactions come out rare
@@ -145,6 +162,5 @@ page.figure(
     {page.name_of(data) if own else "urban"} data. Rank 1 is the query. {page.KEY}""",
     matches,
 )
-page.table(tables.origins(matches), "Table F3: Where to find them.")
-page.say("""Judge a match by its distance against the scale bar. The fewer interactions there are to
-    search, the looser even the best match is likely to be.""")
+sum_up(matches)
+where_to_find(matches, 3)

@@ -9,6 +9,7 @@
 # %% [markdown]
 # # Explorer
 #
+# Here you can watch the vehicles behind any cluster, and compare the methods by eye.
 # Each dot is an interaction, placed so that similar ones lie close. Click a dot, or a numbered
 # primitive, to watch its two vehicles move. The second vehicle has the dashed path, and the three
 # nearest interactions are laid over it in grey. **Show** switches between the paper's segments and
@@ -60,7 +61,8 @@ def gather(X):
         "separation_weight": separation_weight,
     }
     (own,) = fitting([k], D)
-    models = {method: {} for method in page.METHODS}
+    methods = "mds geometric1 geometric2 coefficients dtw kmeans kmedoids"
+    models = {method: {} for method in methods.split()}
     for count in sorted({own, *fitting([3, 5, 8], D)}):
         for method in models:
             model = InteractionClustering(count, method, seed, **settings)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogFormatter, MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from compendium import Encounter, Interactions, align
 from compendium.plots import paths
@@ -22,6 +22,7 @@ from compendium.plots.style import (
     styled,
     title,
 )
+from compendium_book import released
 
 
 @styled
@@ -46,10 +47,12 @@ def lines(
         sns.lineplot(table, x=x, y=y, errorbar=spread, ax=panel, **style)
         if pd.api.types.is_integer_dtype(table[x]):
             panel.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-        if log and table[y].min() > 0:
+        if log and 0 < 3 * table[y].min() < table[y].max():
             panel.set_yscale("log")
             panel.yaxis.set_major_formatter("{x:,.10g}")
-            panel.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1.2, 0.4)))
+            narrow = table[y].max() < 20 * table[y].min()
+            panel.yaxis.set_minor_locator(LogLocator(subs=(2, 3, 5)))
+            panel.yaxis.set_minor_formatter("{x:,.10g}" if narrow else "")
     figure.numbers = table
     return figure
 
@@ -76,35 +79,30 @@ def embedding_map(points: np.ndarray, labelings: Mapping[str, np.ndarray]) -> Dr
 
 
 @styled
-def ratios(totals: Mapping[str, pd.DataFrame]) -> Drawing:
-    """Plot each titled table of totals, a dot a row, as percentages above its first column."""
-    figure, axes = panels(len(totals), 3, 3.0, sharey=True, sharex=True)
-    for number, (panel, (name, table)) in enumerate(zip(axes, totals.items(), strict=True)):
-        excess = 100 * (table.iloc[:, 1:].div(table.iloc[:, 0].replace(0, np.nan), axis=0) - 1)
-        offsets = np.linspace(-0.28, 0.28, len(excess) + 2)[1:-1]
-        for offset, row in zip(offsets, excess.to_numpy(), strict=True):
-            panel.plot(row, np.arange(len(row)) + offset, "o", color=colour(number), ms=4)
-        panel.axvline(0, color="black", lw=0.8, linestyle="--")
-        panel.set_xscale("symlog", linthresh=10)
-        panel.set_yticks(range(excess.shape[1]), excess.columns)
-        panel.set_ylim(excess.shape[1] - 0.5, -0.5)
+def ranges(
+    repeats: Mapping[str, pd.DataFrame], label: str, mark: float | None = None, log: bool = False
+) -> Drawing:
+    """Give each titled table a panel, and each column a line of dots with their median in black.
+
+    The panels share their scale, on which a dashed line stands at ``mark``.
+    """
+    lines = list(dict.fromkeys(name for table in repeats.values() for name in table))
+    figure, axes = panels(len(repeats), 3, 0.34 * len(lines) + 0.7, sharey=True, sharex=True)
+    for number, (panel, (name, table)) in enumerate(zip(axes, repeats.items(), strict=True)):
+        for column, values in table.items():
+            line, offsets = lines.index(column), np.linspace(-0.3, 0.3, len(values) + 2)[1:-1]
+            panel.plot(values, line + offsets, "o", color=colour(number), ms=3.5, mew=0, alpha=0.7)
+            panel.plot(values.median(), line, "|", color="black", ms=15, mew=1.5)
+        if mark is not None:
+            panel.axvline(mark, color="#555555", lw=0.8, linestyle="--")
+        panel.set_yticks(range(len(lines)), lines)
+        panel.set_ylim(len(lines) - 0.5, -0.5)
         panel.grid(axis="x", color="#e5e5e5")
         title(panel, name)
-    axes[0].set_xticks([-10, 0, 10, 100, 1000], ["−10", "0", "10", "100", "1,000"])
-    figure.supxlabel("Total above that of MDS (%). The scale is linear up to 10, then logarithmic.")
-    return figure
-
-
-@styled
-def effects(series: Mapping[str, pd.Series], label: str) -> Drawing:
-    """Plot each titled series against its index, as a share of its mean, all at one scale."""
-    figure, axes = panels(len(series), 3, 2.4, sharey=True)
-    for panel, (name, values) in zip(axes, series.items(), strict=True):
-        panel.plot(values.index, values / values.mean(), "o-", markersize=4)
-        panel.xaxis.set_major_locator(MaxNLocator(4, integer=values.index.dtype.kind == "i"))
-        panel.set_xlabel(name)
-    axes[0].set_ylabel(label, size=9)
-    axes[0].yaxis.set_major_formatter("{x:.0%}")
+    if log:
+        axes[0].set_xscale("log", base=2)
+        axes[0].xaxis.set_major_formatter("{x:g}")
+    figure.supxlabel(label)
     return figure
 
 
@@ -208,3 +206,6 @@ def overview(tracks: pd.DataFrame, X: Interactions, model: Any, words: Sequence[
     paths.scale_bar(ground)
     figure.numbers = paths.cluster_coordinates(model.primitives_[:, None])
     return figure
+
+
+__getattr__ = released.names_of(__name__)

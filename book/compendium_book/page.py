@@ -20,6 +20,7 @@ from matplotlib.figure import Figure
 from compendium.plots.paths import KEY as KEY
 from compendium.plots.style import render
 from compendium.runs.output import write_csv
+from compendium_book import released
 from compendium_book.parameters import Options
 
 NAMES = {
@@ -30,10 +31,17 @@ NAMES = {
     "dtw": "DTW",
     "kmeans": "k-means",
     "kmedoids": "k-medoids",
+    "gap": "bins of the gap",
+    "random": "shuffled labels",
 }
+PLACES = {
+    "urban": "at the junction",
+    "supplied": "in the supplied data",
+    "moving": "when both vehicles move",
+    "highway": "on the motorway",
+}
+VERDICTS = ("holds", "partly", "does not hold", "cannot tell", "not tested")
 BASES = {"stated": "Stated in", "inferred": "Inferred by us from"}
-METHODS = tuple(NAMES)
-NAMES |= {"gap": "bins of the gap", "random": "shuffled labels"}
 
 
 def _results() -> Path | None:
@@ -52,24 +60,17 @@ def listed(items: Iterable[Any]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def titled(by_method: Mapping[str, Any]) -> dict[str, Any]:
-    """Key results by the names that the book gives the methods."""
+def titled(by_method: Any) -> Any:
+    """Replace each method's key by its name: in a dictionary, a table's rows or a figure."""
     names = {method: name[0].upper() + name[1:] for method, name in NAMES.items()}
-    return {names.get(method, method): value for method, value in by_method.items()}
-
-
-def titled_rows(by_method: pd.DataFrame) -> pd.DataFrame:
-    """Label a table's rows with the names of their methods."""
-    return by_method.set_axis(pd.Index([*titled(dict.fromkeys(by_method.index))], name="Method"))
-
-
-def retitled(drawing: Figure) -> Figure:
-    """Give a method its name, where a panel's title or label begins with its key."""
-    for axes in drawing.axes:
-        for text in (axes.title, axes.yaxis.label):
-            first, *rest = text.get_text().split("\n")
-            text.set_text("\n".join([*titled({first: None}), *rest]))
-    return drawing
+    if isinstance(by_method, pd.DataFrame):
+        return by_method.rename(index=names).rename_axis("Method")
+    if not isinstance(by_method, Figure):
+        return {names.get(method, method): value for method, value in by_method.items()}
+    for text in (text for axes in by_method.axes for text in (axes.title, axes.yaxis.label)):
+        first, *rest = text.get_text().split("\n")
+        text.set_text("\n".join([names.get(first, first), *rest]))
+    return by_method
 
 
 def name_of(data: Any) -> str:
@@ -151,6 +152,7 @@ def table(
         shown = re.sub(
             r"^([\d.]+) (\(.*\))$", r"<span>\1 <small>\2</small></span>", html.escape(text)
         )
+        shown = _badge(text) if text in VERDICTS else shown
         return f'<td class="{kind}" data-label="{html.escape(str(name))}">{shown}</td>'
 
     rows = values.astype(object).to_numpy().tolist()
@@ -175,8 +177,7 @@ def table(
 def verdicts(claims: pd.DataFrame, *, brief: bool = False) -> None:
     """Show claims with their verdicts and, unless ``brief``, the evidence, rule and control."""
     parts = []
-    for name, row in claims.map(html.escape).iterrows():
-        badge = f'<span class="verdict {row["verdict"].replace(" ", "-")}">{row["verdict"]}</span>'
+    for name, row in claims.astype(str).map(html.escape).iterrows():
         items = {"Paper": row["paper"], "Here": row["ours"], "Rule": row["rule"]}
         if "control" in row:
             items["Paper"] = f"{BASES[row['basis']]} {row['where']}. {row['paper']}"
@@ -186,7 +187,14 @@ def verdicts(claims: pd.DataFrame, *, brief: bool = False) -> None:
             f"<dt>{term}</dt><dd>{text}</dd>" for term, text in items.items() if text
         )
         parts.append(
-            f'<div class="claim" id="claim-{name}"><p>{badge} <span>{row["claim"]}</span></p>'
-            f"{'' if brief else f'<dl>{evidence}</dl>'}</div>"
+            f'<div class="claim" id="claim-{name}"><p>{_badge(row["verdict"])} '
+            f"<span>{row['claim']}</span></p>{'' if brief else f'<dl>{evidence}</dl>'}</div>"
         )
     display(HTML(f'<div class="claims{" brief" * brief}">{"".join(parts)}</div>'))
+
+
+def _badge(verdict: str) -> str:
+    return f'<span class="verdict {verdict.replace(" ", "-")}">{verdict}</span>'
+
+
+__getattr__ = released.names_of(__name__)

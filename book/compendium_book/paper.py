@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from compendium_book.page import titled
+
 N_ENCOUNTERS = 1400
 N_INTERACTIONS = 5622
 HDPHMM_COUNTS = {"least": 8779, "mean": 8799, "most": 8829}
@@ -56,3 +58,15 @@ TABLE1 = pd.DataFrame.from_dict(
         ),
     ],
 ).rename_axis("method")
+
+
+def printed(table1: pd.DataFrame) -> pd.DataFrame:
+    """Format a Table 1 as the paper does, with each variance in brackets after its mean."""
+    columns = {"Total within": table1["total_within"].map("{:.2f}".format)}
+    if "total_nearest" in table1:
+        columns["Total, nearest"] = table1["total_nearest"].map("{:.2f}".format)
+    for name in table1.columns[1:9:2]:
+        which, side = name.split("_")
+        variances = table1[f"{name}_variance"].map(" ({:.1e})".format)
+        columns[f"{side.capitalize()}, {which}"] = table1[name].map("{:#.3g}".format) + variances
+    return titled(pd.DataFrame(columns))

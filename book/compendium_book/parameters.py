@@ -20,6 +20,7 @@ QUICK = {
     "choice_grid": "2..6",
     "n_resamples": 4,
     "n_seeds": 2,
+    "n_repeats": 4,
 }
 
 
@@ -31,7 +32,10 @@ class Parameters(Settings):
     swap: bool = about(
         False, "Whether the geometric methods may swap the vehicles. As printed, they may not."
     )
-    n_seeds: int = about(5, "The seeds over which the tests of the paper's claims are repeated.")
+    n_seeds: int = about(5, "The seeds under which Table 1 is repeated on the whole sample.")
+    n_repeats: int = about(
+        40, "The draws of traffic behind each verdict. The slower tests of stability take half."
+    )
     k_grid: Any = about("2..20", "The numbers of clusters in Figures 4 and 5.")
     beta_grid: Any = about("2..20", "The dimensions in Figures 4 and 5.")
     gamma_grid: Any = about("2..19", "The values of `gamma` in Figure 5.")
@@ -47,6 +51,7 @@ class Parameters(Settings):
         check_integer("k", self.k, 2)
         super().__post_init__()
         check_integer("n_seeds", self.n_seeds, 1)
+        check_integer("n_repeats", self.n_repeats, 2)
         check_integer("n_resamples", self.n_resamples, 2)
         for name, least in {"k_grid": 2, "beta_grid": 1, "gamma_grid": 1, "choice_grid": 2}.items():
             object.__setattr__(self, name, _grid(name, getattr(self, name), least))

@@ -11,7 +11,7 @@ from typing import Any
 
 from compendium._released import FORWARDED
 
-MODULES = ("claims", "insides", "summary")
+MODULES = ("claims", "insides", "summary", "tables")
 FORWARDED.update({f"compendium_book.{name}": f"{__name__}.v0_2.{name}" for name in MODULES})
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from compendium_book.page import titled
+from compendium_book.paper import printed as printed
 
 
 def table1(clusters: dict[str, pd.DataFrame], largest: float) -> pd.DataFrame:
@@ -30,18 +30,6 @@ def scaled(clusters: pd.DataFrame, largest: float) -> pd.DataFrame:
 
 def mean_and_range(values: pd.Series, digits: int = 1) -> str:
     return f"{values.mean():.{digits}f} ({values.min():.{digits}f} to {values.max():.{digits}f})"
-
-
-def printed(table1: pd.DataFrame) -> pd.DataFrame:
-    """Format Table 1 as the paper does, with each variance in brackets after its mean."""
-    columns = {"Total within": table1["total_within"].map("{:.2f}".format)}
-    if "total_nearest" in table1:
-        columns["Total, nearest"] = table1["total_nearest"].map("{:.2f}".format)
-    for name in table1.columns[1:9:2]:
-        which, side = name.split("_")
-        variances = table1[f"{name}_variance"].map(" ({:.1e})".format)
-        columns[f"{side.capitalize()}, {which}"] = table1[name].map("{:#.3g}".format) + variances
-    return pd.DataFrame(columns).set_axis(list(titled(table1.T))).rename_axis("Method")
 
 
 def as_tex(table: pd.DataFrame) -> str:

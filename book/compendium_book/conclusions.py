@@ -1,0 +1,285 @@
+"""The findings in plain words. The front page, the report, the article and the README say these."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from compendium_book.page import NAMES, PLACES, VERDICTS, listed
+from compendium_book.verdicts.quality import BASELINES, OWN
+from compendium_book.verdicts.rules import MOST, spread_of
+
+HELD, FAILED, OURS = "What held", "What did not hold", "What we found beyond the paper"
+NEAR = 1.1  # Two totals differ clearly beyond this factor.
+ALMOST = 1.25  # A trivial rule within this factor of MDS is almost as tight.
+LEAD = 0.05  # A lead in agreement that we take for real.
+
+
+class Finding(NamedTuple):
+    """One sentence that a reader can repeat, the numbers behind it, and the page that has more."""
+
+    id: str
+    group: str
+    sentence: str
+    evidence: str
+    page: str
+
+
+MISPRINTS = Finding(
+    "misprints",
+    FAILED,
+    "The paper's main table disagrees with itself, and a few of its formulas need a correction, "
+    "though not its distance.",
+    "These faults do not depend on our data.",
+    "report.ipynb#wrong-as-printed",
+)
+
+
+class Summary(NamedTuple):
+    """All claims and all findings as tables, and sentences on the verdicts and on the data."""
+
+    claims: pd.DataFrame
+    findings: pd.DataFrame
+    tally: str
+    scope: str
+
+
+def summarise(
+    quality: dict, stability: dict, hdphmm: dict, repeatability: dict, conflicts: dict
+) -> Summary:
+    """Put the variables ``findings`` of five chapters together."""
+    claims = pd.concat([part["claims"] for part in (quality, stability, hdphmm, repeatability)])
+    place = PLACES[quality["facts"]["data"]]
+    found = [
+        *about_traffic(quality["conditions"], quality["repaired"].loc["ranking"]),
+        *_about_figures(claims, place),
+        *_about_stability(claims, repeatability["moves"], place),
+        MISPRINTS,
+        *_about_conflicts(conflicts, PLACES["urban"] if conflicts["too_few"] else place),
+    ]
+    found.sort(key=lambda finding: (HELD, FAILED, OURS).index(finding.group))
+    table = pd.DataFrame(found).set_index("id")
+    return Summary(claims, table, _tally(claims), _scope(quality["facts"]))
+
+
+def _say_where(passes: pd.Series, true: str, false: str) -> tuple[bool, str]:
+    """Say that something is ``true`` where its test passes, or else ``false`` where it fails."""
+    shares = passes.groupby("condition", sort=False).mean()
+    sides = (shares >= MOST).astype(int) - (1 - shares >= MOST)
+    if len(sides) > 1 and sides.get("moving") == sides.drop("moving", errors="ignore").iloc[0]:
+        sides = sides.drop("moving")  # It is a part of the first, and adds nothing.
+    yes, no, unsure = ([PLACES[name] for name in sides.index[sides == s]] for s in (1, -1, 0))
+    if not yes and not no:
+        return False, f"The repeats do not settle this either way: “{true}”."
+    sentence = f"{true} {listed(yes)}" if yes else f"{false} {' or '.join(no)}"
+    sentence += f", but not {' or '.join(no)}" if yes and no else ""
+    return bool(yes), sentence + (f"; we cannot tell {' or '.join(unsure)}." if unsure else ".")
+
+
+def _spreads(values: pd.Series) -> str:
+    by_place = values.dropna().groupby("condition", sort=False)
+    spreads = [f"{spread_of(part):z.2f} {PLACES[name]}" for name, part in by_place]
+    return listed(spreads or ["unknown"])
+
+
+def about_traffic(conditions: pd.DataFrame, repaired: Mapping[str, Any]) -> list[Finding]:
+    """Say what Table 1 shows in each kind of traffic, from the rows of conditions.csv.
+
+    ``repaired`` is the claim that MDS is the tightest, as judged with our repairs.
+    """
+    total, ami = (conditions[name].unstack(sort=False) for name in ("total_within", "ami"))
+    page = "quality.ipynb#three-kinds-of-traffic"
+    looser = total[BASELINES].min(axis=1) / total[OWN].max(axis=1)
+    three = "MDS and the two geometric methods"
+    tighter, on_baselines = _say_where(
+        looser > NEAR,
+        f"By the paper's own distance, {three} make tighter clusters than spline coefficients "
+        "and DTW",
+        f"{three} make no clearly tighter clusters than spline coefficients and DTW",
+    )
+    behind = total[OWN[1:] + BASELINES].min(axis=1) / total["mds"]
+    narrowly = behind.groupby("condition").median().max() < NEAR
+    best, on_ranking = _say_where(
+        behind > 1,
+        f"Run as printed, MDS makes the tightest clusters of the five"
+        f"{', by a small margin,' * bool(narrowly)}",
+        "MDS, the paper's winner, does not make the tightest clusters",
+    )
+    second = total["geometric2"] / total["mds"]
+    far, on_second = _say_where(
+        second > 2,
+        "The second geometric method is far looser than MDS, as in the paper's table,",
+        "Unlike in the paper's table, the second geometric method is not far looser than MDS",
+    )
+    by_gap = total["gap"] / total["mds"]
+    _, on_gap = _say_where(
+        by_gap < ALMOST,
+        "Sorting the pairs only by the gap between the two vehicles is almost as tight as MDS",
+        "Sorting the pairs only by the gap between the two vehicles does not come close to MDS",
+    )
+    # Where the rule has one class for all, as on a motorway, it can judge no method.
+    judges = ami.max(axis=1).groupby("condition").transform("median") >= 0.02
+    lead = (ami["dtw"] - ami[OWN].max(axis=1))[judges]
+    _, on_rule = _say_where(
+        lead > LEAD,
+        f"DTW agrees better than {three} with a simple rule of how the vehicles move",
+        f"DTW agrees no better than {three} with a simple rule of how the vehicles move",
+    )
+    return [
+        Finding(
+            "baselines",
+            HELD if tighter else FAILED,
+            on_baselines,
+            f"The better baseline's total over the worst of the three is {_spreads(looser)}. We "
+            f"call it tighter above {NEAR}. The three minimise the distance that scores all five.",
+            page,
+        ),
+        Finding(
+            "ranking",
+            HELD if best else FAILED,
+            on_ranking,
+            f"The next best total over that of MDS is {_spreads(behind)}. The paper has 1.25. We "
+            f"call a margin small under {NEAR}. With restarts and our swap of the vehicles, MDS is "
+            f"the tightest in {repaired['passed']} of {repaired['repeats']} repeats.",
+            page,
+        ),
+        Finding(
+            "geometric2",
+            HELD if far else FAILED,
+            on_second,
+            f"Its total over that of MDS is {_spreads(second)}. We call it far looser above 2, and "
+            "the paper has 25.7.",
+            page,
+        ),
+        Finding(
+            "gap",
+            OURS,
+            on_gap,
+            f"The total of equal bins of the gap over that of MDS is {_spreads(by_gap)}. We call "
+            f"it almost as tight under {ALMOST}.",
+            page,
+        ),
+        Finding(
+            "rule",
+            OURS,
+            on_rule,
+            f"DTW's lead in adjusted mutual information is {_spreads(lead)}. We count one above "
+            f"{LEAD}. The rule classes a pair as standing, following, crossing or oncoming.",
+            page,
+        ),
+    ]
+
+
+def _about_figures(claims: pd.DataFrame, place: str) -> list[Finding]:
+    read = claims.loc["silhouettes":"plateau"].query("repeats > 0")
+    if read.empty:
+        return []
+    held = (read["verdict"] == "holds").sum()
+    share = "None" if held == 0 else "All" if held == len(read) else "Only some"
+    sentence = (
+        f"{share} of what the paper reads from its figures about single clusters, such as which "
+        f"one holds vehicles that drive the same way, is confirmed {place}."
+    )
+    evidence = f"Of these {len(read)} claims, {held} hold."
+    group = HELD if held == len(read) else FAILED
+    return [Finding("figures", group, sentence, evidence, "quality.ipynb#the-papers-claims")]
+
+
+def _about_stability(claims: pd.DataFrame, moves: pd.DataFrame, place: str) -> list[Finding]:
+    found = [
+        Finding(
+            "statistic",
+            FAILED,
+            "The paper's statistic of stability levels off as k grows even for random labels, on "
+            "any data, so that alone does not show a method to be stable.",
+            "It lacks a division by each cluster's size, and so falls like 1/k for equal groups.",
+            "stability.ipynb#what-a-flat-region-proves",
+        )
+    ]
+    wordings = {
+        "compare_algorithms": {
+            "holds": f"tells the primitives of MDS from those of both baselines {place}",
+            "partly": "tells the primitives of MDS from those of both baselines on one sample "
+            f"{place}, but other traffic can move them about as far",
+            "does not hold": f"does not tell the primitives of MDS from the baselines' {place}",
+        },
+        "assess_stability": {
+            "holds": "tells stable clusters from unstable ones in simulated data",
+            "partly": "tells stable clusters from unstable ones in simulated data when the seed "
+            "changes, but not reliably when the sample does",
+            "does not hold": "does not tell stable clusters from unstable ones in simulated data",
+        },
+    }
+    for name, wording in wordings.items():
+        if (verdict := claims["verdict"][name]) in wording:
+            group = FAILED if verdict == "does not hold" else HELD
+            sentence = f"The Wasserstein distance {wording[verdict]}."
+            page = "repeatability.ipynb#the-abstracts-claims"
+            found.append(Finding(name, group, sentence, claims["ours"][name], page))
+    if ("mds", "traffic") in moves.index:
+        by_seed, halves = (moves.loc[[("mds", varied)]] for varied in ("seed", "traffic"))
+        same = np.mean(halves["ari"] >= 0.9)
+        outcome = "much the same" if same >= MOST else "partly different"
+        outcome = outcome if max(same, 1 - same) >= MOST else "sometimes the same"
+        found.append(
+            Finding(
+                "refit",
+                OURS,
+                f"Fitting again is a test of stability that can fail: on two halves of the traffic "
+                f"{place}, MDS finds {outcome} clusters.",
+                f"Their adjusted Rand index is {spread_of(halves['ari']):z.2f}, and 0.9 would be "
+                f"much the same. Two seeds get {spread_of(by_seed['ari']):z.2f}, and unrelated "
+                f"clusterings {spread_of(halves['ari_unrelated']):z.2f}.",
+                "repeatability.ipynb#the-papers-five-methods",
+            )
+        )
+    return found
+
+
+def _about_conflicts(conflicts: Mapping[str, Any], place: str) -> list[Finding]:
+    leads, scores = conflicts["leads"].loc["kmeans"], conflicts["agreement"]["manoeuvre_auto"]
+    if (leads["verdict"] == "not tested").any():
+        return []
+    names = NAMES | {"angles": "a trivial rival that clusters three angles"}
+    ahead, others = (
+        [names[rival] for rival in leads.index[(leads["verdict"] == "ahead") == is_ahead]]
+        for is_ahead in (True, False)
+    )
+    clauses = [f"better than {listed(ahead)}"] if ahead else []
+    clauses += [f"not clearly better than {' or '.join(others)}"] if others else []
+    rivals = listed(
+        f"{scores[rival]:z.2f} for {NAMES.get(rival, 'the angles')}" for rival in leads.index
+    )
+    return [
+        Finding(
+            "conflicts",
+            OURS,
+            "Around the places where two paths meet, k-means under the paper's distance recovers "
+            f"the manoeuvres {place} {', but '.join(clauses)}.",
+            f"Its adjusted mutual information with classes from a geometric rule is "
+            f"{scores['kmeans']:z.2f}, against {rivals}. A lead counts if its 5th percentile over "
+            "halves of the recording is above 0.",
+            "manoeuvres.ipynb#all-seven-methods",
+        )
+    ]
+
+
+def _tally(claims: pd.DataFrame) -> str:
+    counts = claims["verdict"].value_counts()
+    parts = (f"“{verdict}” for {counts[verdict]}" for verdict in VERDICTS if verdict in counts)
+    stated, inferred = ((claims["basis"] == basis).sum() for basis in ("stated", "inferred"))
+    return (
+        f"We test {stated} claims that the paper states, and {inferred} that we infer from its "
+        f"numbers. The verdict is {listed(parts)}."
+    )
+
+
+def _scope(facts: Mapping[str, Any]) -> str:
+    places = {"urban": "at one signalised junction", "highway": "on one stretch of motorway"}
+    return (
+        f"The verdicts rest on {facts['encounters']:,} encounters among {facts['tracks']:,} "
+        f"vehicles, in {facts['minutes']:,.0f} minutes "
+        f"{places.get(facts['data'], 'of the supplied data')}. In {facts['standing']:.0%} of the "
+        "interactions, at least one vehicle is stopped or nearly so."
+    )

@@ -1,0 +1,206 @@
+"""What the paper concludes from Table 1 and Figures 1 to 3. A repeat's result is a ``measure``."""
+
+import numpy as np
+import pandas as pd
+
+from compendium_book.verdicts.rules import Claim, Outcome, ratio, replacing
+
+OWN, BASELINES = ["mds", "geometric1", "geometric2"], ["coefficients", "dtw"]
+SHUFFLED_MDS = "Shuffled labels in the place of MDS"
+SHUFFLED_FIRST = "Shuffled labels in the place of the first geometric method"
+
+
+def _totals(clusters: pd.DataFrame) -> pd.Series:
+    return clusters["total_within"].groupby("method").sum()
+
+
+def _mds_is_best(clusters: pd.DataFrame, margin: float) -> Outcome:
+    totals = _totals(clusters)
+    value = ratio(totals["mds"], totals[OWN[1:] + BASELINES].min())
+    return Outcome((value,), value < 1, value < 1 + margin)
+
+
+def _baselines_are_worst(clusters: pd.DataFrame, margin: float) -> Outcome:
+    totals = _totals(clusters)
+    value = ratio(totals[BASELINES].min(), totals[OWN].max())
+    return Outcome((value,), value > 1 + margin, value > 1)
+
+
+def _a_little_worse(clusters: pd.DataFrame, margin: float) -> Outcome:
+    value = ratio(*_totals(clusters)[["geometric1", "mds"]])
+    return Outcome((value,), 1 < value < 1 + margin, 1 - margin / 10 < value < 1 + margin)
+
+
+def _far_worse(clusters: pd.DataFrame, margin: float) -> Outcome:
+    value = ratio(*_totals(clusters)[["geometric2", "mds"]])
+    return Outcome((value,), value > 1 + margin, value > 1 + margin / 4)
+
+
+def _silhouettes(clusters: pd.DataFrame, margin: float) -> Outcome:
+    leads = (clusters["silhouette"]["mds"] - clusters["silhouette"]["geometric1"]).to_numpy()
+    value = leads[1:3].min() if len(leads) > 2 else np.nan
+    return Outcome((value,), value > margin, value > 0)
+
+
+def _largest_are_close(clusters: pd.DataFrame, margin: float) -> Outcome:
+    gaps = clusters["gap"]["mds"].to_numpy()
+    value = ratio(gaps[:2].max(), gaps[2:].min()) if len(gaps) > 2 else np.nan
+    return Outcome((value,), value < 1 - margin, value < 1)
+
+
+def _only_the_smallest(clusters: pd.DataFrame, margin: float) -> Outcome:
+    shares = clusters["same_direction"]["mds"].to_numpy()
+    value = shares[-1] - shares[:-1].max()
+    return Outcome((value,), value > margin, value > 0)
+
+
+def _peaks(clusters: pd.DataFrame, near: float) -> Outcome:
+    farthest = clusters["peak"].groupby("method").max()
+    own, others = farthest["geometric1"], farthest[["geometric2", "coefficients"]].min()
+    return Outcome((own, others), own < near <= others, own < near)
+
+
+def _plateaus(clusters: pd.DataFrame, near: float) -> Outcome:
+    own = clusters.loc["geometric1"]
+    value = ((own["peak_of_all"] < near) & (own["plateau"] >= 0.1)).mean()
+    return Outcome((value,), value == 1, value >= 0.5)
+
+
+CLAIMS = (
+    Claim(
+        "ranking",
+        "MDS makes the tightest clusters",
+        "Of the five methods, MDS has the lowest total.",
+        "Section 4.2",
+        "stated",
+        "Its total is 0.80 times the next lowest.",
+        "Its total is {:.3f} times the lowest of the others.",
+        "A repeat passes under 1. The weaker test is a near tie: under 1.05.",
+        SHUFFLED_MDS,
+        _mds_is_best,
+        0.05,
+        replacing("mds", "random"),
+    ),
+    Claim(
+        "baselines",
+        "Spline coefficients and DTW make the loosest",
+        "Spline coefficients and DTW are the worst methods.",
+        "Section 4.2",
+        "stated",
+        "It judges by Figure 1 and Table 1, and we by the total alone. In its own totals, the "
+        "better of the two is at 0.73 times the worst of the other three, but that worst total "
+        "contradicts the rest of its table.",
+        "The better of the two is at {:z.2f} times the worst of the other three.",
+        "A repeat passes over 1.1. The weaker test is over 1.",
+        SHUFFLED_MDS,
+        _baselines_are_worst,
+        0.1,
+        replacing("mds", "random"),
+    ),
+    Claim(
+        "geometric1",
+        "The first geometric method is a little looser than MDS",
+        "The first geometric approximation is a little worse than MDS.",
+        "Table 1",
+        "inferred",
+        "Its total is 1.25 times that of MDS.",
+        "Its total is {:.3f} times that of MDS.",
+        "A repeat passes from 1 to 1.5. The weaker test allows a near tie: from 0.95.",
+        SHUFFLED_FIRST,
+        _a_little_worse,
+        0.5,
+        replacing("geometric1", "random"),
+    ),
+    Claim(
+        "geometric2",
+        "The second geometric method is far looser than MDS",
+        "The second geometric approximation is far worse than MDS.",
+        "Table 1",
+        "inferred",
+        "Its total is 25.7 times that of MDS, but contradicts the rest of the table, so the paper "
+        "itself may not support this.",
+        "Its total is {:z.2f} times that of MDS.",
+        "A repeat passes over 2. The weaker test is over 1.25.",
+        "The first geometric method in its place, which the paper finds only a little worse",
+        _far_worse,
+        1.0,
+        replacing("geometric2", "geometric1"),
+    ),
+    Claim(
+        "silhouettes",
+        "MDS has much better silhouettes in clusters 2 and 3",
+        "In the second and third largest clusters, MDS has much higher silhouettes than the first "
+        "geometric approximation.",
+        "Section 4.2",
+        "stated",
+        "It reads this from Figure 1, at k = 5.",
+        "The smaller of its two leads in mean silhouette is {:z.2f}.",
+        "A repeat passes over 0.1. The weaker test is over 0.",
+        SHUFFLED_MDS,
+        _silhouettes,
+        0.1,
+        replacing("mds", "random"),
+    ),
+    Claim(
+        "largest_clusters",
+        "The two largest clusters hold the closest pairs",
+        "In the two largest MDS clusters the vehicles stay close; in the others they do not.",
+        "Section 4.2",
+        "stated",
+        "It reads this from Figure 2, at k = 5.",
+        "The wider mean gap of the two is {:z.2f} times the narrowest of the others.",
+        "A repeat passes under 0.8. The weaker test is under 1.",
+        SHUFFLED_MDS,
+        _largest_are_close,
+        0.2,
+        replacing("mds", "random"),
+    ),
+    Claim(
+        "same_direction",
+        "Only the smallest cluster drives the same way",
+        "Only in the smallest MDS cluster do the vehicles drive the same way.",
+        "Section 4.2",
+        "stated",
+        "It reads this from Figure 2, at k = 5.",
+        "Its share of such pairs (rule-labelled), less the highest share in another, is {:z.2f}.",
+        "A repeat passes over 0.25. The weaker test is over 0.",
+        SHUFFLED_MDS,
+        _only_the_smallest,
+        0.25,
+        replacing("mds", "random"),
+    ),
+    Claim(
+        "distance_shapes",
+        "Only the first geometric method's distances all peak near zero",
+        "Distances to the typical interaction peak near zero in every cluster for the first "
+        "geometric approximation, but not for the second, or for spline coefficients.",
+        "Section 4.2",
+        "stated",
+        "It reads this from the left of Figure 3, at k = 5.",
+        "The first's farthest peak is at {:z.2f} of the largest distance, and the nearer of the "
+        "other two methods' at {:z.2f}.",
+        "A repeat passes if the first is under 0.1, and the other is not. The weaker test asks "
+        "only the former.",
+        SHUFFLED_FIRST,
+        _peaks,
+        0.1,
+        replacing("geometric1", "random"),
+    ),
+    Claim(
+        "plateau",
+        "A plateau shows that its clusters are well apart",
+        "For the first geometric approximation, the distances from all interactions to a typical "
+        "one peak near zero, and then have a plateau.",
+        "Section 4.2",
+        "stated",
+        "It reads this from the right of Figure 3, at k = 5, as a sign of well separated clusters.",
+        "They do in {:.0%} of the clusters.",
+        "A cluster counts if its peak is under 0.1 of the largest distance, and is followed by a "
+        "stretch of 0.1 that is flat within a factor of 1.5, at a tenth to two thirds of the "
+        "peak's height. A repeat passes if all do. The weaker test asks for half.",
+        SHUFFLED_FIRST,
+        _plateaus,
+        0.1,
+        replacing("geometric1", "random"),
+    ),
+)
