@@ -122,9 +122,10 @@ def speed():
         versions = {folder / "ours": ROOT, folder / "theirs": folder / "released"}
         for out, code in versions.items():
             cost(code, "urban", out)  # Compiles.
-        sets = {"urban": "urban", "the highway ten times over": folder / "10.parquet"}
-        for what, data in sets.items():
-            ours, theirs = (cost(code, data, out) for out, code in versions.items())
+        sets = [("urban", "urban", 2), ("the highway ten times over", folder / "10.parquet", 1)]
+        for what, data, turns in sets:
+            runs = [[cost(code, data, out) for out, code in versions.items()] for _ in range(turns)]
+            ours, theirs = np.min(runs, axis=0)
             ratio = ours[0] / theirs[0]
             work = f"`compendium conflicts` on {what}, in processor time"
             result = f"{ratio:.2f} of version 0.2 ({ours[0]:.0f} s against {theirs[0]:.0f} s)"

@@ -27,7 +27,7 @@ for (const figure of document.querySelectorAll(".replay")) {
   agents.forEach((agent, number) => {
     add("title", {}, bodies[number]).textContent = agent.name;
   });
-  place(add("path", { class: "ghost second", d: outline(ghost) }), ghost.poses[0]);
+  place(add("path", { class: `ghost ${ghost.role}`, d: outline(ghost) }), ghost.poses[0]);
   const [edge, type] = [0.94 * half, { "font-size": half / 10 }];
   const metres = [50, 20, 10, 5, 2, 1].find((length) => length <= half / 2) ?? 1;
   add("path", { d: `M${-edge} ${edge}h${metres}`, stroke: "#222", "stroke-width": 2 });

@@ -26,19 +26,30 @@ def scene_of(call: Any, tracks: pd.DataFrame, settings: Settings) -> dict[str, A
     # Whole tracks, since only its past gives the heading of a vehicle that stands.
     near = tracks[tracks["track"].isin([*during["track"].unique(), call.track_1, call.track_2])]
     near = near[near["scene"] == call.scene]
-    bodies = bodies_of(near, as_sizes(settings.body_sizes)).loc[call.scene]
+    sized = bodies_of(near, as_sizes(settings.body_sizes))
+    bodies: dict[str, Any] = {body.Index[1]: body for body in sized.itertuples()}
     paths = paths_of(near, settings.width)
 
     def pose(path: Path, moments: Any) -> tuple[np.ndarray, np.ndarray]:
-        return poses(path, bodies.loc[path.track], np.interp(moments, path.t, path.travelled))
+        return poses(path, bodies[path.track], np.interp(moments, path.t, path.travelled))
 
     def agent(name: str, role: str, seen: Any, z: np.ndarray, headings: np.ndarray) -> dict:
         columns = (z - middle).real, (z - middle).imag, np.angle(headings, deg=True)
         listed = {"from": int(np.argmax(seen)), "poses": np.column_stack(columns).round(2).tolist()}
-        return {"name": name, "role": role, **bodies.loc[name, ["length", "width"]], **listed}
+        size = {"length": bodies[name].length, "width": bodies[name].width}
+        return {"name": name, "role": role, **size, **listed}
 
-    own = (path for path in paths if path.track == call.track_2)
-    ghost = pose(min(own, key=lambda path: np.abs(path.t - arrival).min()), [arrival])
+    def at(name: str, moment: float) -> tuple[np.ndarray, np.ndarray]:
+        own = (path for path in paths if path.track == name)
+        return pose(min(own, key=lambda path: np.abs(path.t - moment).min()), [moment])
+
+    # The second at the place can be the first at the spot, if it has passed the other by then.
+    pair = call.track_1, call.track_2
+    _, later = min(
+        (pair, pair[::-1]), key=lambda p: abs(at(p[0], call.body_time)[0] - at(p[1], arrival)[0])
+    )
+    later = later if call.body_pet > 0 else call.track_2
+    ghost = at(later, arrival)
     middle, agents = ghost[0][0], []
     # What hardly moves has no path, and so no heading.
     pathless = near[~near["track"].isin([path.track for path in paths])]
@@ -52,5 +63,5 @@ def scene_of(call: Any, tracks: pd.DataFrame, settings: Settings) -> dict[str, A
             role = roles.get(path.track, "other")
             agents.append(agent(path.track, role, seen, *pose(path, times[seen])))
     clock = {"start": times[0], "step": STEP, "still": BEFORE, "last": len(times) - 1}
-    ghost_agent = agent(call.track_2, "second", True, *ghost)
+    ghost_agent = agent(later, roles[later], True, *ghost)
     return {"half": half, "agents": agents, "ghost": ghost_agent, **clock}
