@@ -24,12 +24,14 @@ BENCHMARKS = {
     "million": "scale.million",
     "builds": "builds.builds",
     "conflicts": "conflicts.speed",
+    "command": "calls.speed",
 }
 # These need labelled data, and each has a table of its own.
 LABELLED = {
     "detection": "conflicts.detection",
     "lyft": "conflicts.lyft",
     "auto": "conflicts.auto",
+    "calls": "calls.accuracy",
     "cqut": "pairs.cqut",
     "charades": "pairs.charades",
 }
