@@ -73,14 +73,14 @@ def put_on_clock(
 
 def _find_steps(samples: pd.DataFrame, scene: np.ndarray) -> np.ndarray:
     """Return the seconds between samples in each scene, or NaN if no id has two samples."""
-    scenes = pd.RangeIndex(len(samples["scene"].cat.categories))
+    scenes = samples["scene"].array  # Grouping by categories is quicker than by their codes.
     intervals = pd.Series(np.where(continues(samples), change(samples, "t"), np.nan))
-    median = intervals.groupby(scene).quantile(0.5, interpolation="lower").reindex(scenes)
+    median = intervals.groupby(scenes, observed=False).quantile(0.5, interpolation="lower")
     # The median is as coarse as the file's rounding. In the mean of a run, the rounding cancels.
     usual = (intervals / median.to_numpy()[scene] - 1).abs() < 0.45
-    summary = intervals.where(usual).groupby(scene).agg(["mean", "std", "count"]).reindex(scenes)
-    runs = np.bincount(scene, usual & ~usual.shift(fill_value=False), len(scenes))
-    precision = np.spacing(samples["t"].abs().groupby(scene).max().reindex(scenes))
+    summary = intervals.where(usual).groupby(scenes, observed=False).agg(["mean", "std", "count"])
+    runs = np.bincount(scene, usual & ~usual.shift(fill_value=False), len(summary))
+    precision = np.spacing(samples["t"].abs().groupby(scenes, observed=False).max())
     doubt = (3 * summary["std"].fillna(0) * np.sqrt(runs) + 2 * precision * runs) / summary["count"]
     # Take the roundest step that the times allow, so that the clock does not drift from them.
     step = mean = summary["mean"]

@@ -5,6 +5,8 @@ is a jump if it misses that by more than a lane, the noise and braking explain, 
 leaves it at speed the way that it came.
 """
 
+from functools import reduce
+
 import numpy as np
 import pandas as pd
 
@@ -33,11 +35,11 @@ def mark_jumps(samples: pd.DataFrame, report: Report) -> pd.DataFrame:
         after | before
     )
     stray = np.repeat(padding | (after & before & (sizes == 1)), sizes)
-    if stray.any():
-        report.count_samples("Stray positions and placeholders dropped", samples, stray)
-        samples = keep(samples, ~stray)
-        jump, reversal = _find_jumps(samples)
-    return samples.assign(jump=jump | reversal)
+    report.count_samples("Stray positions and placeholders dropped", samples, stray)
+    again = samples["agent"].isin(samples["agent"][stray]).to_numpy() & ~stray
+    if again.any():
+        jump[again], reversal[again] = _find_jumps(samples[again])
+    return keep(samples.assign(jump=jump | reversal), ~stray)
 
 
 def _find_jumps(samples: pd.DataFrame) -> np.ndarray:
@@ -49,7 +51,7 @@ def _find_jumps(samples: pd.DataFrame) -> np.ndarray:
     placeholder = (np.abs(point) < _ORIGIN) & moved[first - 1]
     fresh = moved | placeholder | (t[last] - t[first] > _LONGEST_HOLD)
     masks, speed = np.zeros((2, len(t)), dtype=bool), samples["speed"].to_numpy()
-    masks[:, fresh] = _judge(t[fresh], point[fresh], speed[fresh], start[fresh])
+    masks[:, np.flatnonzero(fresh)] = _judge(t[fresh], point[fresh], speed[fresh], start[fresh])
     return masks
 
 
@@ -69,7 +71,8 @@ def _judge(t: np.ndarray, point: np.ndarray, speed: np.ndarray, start: np.ndarra
         behind, ahead = np.maximum(here - reach, first), np.minimum(here + reach, last)
         before = np.roll((point - point[behind]) / (t - t[behind]), 1)
         after = (point[ahead] - point) / (t[ahead] - t)
-    miss = np.fmin(np.abs(step - before * seconds), np.abs(step - after * seconds))
+    motions = before, after, (before + after) / 2
+    miss = reduce(np.fmin, (np.abs(step - motion * seconds) for motion in motions))
     miss = np.fmax(miss, np.abs(step) - (speed + np.roll(speed, 1)) / 2 * seconds)
 
     # Only the steps that miss by much, or that turn back, need a closer look.

@@ -60,13 +60,15 @@ def hold_parked(
     for run in np.flatnonzero(slow[starts] & (seconds > _SHORTEST_STAND) & (nets < seconds)):
         rows, track = slice(starts[run], ends[run]), owner[starts[run]]
         spread, measured = points[rows].std(), given[rows].all()
-        if not _LEAST_WANDER < spread < _MOST_WANDER:
+        strides = np.diff(points[rows][:: max(round(1 / steps[track]), 1)])
+        # A fix that wanders moves in most seconds, unlike a simulated car that changes lane.
+        if not _LEAST_WANDER < spread < _MOST_WANDER or (strides == 0).mean() > 0.5:
             continue
         # Creeping forward spreads the fixes too, by at most half of the way that is made.
         crept = speed[rows][speed[rows] > _ABOUT_ZERO].sum() * steps[track] if measured else np.inf
         parked = measured and whole[run] and np.median(speed[rows]) < _ABOUT_ZERO
         wanders = parked or spread > _LEAST_WANDER + min(nets[run], crept) / 2
-        stands = measured or _is_aimless(points[rows][:: max(round(1 / steps[track]), 1)])
+        stands = measured or _is_aimless(strides)
         if wanders and stands:
             points[rows] = complex(np.median(points[rows].real), np.median(points[rows].imag))
             speed[rows] *= given[rows]
@@ -78,9 +80,8 @@ def hold_parked(
     _name("Tracks that may be parked with a wandering fix, kept", tracks, doubtful, report)
 
 
-def _is_aimless(points: np.ndarray) -> bool:
-    """Whether, over 20 or more positions a second apart, a step does not foretell the next."""
-    steps = np.diff(points)
+def _is_aimless(steps: np.ndarray) -> bool:
+    """Whether, of 20 or more steps of a second each, one does not foretell the next."""
     onwards = np.vdot(steps[1:], steps[:-1]).real
     return len(steps) >= 20 and bool(onwards < np.vdot(steps, steps).real / 4)
 
@@ -92,10 +93,11 @@ def drop_twins(
     owner = np.repeat(np.arange(len(tracks)), tracks["size"])
     t, step = values["t"].to_numpy(), tracks["step"].to_numpy()[owner]
     # Look at the first tick of each second, which is the same for all tracks of a scene.
-    looked = ((t + _LATE) % 1 < step) & (values["speed"].to_numpy() > 1)
+    second = np.floor(t + _LATE)
+    looked = (t + _LATE - second < step) & (values["speed"].to_numpy() > 1)
     rows = np.flatnonzero(looked & (tracks["kind"] != "pedestrian").to_numpy()[owner])
     who, point = owner[rows], as_points(values)[rows]
-    moment = tracks["scene"].cat.codes.to_numpy()[who] + 1j * np.floor(t[rows] + _LATE)
+    moment = tracks["scene"].cat.codes.to_numpy()[who] + 1j * second[rows]
     # Sorted along a line that few roads follow, neighbours come within a few rows of each other.
     order = np.lexsort((point.real + 0.38 * point.imag, moment.imag, moment.real))
     one, other = np.hstack([(order[:-lag], order[lag:]) for lag in (1, 2, 3)])

@@ -48,7 +48,8 @@ def sort_samples(samples: pd.DataFrame) -> pd.DataFrame:
     order = np.argsort(agent, kind="stable")
     if ((np.diff(t[order]) < 0) & (np.diff(agent[order]) == 0)).any():
         order = np.lexsort((t, agent))
-    return samples.assign(agent=agent).take(order).reset_index(drop=True)
+    samples = samples.assign(agent=agent)
+    return samples if (np.diff(order) == 1).all() else samples.take(order).reset_index(drop=True)
 
 
 def continues(samples: pd.DataFrame) -> np.ndarray:
@@ -142,7 +143,7 @@ def as_points(samples: pd.DataFrame) -> np.ndarray:
 
 def moves(samples: pd.DataFrame) -> np.ndarray:
     """Return each sample's distance from the one before."""
-    return np.hypot(change(samples, "x"), change(samples, "y"))
+    return np.sqrt(change(samples, "x") ** 2 + change(samples, "y") ** 2)
 
 
 def _jumps(samples: pd.DataFrame) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Cells as numbers, as ids and as kinds of road user."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -48,9 +50,14 @@ def as_text(table: Table, role: str) -> pa.ChunkedArray:
 
 def as_labels(table: Table, role: str) -> pd.Categorical:
     """Return a column of ids exactly as they are written."""
-    encoded = as_text(table, role).combine_chunks().dictionary_encode()
+    column = table.columns[role]
+    plain = is_text(column) or pa.types.is_integer(column.type)
+    encoded = (
+        (column if plain else as_text(table, role)).combine_chunks().dictionary_encode("encode")
+    )
+    names = as_text(replace(table, columns={role: encoded.dictionary}), role)
     # A space before the opening quotation mark hides it from the parser.
-    names = pc.replace_substring_regex(encoded.dictionary, '^"(.*)"$', r"\1")
+    names = pc.replace_substring_regex(names, '^"(.*)"$', r"\1")
     return relabel(np.asarray(encoded.indices), names.to_pylist())
 
 
@@ -74,17 +81,15 @@ def as_floats(table: Table, role: str, decimal: str | None, *, strict: bool = Tr
 def find_decimal(table: Table, roles: list[str]) -> str:
     """Tell the decimal mark of a table from its numeric columns."""
     texts = {role: table.columns[role] for role in roles if is_text(table.columns[role])}
-    commas = {
-        role: np.asarray(pc.match_substring(text, ",").fill_null(False))
-        for role, text in texts.items()
-    }
-    if not any(mask.any() for mask in commas.values()):
+    parts = (part for text in texts.values() for part in text.chunks)
+    # Searching the bytes of all cells at once is many times quicker than cell by cell.
+    if not any(b"," in bytes(part.buffers()[2] or b"") for part in parts):
         return "."
     for mark in ",.":
         if any(_proves(_tidy(text), mark) for text in texts.values()):
             return mark
-    for role, mask in commas.items():
-        doubtful = mask & matches(texts[role], _GROUPED["."])
+    for role, text in texts.items():
+        doubtful = matches(text, _GROUPED["."])
         if doubtful.any():
             raise table.error(
                 role,

@@ -134,10 +134,10 @@ class TestThingsThatAreNotOneVehicle:
         assert "held in place: 1 (such as 99 " in report(table)
         assert np.ptp(read_tracks(table, repair_faults=False).query("track == '99'")["y"]) > 4
 
-    def test_creeping_is_no_wander_and_nor_is_a_speed_that_is_always_0(self, rate, v):
+    def test_creeping_a_lane_change_and_a_speed_that_is_always_0_are_no_wander(self, rate, v):
         t = np.arange(60 * rate) / rate
         speed = np.select([t < 5, t < 25, t < 35], [v, 0, 0.4])
-        queue = track("1", t, speed.cumsum() / rate + 0j, speed)
+        queue = track("1", t, speed.cumsum() / rate - 3.2j * (t > 50), speed)
         table = pd.concat([queue, track("2", t, v * t + 9j, 0), track("3", t, v * t - 9j, v)])
         pd.testing.assert_frame_equal(read_tracks(table), read_tracks(table, repair_faults=False))
 
