@@ -274,7 +274,7 @@ def bare_headers(cells: Sequence[str], layout: str | None) -> list[str]:
         except ValueError:
             fits = False
         if name == layout or (layout is None and fits and len(cells) in candidate.bare_widths):
-            if name == "mot" and sum(map(bool, cells)) == 9:  # MOT16 and later.
+            if name == "mot" and len(cells) >= 9 and not any(cells[9:]):  # MOT16 and later.
                 headers += ["flag", "class", "visibility"]
             return headers + numbers[len(headers) :]
     return numbers
