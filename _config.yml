@@ -31,7 +31,7 @@ sphinx:
       navigation_with_keys: false
       use_fullscreen_button: false
     language: en
-    myst_heading_anchors: 2
+    myst_heading_anchors: 3
     napoleon_use_ivar: true
     strip_signature_backslash: true  # So that labels_ keeps its underscore.
     nb_render_markdown_format: myst
