@@ -176,7 +176,9 @@ def overview(tracks: pd.DataFrame, X: Interactions, model: Any, words: Sequence[
     k, are_conflicts = len(model.primitives_), "pet" in X.index
     columns = 2 if k <= 6 else 3
     rows = -(-k // columns)
-    figure = Drawing(figsize=(WIDTH, max(2.05 * rows + 0.3, 4.5)), layout="constrained")
+    figure = Drawing(
+        figsize=(WIDTH, max((2.05 if k <= 6 else 1.75) * rows + 0.3, 4.5)), layout="constrained"
+    )
     grid = figure.add_gridspec(1, 2, width_ratios=[1, 1.15])
     left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     left.suptitle("Recorded vehicles, two at a time", weight="bold", size=10)

@@ -19,7 +19,7 @@ from compendium.runs.data import check_unchanged, encounters_of, tracks_of
 from compendium.runs.output import CACHE, Output, write_json
 from compendium.runs.provenance import describe_run, provenance
 from compendium.segmentation.extraction import extract_interactions
-from compendium_book.building import site
+from compendium_book.building import article, site
 from compendium_book.building.schedule import RENDERING, Data, Done, Schedule
 from compendium_book.cache import MISSING, Cache, journal
 from compendium_book.cache.fingerprint import code_digest, fingerprint
@@ -77,6 +77,7 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
             del record["parameters"]["swap"]
         write_json(record, results / "run.json")
         site.stamp(shutil.copytree(html, work / "ready" / "html"), origin)
+        article.write(sources / "book", results, record, parameters, work / "ready" / "html")
         shutil.copytree(results, work / "ready" / "html" / "results")  # The site stands alone.
         for line in output.publish(work / "ready"):
             log.warning(line)

@@ -41,6 +41,13 @@ TOLERANCES = {
     "figure4.csv": Tolerance(5e-3, stray_rows=0.02, stray_by=0.5),
     "figure5.csv": Tolerance(5e-3, stray_rows=0.02, stray_by=0.5),
     "figure6.csv": Tolerance(0, 2e-3),
+    "conditions.csv": Tolerance(5e-3, 2e-3, 0.05, math.inf),
+    "repeatability.csv": Tolerance(5e-3, 2e-3, 0.05, math.inf),
+}
+# These round or count numbers that are compared elsewhere.
+RESTATED = {
+    "claims.csv": ["ours", "sensitivity", "passed", "passed_partly", "control_passed"],
+    "findings.csv": ["evidence"],
 }
 
 
@@ -104,8 +111,7 @@ def _compare(path: Path, reference: Path, tolerance: Tolerance) -> tuple[bool, l
         return True, [
             f"its shape or columns differ: {found.shape}, the reference {expected.shape}."
         ]
-    if reference.name == "claims.csv":  # Its wording rounds numbers that are compared elsewhere.
-        expected = expected.drop(columns=["ours", "sensitivity"], errors="ignore")
+    expected = expected.drop(columns=RESTATED.get(reference.name, []), errors="ignore")
     cells = sorted(_disagreements(found, expected, tolerance))
     lines = [
         f"line {row + 2}, {column} is {found[column][row]}, the reference {expected[column][row]}."

@@ -1,0 +1,34 @@
+"""article.pdf: the book's findings as a replication article, set by Typst from the results."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import typst
+
+from compendium.errors import ChapterError
+from compendium.runs.provenance import built_by
+from compendium.tracks.shipped import RECORDINGS
+from compendium_book.parameters import Parameters
+
+
+def write(
+    book: Path, results: Path, record: dict[str, Any], parameters: Parameters, html: Path
+) -> None:
+    """Set ``book/article.typ``, if the sources have one. It can read only the ``results``."""
+    if not (template := book / "article.typ").exists():
+        return
+    run = record | {
+        "built_by": built_by(record),
+        "supplied": parameters.data not in RECORDINGS,
+        "changed": [f"{name} = {value}" for name, value in parameters.changed().items()],
+    }
+    # As inputs, and not as source, a user's words cannot become Typst code.
+    references = (book / "references.bib").read_text(encoding="utf-8")
+    inputs = {"run": json.dumps(run), "references": references}
+    try:
+        source = template.read_bytes()
+        compiler = typst.Compiler(source, results, ignore_system_fonts=True, sys_inputs=inputs)
+        compiler.compile(output=html / "article.pdf")
+    except typst.TypstError as error:
+        raise ChapterError(f"{template} could not be set.\n{error}") from error
