@@ -19,8 +19,9 @@ from compendium_book.chapters import Chapter
 from compendium_book.parameters import Parameters
 
 RENDERING = "rendering"
-# Rough seconds from cold, beyond a chapter's start, for 6,000 interactions. The longest go first.
-SLOW = {"stability": 450, "hdphmm": 250, "quality": 70, "choosing_k": 40, "manoeuvres": 10}
+# Rough seconds from cold, beyond a chapter's start, for 6,000 interactions. These go first, in this
+# order: beside hdphmm, stability would only wait for the same cuts, or compile the same sampler.
+SLOW = {"hdphmm": 250, "quality": 90, "stability": 500, "repeatability": 40, "manoeuvres": 20}
 START = 10
 
 
@@ -71,7 +72,7 @@ class Schedule:
         """Run the chosen chapters that are not current. One not chosen is included if it is."""
         done: dict[str, Done] = {}
         running: dict[Future[Done], str] = {}
-        waiting = sorted(self.chapters, key=lambda name: -SLOW.get(name, 0))
+        waiting = [name for name in SLOW | self.chapters if name in self.chapters]
         (self.work / "findings").mkdir()
         with ThreadPoolExecutor(progress.workers) as pool:
             try:
