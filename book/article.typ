@@ -76,7 +76,7 @@ The Interaction Compendium contributors
   )
 })
 
-#let needed = ("claims", "findings", "table1", "conditions", "repeatability", "figure5", "conflicts_agreement")
+#let needed = ("claims", "findings", "table1", "conditions", "repeatability", "figure5", "table1_bounds")
 #let article() = [
 #let findings = by("id", "findings")
 #let remarks = by("id", "remarks")
@@ -251,10 +251,10 @@ code. The book shows each by running it.
   by its size.
 + *The paper's Table 1 disagrees with itself.* The total to the nearest of five centres, which its caption names, is at most $n$ times
   the larger of one centre's within and between means.
-  #if has("table1_bounds.csv") [That allows #fixed(bounds.geometric2.nearest, digits: 1) for the second geometric method and
+  That allows #fixed(bounds.geometric2.nearest, digits: 1) for the second geometric method and
   #fixed(bounds.dtw.nearest, digits: 1) for DTW, where #bounds.geometric2.total_within and #bounds.dtw.total_within are
   printed. By the triangle inequality, totals to each cluster's own medoid could not exceed
-  #fixed(bounds.dtw.own, digits: 1), and two rows do.] This assumes that all rows share $n = 5622$ and one scale. We judge by
+  #fixed(bounds.dtw.own, digits: 1), and two rows do. This assumes that all rows share $n = 5622$ and one scale. We judge by
   the total to the own medoid.
 + *Proposition 2.1* also needs the underlying distance to be unchanged when both arguments are turned or reordered. The
   paper's own distance is.

@@ -8,7 +8,7 @@ from types import ModuleType
 from typing import Any
 
 HOME = "compendium_book.released.v0_1"
-MOVED = ("study", "publish", "evaluation.manoeuvres", "evaluation.quality")
+MOVED = ("study", "publish", "evaluation.manoeuvres", "evaluation.quality", "metric.reference")
 FORWARDED = {f"compendium.{name}": f"{HOME}.{name}" for name in MOVED}  # The book adds its own.
 PLOTS = (
     "atoms cluster_gallery distance_frequencies embedding_map lines overview recording "

@@ -63,24 +63,32 @@ def summarise(
     return Summary(claims, table, _tally(claims), _scope(quality["facts"]))
 
 
-def _say_where(passes: pd.Series, true: str, false: str) -> tuple[bool, str]:
-    """Say that something is ``true`` where its test passes, or else ``false`` where it fails."""
+def _placed(
+    name: str,
+    values: pd.Series,
+    passes: pd.Series,
+    either: Mapping[bool, tuple[str, str]],
+    how: str,
+) -> list[Finding]:
+    """Say a thing where its test passes, or else its opposite where it fails.
+
+    ``either`` has the group and the words of each. ``how`` has a field for the ``values``.
+    """
     shares = passes.groupby("condition", sort=False).mean()
     sides = (shares >= MOST).astype(int) - (1 - shares >= MOST)
     if len(sides) > 1 and sides.get("moving") == sides.drop("moving", errors="ignore").iloc[0]:
         sides = sides.drop("moving")  # It is a part of the first, and adds nothing.
-    yes, no, unsure = ([PLACES[name] for name in sides.index[sides == s]] for s in (1, -1, 0))
+    yes, no, unsure = ([PLACES[place] for place in sides.index[sides == s]] for s in (1, -1, 0))
     if not yes and not no:
-        return False, f"The repeats do not settle this either way: “{true}”."
-    sentence = f"{true} {listed(yes)}" if yes else f"{false} {' or '.join(no)}"
+        return []
+    group, words = either[bool(yes)]
+    sentence = f"{words} {listed(yes) if yes else ' or '.join(no)}"
     sentence += f", but not {' or '.join(no)}" if yes and no else ""
-    return bool(yes), sentence + (f"; we cannot tell {' or '.join(unsure)}." if unsure else ".")
-
-
-def _spreads(values: pd.Series) -> str:
-    by_place = values.dropna().groupby("condition", sort=False)
-    spreads = [f"{spread_of(part):z.2f} {PLACES[name]}" for name, part in by_place]
-    return listed(spreads or ["unknown"])
+    sentence += f"; we cannot tell {' or '.join(unsure)}." if unsure else "."
+    by_place = values.groupby("condition", sort=False)
+    spreads = listed(f"{spread_of(part):z.2f} {PLACES[place]}" for place, part in by_place)
+    page = "quality.ipynb#three-kinds-of-traffic"
+    return [Finding(name, group, sentence, how.format(spreads), page)]
 
 
 def about_traffic(conditions: pd.DataFrame, repaired: Mapping[str, Any]) -> list[Finding]:
@@ -89,86 +97,72 @@ def about_traffic(conditions: pd.DataFrame, repaired: Mapping[str, Any]) -> list
     ``repaired`` is the claim that MDS is the tightest, as judged with our repairs.
     """
     total, ami = (conditions[name].unstack(sort=False) for name in ("total_within", "ami"))
-    page = "quality.ipynb#three-kinds-of-traffic"
+    over_mds, three = total.div(total["mds"], axis=0), "MDS and the two geometric methods"
     looser = total[BASELINES].min(axis=1) / total[OWN].max(axis=1)
-    three = "MDS and the two geometric methods"
-    tighter, on_baselines = _say_where(
+    tighter = "tighter clusters than spline coefficients and DTW"
+    found = _placed(
+        "baselines",
+        looser,
         looser > NEAR,
-        f"By the paper's own distance, {three} make tighter clusters than spline coefficients "
-        "and DTW",
-        f"{three} make no clearly tighter clusters than spline coefficients and DTW",
+        {
+            True: (HELD, f"By the paper's own distance, {three} make {tighter}"),
+            False: (FAILED, f"{three} make no clearly {tighter}"),
+        },
+        "The better baseline's total over the worst of the three is {}. We call it tighter above "
+        f"{NEAR}. The three minimise the distance that scores all five.",
     )
-    behind = total[OWN[1:] + BASELINES].min(axis=1) / total["mds"]
-    narrowly = behind.groupby("condition").median().max() < NEAR
-    best, on_ranking = _say_where(
+    behind = over_mds[OWN[1:] + BASELINES].min(axis=1)
+    again = " With restarts and our swap, MDS is the tightest in {passed} of {repeats} repeats."
+    found += _placed(
+        "ranking",
+        behind,
         behind > 1,
-        f"Run as printed, MDS makes the tightest clusters of the five"
-        f"{', by a small margin,' * bool(narrowly)}",
-        "MDS, the paper's winner, does not make the tightest clusters",
+        {
+            True: (HELD, "Run as printed, MDS makes the tightest clusters of the five"),
+            False: (FAILED, "MDS, the paper's winner, does not make the tightest clusters"),
+        },
+        "The next best total over that of MDS is {}. The paper has 1.25."
+        + again.format(**repaired) * bool(repaired["repeats"]),
     )
-    second = total["geometric2"] / total["mds"]
-    far, on_second = _say_where(
-        second > 2,
-        "The second geometric method is far looser than MDS, as in the paper's table,",
-        "Unlike in the paper's table, the second geometric method is not far looser than MDS",
+    place, margin = min(behind.groupby("condition").median().items(), key=lambda pair: pair[1])
+    if found and found[-1].id == "ranking" and found[-1].group == HELD and 1 < margin < NEAR:
+        narrow = f" Its lead {PLACES[place]} is only {margin - 1:.0%}."
+        found[-1] = found[-1]._replace(sentence=found[-1].sentence + narrow)
+    second = "in the paper's table, the second geometric method is"
+    found += _placed(
+        "geometric2",
+        over_mds["geometric2"],
+        over_mds["geometric2"] > 2,
+        {
+            True: (HELD, f"As {second} far looser than MDS"),
+            False: (FAILED, f"Unlike {second} not far looser than MDS"),
+        },
+        "Its total over that of MDS is {}. We call it far looser above 2. The paper has 25.7.",
     )
-    by_gap = total["gap"] / total["mds"]
-    _, on_gap = _say_where(
-        by_gap < ALMOST,
-        "Sorting the pairs only by the gap between the two vehicles is almost as tight as MDS",
-        "Sorting the pairs only by the gap between the two vehicles does not come close to MDS",
+    sorting = "Sorting the pairs only by the gap between the two vehicles"
+    found += _placed(
+        "gap",
+        over_mds["gap"],
+        over_mds["gap"] < ALMOST,
+        {
+            True: (OURS, f"{sorting} is almost as tight as MDS"),
+            False: (OURS, f"{sorting} does not come close to MDS"),
+        },
+        "The total of equal bins of the gap over that of MDS is {}. We call it almost as tight "
+        f"under {ALMOST}.",
     )
     # Where the rule has one class for all, as on a motorway, it can judge no method.
     judges = ami.max(axis=1).groupby("condition").transform("median") >= 0.02
     lead = (ami["dtw"] - ami[OWN].max(axis=1))[judges]
-    _, on_rule = _say_where(
+    rule = f"better than {three} with a simple rule of how the vehicles move"
+    return found + _placed(
+        "rule",
+        lead,
         lead > LEAD,
-        f"DTW agrees better than {three} with a simple rule of how the vehicles move",
-        f"DTW agrees no better than {three} with a simple rule of how the vehicles move",
+        {True: (OURS, f"DTW agrees {rule}"), False: (OURS, f"DTW agrees no {rule}")},
+        f"DTW's lead in adjusted mutual information is {{}}. We count one above {LEAD}. The rule "
+        "classes a pair as standing, driving the same way, crossing or oncoming.",
     )
-    return [
-        Finding(
-            "baselines",
-            HELD if tighter else FAILED,
-            on_baselines,
-            f"The better baseline's total over the worst of the three is {_spreads(looser)}. We "
-            f"call it tighter above {NEAR}. The three minimise the distance that scores all five.",
-            page,
-        ),
-        Finding(
-            "ranking",
-            HELD if best else FAILED,
-            on_ranking,
-            f"The next best total over that of MDS is {_spreads(behind)}. The paper has 1.25. We "
-            f"call a margin small under {NEAR}. With restarts and our swap of the vehicles, MDS is "
-            f"the tightest in {repaired['passed']} of {repaired['repeats']} repeats.",
-            page,
-        ),
-        Finding(
-            "geometric2",
-            HELD if far else FAILED,
-            on_second,
-            f"Its total over that of MDS is {_spreads(second)}. We call it far looser above 2, and "
-            "the paper has 25.7.",
-            page,
-        ),
-        Finding(
-            "gap",
-            OURS,
-            on_gap,
-            f"The total of equal bins of the gap over that of MDS is {_spreads(by_gap)}. We call "
-            f"it almost as tight under {ALMOST}.",
-            page,
-        ),
-        Finding(
-            "rule",
-            OURS,
-            on_rule,
-            f"DTW's lead in adjusted mutual information is {_spreads(lead)}. We count one above "
-            f"{LEAD}. The rule classes a pair as standing, following, crossing or oncoming.",
-            page,
-        ),
-    ]
 
 
 def _about_figures(claims: pd.DataFrame, place: str) -> list[Finding]:
@@ -279,7 +273,7 @@ def _scope(facts: Mapping[str, Any]) -> str:
     places = {"urban": "at one signalised junction", "highway": "on one stretch of motorway"}
     return (
         f"The verdicts rest on {facts['encounters']:,} encounters among {facts['tracks']:,} "
-        f"vehicles, in {facts['minutes']:,.0f} minutes "
+        f"vehicles, in {facts['minutes']:,.1f} minutes "
         f"{places.get(facts['data'], 'of the supplied data')}. In {facts['standing']:.0%} of the "
         "interactions, at least one vehicle is stopped or nearly so."
     )

@@ -42,8 +42,8 @@ def test_a_headline_changes_sides_with_the_results():
     usual, contrary = said(), said({"dtw": 5}, {"dtw": 5})
     for name in ("baselines", "ranking"):
         assert (usual[name].group, contrary[name].group) == (conclusions.HELD, conclusions.FAILED)
-    assert "by a small margin" in usual["ranking"].sentence
-    assert "margin" not in said({"mds": 5})["ranking"].sentence
+    assert "is only 5%." in usual["ranking"].sentence
+    assert "is only" not in said({"mds": 5}, {"mds": 5})["ranking"].sentence
 
 
 def test_a_rule_with_one_class_judges_no_method():

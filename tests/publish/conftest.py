@@ -80,7 +80,7 @@ def quick(run, once):
 @pytest.fixture(scope="session")
 def tiny(run, once):
     def build(folder):
-        name, tracks = "a \"b\" {c} $d$ `e` <img src=x> 'é'.csv", pairs_in_degrees(2)
+        name, tracks = "a \"b\" {c} $d$ `e` #panic() <img src=x> 'é'.csv", pairs_in_degrees(2)
         tracks.assign(id=AWKWARD + tracks["id"]).to_csv(folder / name, index=False)
         (folder / "matplotlibrc").write_text("text.usetex: True\nsavefig.facecolor: black\n")
         run(folder, "build", "--quick", "-p", "data", name, "-p", "k", "3", "--out", "out {x} [y]")
