@@ -192,6 +192,13 @@ def test_older_results_are_verified_against_their_own_reference(edition, rebuilt
     if rebuilt:
         record |= {"edition": edition, "data_sha256": checksums_of("urban")}
     (folder / "run.json").write_text(json.dumps(record | {"results_sha256": kept}))
+    if edition == "0.2":  # Only what a new build finds may differ in its conflicts.
+        kept.pop("conflicts_agreement.csv")
+        (folder / "run.json").write_text(json.dumps(record | {"results_sha256": kept}))
+        agreement = (folder / "conflicts_agreement.csv").read_bytes()
+        (folder / "conflicts_agreement.csv").write_text("method\n")
+        assert bool(verify(folder)[0]) != rebuilt
+        (folder / "conflicts_agreement.csv").write_bytes(agreement)
     other = RELEASED["0.1" if edition == "0.2" else "0.2"][-1]
     assert len(kept) > 12 and verify(folder)[0] == [] and verify(folder, other)[0]
 

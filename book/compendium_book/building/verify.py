@@ -74,6 +74,9 @@ def verify(results: Path, reference: Path | None = None) -> tuple[list[str], lis
     paths = {path.name: path for folder in folders for path in folder.glob("*.csv")}
     if not paths:
         raise InputError(f"{reference} holds no CSV files to compare with.")
+    if not reference and run["edition"] == "0.2" and run["names_edition"]:
+        del paths["conflicts_agreement.csv"]
+        remarks.append("conflicts_agreement.csv is left out, as pet has been corrected since.")
     for _, path in sorted(paths.items()):
         tolerance = TOLERANCES.get(path.name, Tolerance())
         failed, lines = _compare(results / path.name, path, tolerance)
@@ -93,7 +96,8 @@ def _record(folder: Path) -> dict[str, Any]:
             parts = {n: dict(record[n]) for n in ("parameters", "data_sha256", "results_sha256")}
             # Older records do not name their chapters' version, and 0.1 had no parameter swap.
             older = "0.2" if "swap" in parts["parameters"] else "0.1"
-            return parts | {"edition": str(record.get("edition", older))}
+            edition = str(record.get("edition", older))
+            return parts | {"edition": edition, "names_edition": "edition" in record}
     except FileNotFoundError as error:
         raise InputError(f"There is no {path}. Run 'compendium build' first.") from error
     except (OSError, ValueError, KeyError, TypeError) as error:
