@@ -173,15 +173,13 @@ if len(calls):
         "speed_1": "First's speed (m/s)",
         "speed_2": "Second's speed (m/s)",
         "cluster": "Cluster",
-        "track_1": "First",
-        "track_2": "Second",
         "body_time": "At (s)",
     }
     shown = calls.assign(body_pet=calls["body_pet"].map("{:.2f}".format))
     page.table(
         shown[[*columns]].rename(columns=columns).reset_index(drop=True),
         """Table P2: The closest calls. A short time between creeping vehicles is no drama, so read it
-        with the speeds. None of this measures the risk of a crash.""",
+        with the speeds. None of this measures the risk of a crash. The ids are in Figure P3's file.""",
         number="{:,.1f}".format,
     )
 page.bullets(conflicts.index.attrs["report"])
@@ -233,7 +231,8 @@ def three_angles(conflicts):
     leaves = paths[..., -1] - paths[..., -1 - tenth]
     turns = np.angle(leaves * arrives.conj())
     between = np.angle(arrives[:, 1] * arrives[:, 0].conj())
-    # Left before straight before right; else first the one with the other on its right.
+    # Left comes before straight, and that before right. Of two alike, the one
+    # that has the other on its right comes first.
     one, other = (np.sign(turns) * (np.abs(turns) >= np.radians(30))).T
     swapped = np.where(one == other, between < 0, one < other)
     turns[swapped], between[swapped] = turns[swapped, ::-1], -between[swapped]
@@ -250,9 +249,8 @@ classes = classes_by_arms(site, conflicts.index)
 by_shape = ["mds", "geometric1", "geometric2", "kmeans", "kmedoids"]
 rivals = ["coefficients", "dtw", "angles"]
 methods = [*by_shape[:3], *rivals[:2], *by_shape[3:], "angles"]
-blocks = (
-    np.arange(len(conflicts)) * 10 // len(conflicts)
-)  # They are in order of time.
+# Conflicts come in order of time.
+blocks = np.arange(len(conflicts)) * 10 // len(conflicts)
 
 
 def score(rows, n_clusters, own_seed):

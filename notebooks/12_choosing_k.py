@@ -152,13 +152,12 @@ else:
 
 # %% [markdown]
 # The silhouette is not always wrong. In the [recorded benchmarks](evidence.md#conflicts-at-other-sites)
-# it does well where the shapes are clean, and badly at a real T-junction. Nothing in its value tells
-# you which case is yours.
+# its peak is a good k at two junctions. At the third it picks k = 2, where there are five manoeuvres.
 #
 # ## The test
 #
 # A tolerance always gives a summary, even of a cloud with no clusters. The paper's [stability
-# statistic](stability.ipynb#what-a-flat-region-proves) cannot tell the two apart, so `choose_k` does.
+# statistic](stability.ipynb#what-a-flat-region-proves) cannot tell whether there are any. `choose_k` can.
 #
 # Interactions that are close in time share vehicles, so they cannot be resampled one by one. We
 # deal them into ten blocks of time, split the blocks at random into two halves, and fit k-means to

@@ -77,7 +77,7 @@ plots.primitives(conflicts, model)
 # %% [markdown]
 # Black lines are the primitive, and coloured lines its members. The solid line is the vehicle that the
 # words are about, and it arrives from below. In this recording most primitives have
-# a left turn, and the one with two nearly straight paths is a change of lane. A group is called mixed
+# a left turn, and the one whose paths run side by side is a change of lane. A group is called mixed
 # if no one name fits two thirds of it.
 #
 # For finer groups, lower the 3 m, as in `tolerance=2`. `plots.coverage(model)` draws
@@ -117,30 +117,21 @@ quality[["size", "share", "silhouette", "within", "between"]].round(2)
 
 # %%
 for cluster, row in words.head(3).iterrows():
-    print(f"{cluster}. {row['words']}:", *row["yielding"].split("; "), sep="\n   ")
+    print(f"{cluster}. {row['words']}\n{row['yielding']}\n")
 
 # %% [markdown]
 # ## List the closest calls
 #
 # `pet` is timed between the tracked points. For close calls use `body_pet`, the time between the
-# vehicles' bodies, as traffic engineers do. The index is a DataFrame, so the rest is pandas. The ids
-# and the time lead back to the recording.
+# vehicles' bodies, as traffic engineers do. The index is a DataFrame, so the rest is pandas. Its
+# `track_1`, `track_2` and `body_time` lead back to the recording.
 
 # %%
 listed = conflicts.index.assign(cluster=clusters)
 print(*conflicts.index.attrs["report"], sep="\n")
 print("Bodies that overlap:", (listed["body_pet"] == 0).sum())
 calls = listed[listed["body_pet"] > 0].nsmallest(5, "body_pet")
-shown = [
-    "body_pet",
-    "speed_1",
-    "speed_2",
-    "cluster",
-    "track_1",
-    "track_2",
-    "body_time",
-]
-calls[shown].round(1)
+calls[["body_pet", "speed_1", "speed_2", "cluster", "body_time"]].round(1)
 
 # %% [markdown]
 # Times are in seconds and speeds in m/s. A short time between two creeping vehicles is no drama, and

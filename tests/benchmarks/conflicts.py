@@ -116,17 +116,18 @@ def choice_at(site, X, truth):
     """Compare ``auto`` with the angles at its k, with k = 5, and with the silhouette's k."""
     models = [compendium.InteractionClustering("auto", "kmeans", seed).fit(X) for seed in SEEDS]
     ks = [model.n_clusters_ for model in models]
-    row = {"site": site, "chosen k": " or ".join(map(str, sorted(set(ks))))}
+    chosen = f"k = {' or '.join(map(str, sorted(set(ks))))}"
     if truth is None:
-        return site, row | dict.fromkeys(["agreement", "angles", "at k = 5", "by silhouette"], "")
+        return site, {"site": site, "auto": chosen, "angles": "", "k = 5": "", "silhouette": ""}
     apart = compendium.pairwise_distances(X)
     fits = {k: cluster(X, k, "kmeans") for k in range(2, 13)}
     best = max(fits, key=lambda k: silhouette_score(apart, fits[k], metric="precomputed"))
-    return site, row | {
-        "agreement": agreement(truth, *(model.labels_ for model in models)),
+    return site, {
+        "site": site,
+        "auto": f"{agreement(truth, *(model.labels_ for model in models))}, at {chosen}",
         "angles": agreement(truth, *(cluster(X, ks[seed], "angles", seed) for seed in SEEDS)),
-        "at k = 5": agreement(truth, *(cluster(X, 5, "kmeans", seed) for seed in SEEDS)),
-        "by silhouette": f"{agreement(truth, fits[best])}, at k = {best}",
+        "k = 5": agreement(truth, *(cluster(X, 5, "kmeans", seed) for seed in SEEDS)),
+        "silhouette": f"{agreement(truth, fits[best])}, at k = {best}",
     }
 
 
