@@ -147,7 +147,8 @@ that are close in time share vehicles. A repeat therefore draws them from about 
 new seeds. A claim _holds_ if at least 80% of the repeats pass, and holds _partly_ if as many pass a weaker test.
 Otherwise it _does not hold_ if 80% fail. We _cannot tell_ if the repeats are split, or if a control, such as shuffled
 labels, does as well. The thresholds are ours, and we set them knowing the default run's results. We judge the
-algorithms as printed, with one start, except that the tests of stability keep the best of #given.n_init. Below, a
+algorithms as printed and with one start, but for the corrected rotation and criterion of @wrong. The tests of stability keep
+the best of #given.n_init starts. Below, a
 number with brackets is the median of the repeats and their middle 80%.
 
 = Results
@@ -193,6 +194,8 @@ both vehicles move, and the motorway.
 
 #finding("geometric2")
 
+#finding("figures")
+
 #finding("gap")
 
 #finding("rule")
@@ -211,6 +214,8 @@ both vehicles move, and the motorway.
 #finding("statistic") Each of the paper's four claims about stability must therefore also pass on the clusters
 themselves, by their adjusted Rand index (ARI), which is 1 for equal partitions.
 
+#finding("grids")
+
 We add a direct test. It fits a method to half of the traffic, fits it again with one thing changed, and measures the
 move by the ARI#if has("repeatability.pdf") [ (@repeatability)] and by $W$. Its yardstick is what unrelated clusterings get, whose primitives are members drawn at
 random.
@@ -221,6 +226,7 @@ random.
 #finding("refit")
 
 #finding("assess_stability")
+#if "assess_stability" in findings [This test varies seeds and samples, with our own k-means, and no tuning parameter.]
 
 #finding("compare_algorithms")
 
@@ -239,7 +245,7 @@ and says whether its verdict survives halving and doubling our threshold.
 ) <verdicts>
 #show figure.where(kind: table): set block(breakable: false)
 
-= What is wrong as printed
+= What is wrong as printed <wrong>
 
 These do not depend on our data, and none touches the paper's central idea. Some may be misprints that never reached its
 code. The book shows each by running it.

@@ -54,7 +54,8 @@ page.figure(
     figures.overview(conflicts["site"], found, model, words.tolist()),
     "primitives",
     f"""Figure O1: What the package finds in the {source} data. Its {len(found):,} conflicts, or places
-    where two paths meet within seconds, form {len(words)} cluster{"s" * (len(words) > 1)}. Left: one real pair from each, on the
+    where two paths meet within seconds, form {len(words)} cluster{"s" * (len(words) > 1)}. Conflicts are our addition, and are
+    rarer than the paper's encounters, which need only be near each other. Left: one real pair from each, on the
     tracks of all. Right: each cluster's primitive over some of its members, with its share. One
     vehicle is a solid line, and the other is dashed.""",
 )

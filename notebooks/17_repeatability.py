@@ -249,7 +249,9 @@ else:
 # %% [markdown]
 # ## The abstract's claims
 #
-# The [report](report.ipynb#how-a-claim-is-judged) gives the rule.
+# The abstract speaks of stability under tuning parameters. Our verdict varies the seed and the sample, since
+# only for those do we know the right answer. "Other traffic" is the other half of the same recording. The
+# [report](report.ipynb#how-a-claim-is-judged) gives the rule.
 
 # %%
 everything = pd.concat(known | moves, names=["fitted"]).droplevel(1)

@@ -11,6 +11,7 @@ from compendium_book.verdicts.quality import BASELINES, OWN
 from compendium_book.verdicts.rules import MOST, spread_of
 
 HELD, FAILED, OURS = "What held", "What did not hold", "What we found beyond the paper"
+PARTLY = "What held in part"
 NEAR = 1.1  # Two totals differ clearly beyond this factor.
 ALMOST = 1.25  # A trivial rule within this factor of MDS is almost as tight.
 LEAD = 0.05  # A lead in agreement that we take for real.
@@ -53,12 +54,12 @@ def summarise(
     place = PLACES[quality["facts"]["data"]]
     found = [
         *about_traffic(quality["conditions"], quality["repaired"].loc["ranking"]),
-        *_about_figures(claims, place),
+        *_about_figures(claims, quality["again"], place),
         *_about_stability(claims, repeatability["moves"], place),
         MISPRINTS,
         *_about_conflicts(conflicts, PLACES["urban"] if conflicts["too_few"] else place),
     ]
-    found.sort(key=lambda finding: (HELD, FAILED, OURS).index(finding.group))
+    found.sort(key=lambda finding: (HELD, PARTLY, FAILED, OURS).index(finding.group))
     table = pd.DataFrame(found).set_index("id")
     return Summary(claims, table, _tally(claims), _scope(quality["facts"]))
 
@@ -96,9 +97,12 @@ def about_traffic(conditions: pd.DataFrame, repaired: Mapping[str, Any]) -> list
 
     ``repaired`` is the claim that MDS is the tightest, as judged with our repairs.
     """
-    total, ami = (conditions[name].unstack(sort=False) for name in ("total_within", "ami"))
+    total, nearest, ami = (
+        conditions[name].unstack(sort=False) for name in ("total_within", "total_nearest", "ami")
+    )
     over_mds, three = total.div(total["mds"], axis=0), "MDS and the two geometric methods"
-    looser = total[BASELINES].min(axis=1) / total[OWN].max(axis=1)
+    looser, nearest = (t[BASELINES].min(axis=1) / t[OWN].max(axis=1) for t in (total, nearest))
+    nearest = nearest.groupby("condition", sort=False).median()
     tighter = "tighter clusters than spline coefficients and DTW"
     found = _placed(
         "baselines",
@@ -109,10 +113,12 @@ def about_traffic(conditions: pd.DataFrame, repaired: Mapping[str, Any]) -> list
             False: (FAILED, f"{three} make no clearly {tighter}"),
         },
         "The better baseline's total over the worst of the three is {}. We call it tighter above "
-        f"{NEAR}. The three minimise the distance that scores all five.",
+        f"{NEAR}. With totals to the nearest centre, the median "
+        f"{PLACES[nearest.index[0]]} is {nearest.iloc[0]:.2f}. The three minimise the distance "
+        "that scores all five.",
     )
     behind = over_mds[OWN[1:] + BASELINES].min(axis=1)
-    again = " With restarts and our swap, MDS is the tightest in {passed} of {repeats} repeats."
+    again = " With restarts and our swap, MDS wins {passed} of {repeats} repeats on the main data."
     found += _placed(
         "ranking",
         behind,
@@ -132,12 +138,13 @@ def about_traffic(conditions: pd.DataFrame, repaired: Mapping[str, Any]) -> list
     found += _placed(
         "geometric2",
         over_mds["geometric2"],
-        over_mds["geometric2"] > 2,
+        over_mds["geometric2"] < ALMOST,
         {
-            True: (HELD, f"As {second} far looser than MDS"),
-            False: (FAILED, f"Unlike {second} not far looser than MDS"),
+            True: (FAILED, f"Unlike {second} almost as tight as MDS"),
+            False: (HELD, f"As {second} clearly looser than MDS"),
         },
-        "Its total over that of MDS is {}. We call it far looser above 2. The paper has 25.7.",
+        f"Its total over that of MDS is {{}}. We call it almost as tight under {ALMOST}. The paper "
+        "has 25.7, from a total that contradicts the rest of its table.",
     )
     sorting = "Sorting the pairs only by the gap between the two vehicles"
     found += _placed(
@@ -154,28 +161,32 @@ def about_traffic(conditions: pd.DataFrame, repaired: Mapping[str, Any]) -> list
     # Where the rule has one class for all, as on a motorway, it can judge no method.
     judges = ami.max(axis=1).groupby("condition").transform("median") >= 0.02
     lead = (ami["dtw"] - ami[OWN].max(axis=1))[judges]
-    rule = f"better than {three} with a simple rule of how the vehicles move"
+    rule = f"standing, crossing and oncoming pairs apart {{}}better than {three}".format
     return found + _placed(
         "rule",
         lead,
         lead > LEAD,
-        {True: (OURS, f"DTW agrees {rule}"), False: (OURS, f"DTW agrees no {rule}")},
+        {True: (OURS, f"DTW tells {rule('')}"), False: (OURS, f"DTW tells {rule('no ')}")},
         f"DTW's lead in adjusted mutual information is {{}}. We count one above {LEAD}. The rule "
         "classes a pair as standing, driving the same way, crossing or oncoming.",
     )
 
 
-def _about_figures(claims: pd.DataFrame, place: str) -> list[Finding]:
+def _about_figures(claims: pd.DataFrame, again: pd.DataFrame, place: str) -> list[Finding]:
     read = claims.loc["silhouettes":"plateau"].query("repeats > 0")
     if read.empty:
         return []
     held = (read["verdict"] == "holds").sum()
-    share = "None" if held == 0 else "All" if held == len(read) else "Only some"
+    recur = "do not recur" if held == 0 else "recur" if held == len(read) else "only partly recur"
     sentence = (
-        f"{share} of what the paper reads from its figures about single clusters, such as which "
-        f"one holds vehicles that drive the same way, is confirmed {place}."
+        "The paper's descriptions of its own clusters, such as that only the smallest holds "
+        f"vehicles that drive the same way, {recur} {place}."
     )
-    evidence = f"Of these {len(read)} claims, {held} hold."
+    whole = again.loc[read.index, "The whole sample"].isin(["holds", "partly"]).sum()
+    evidence = (
+        f"Of these {len(read)} claims, {held} hold over the repeats. On one whole sample, the "
+        f"number that hold at least partly is {whole}."
+    )
     group = HELD if held == len(read) else FAILED
     return [Finding("figures", group, sentence, evidence, "quality.ipynb#the-papers-claims")]
 
@@ -191,23 +202,33 @@ def _about_stability(claims: pd.DataFrame, moves: pd.DataFrame, place: str) -> l
             "stability.ipynb#what-a-flat-region-proves",
         )
     ]
+    shown = {
+        "mds_in_beta": "the dimension that MDS uses hardly matters when there are many clusters",
+        "dtw_stability": "DTW is as stable as MDS when the number of clusters changes",
+    }
+    if held := [name for name in shown if claims["verdict"][name] == "holds"]:
+        sentence = f"As the paper says, {', and '.join(shown[name] for name in held)}, {place}."
+        evidence = "That is so both of its statistic and of the clusters themselves."
+        found.append(
+            Finding("grids", HELD, sentence, evidence, "stability.ipynb#the-papers-claims")
+        )
+    farther = "puts the primitives of MDS farther from the baselines' than from its own"
     wordings = {
         "compare_algorithms": {
-            "holds": f"tells the primitives of MDS from those of both baselines {place}",
-            "partly": "tells the primitives of MDS from those of both baselines on one sample "
-            f"{place}, but other traffic can move them about as far",
+            "holds": f"can compare methods: {place} it {farther} on the other half of the traffic",
+            "partly": f"can compare methods on one sample: {place} it {farther} at another seed",
             "does not hold": f"does not tell the primitives of MDS from the baselines' {place}",
         },
         "assess_stability": {
             "holds": "tells stable clusters from unstable ones in simulated data",
-            "partly": "tells stable clusters from unstable ones in simulated data when the seed "
-            "changes, but not reliably when the sample does",
+            "partly": "tells stable clusters from unstable ones in simulated data when only the "
+            "random start changes, but not reliably when the sample does",
             "does not hold": "does not tell stable clusters from unstable ones in simulated data",
         },
     }
     for name, wording in wordings.items():
         if (verdict := claims["verdict"][name]) in wording:
-            group = FAILED if verdict == "does not hold" else HELD
+            group = {"holds": HELD, "partly": PARTLY}.get(verdict, FAILED)
             sentence = f"The Wasserstein distance {wording[verdict]}."
             page = "repeatability.ipynb#the-abstracts-claims"
             found.append(Finding(name, group, sentence, claims["ours"][name], page))
@@ -235,7 +256,7 @@ def _about_conflicts(conflicts: Mapping[str, Any], place: str) -> list[Finding]:
     leads, scores = conflicts["leads"].loc["kmeans"], conflicts["agreement"]["manoeuvre_auto"]
     if (leads["verdict"] == "not tested").any():
         return []
-    names = NAMES | {"angles": "a trivial rival that clusters three angles"}
+    names = NAMES | {"angles": "clustering only the angles of turn and approach"}
     ahead, others = (
         [names[rival] for rival in leads.index[(leads["verdict"] == "ahead") == is_ahead]]
         for is_ahead in (True, False)
@@ -249,9 +270,9 @@ def _about_conflicts(conflicts: Mapping[str, Any], place: str) -> list[Finding]:
         Finding(
             "conflicts",
             OURS,
-            "Around the places where two paths meet, k-means under the paper's distance recovers "
+            "By applying the paper's distance where two paths meet, this package recovers "
             f"the manoeuvres {place} {', but '.join(clauses)}.",
-            f"Its adjusted mutual information with classes from a geometric rule is "
+            f"Our k-means' adjusted mutual information with classes from a geometric rule is "
             f"{scores['kmeans']:z.2f}, against {rivals}. A lead counts if its 5th percentile over "
             "halves of the recording is above 0.",
             "manoeuvres.ipynb#all-seven-methods",
@@ -265,7 +286,8 @@ def _tally(claims: pd.DataFrame) -> str:
     stated, inferred = ((claims["basis"] == basis).sum() for basis in ("stated", "inferred"))
     return (
         f"We test {stated} claims that the paper states, and {inferred} that we infer from its "
-        f"numbers. The verdict is {listed(parts)}."
+        f"numbers. The verdict is {listed(parts)}. The thresholds are ours, and halving or "
+        f"doubling them changes {claims['sensitivity'].str.contains('turns on').sum()} of these."
     )
 
 

@@ -17,7 +17,11 @@ def said(highway=(), urban=(), n_changed=10):
         for place, changes in ("urban", urban if repeat < n_changed else ()), ("highway", highway):
             for method, total in (TOTALS | dict(changes)).items():
                 ami = (0.3 if method == "dtw" else 0.1) * (place == "urban")
-                rows[repeat, place, method] = {"total_within": total, "ami": ami}
+                rows[repeat, place, method] = {
+                    "total_within": total,
+                    "total_nearest": 1,
+                    "ami": ami,
+                }
     table = pd.DataFrame(rows).T.rename_axis(["repeat", "condition", "method"])
     return {one.id: one for one in conclusions.about_traffic(table, {"passed": 1, "repeats": 2})}
 
@@ -47,7 +51,7 @@ def test_a_headline_changes_sides_with_the_results():
 
 
 def test_a_rule_with_one_class_judges_no_method():
-    assert said()["rule"].sentence.endswith("how the vehicles move at the junction.")
+    assert said()["rule"].sentence.endswith("two geometric methods at the junction.")
 
 
 def test_the_readme_says_what_the_reference_results_say():

@@ -188,7 +188,7 @@ CLAIMS = (
     ),
     Claim(
         "plateau",
-        "A plateau shows that its clusters are well apart",
+        "Its distances from all interactions have a plateau",
         "For the first geometric approximation, the distances from all interactions to a typical "
         "one peak near zero, and then have a plateau.",
         "Section 4.2",
