@@ -70,7 +70,7 @@ page.figure(
 
 # %% tags=["remove-input"]
 first = "the supplied data" if page.name_of(data) == "supplied" else "a junction"
-page.say(f"""We tried them on three kinds of traffic: {first}, the part of it in which both vehicles
+page.say(f"""We tried them with {k} clusters, on three kinds of traffic: {first}, the part of it in which both vehicles
     move, and a motorway. Each link leads to the evidence and its limits.""")
 for group, rows in summary.findings.groupby("group", sort=False):
     lines = (
