@@ -14,10 +14,10 @@ from sklearn import manifold
 
 import compendium
 from compendium.clustering.medoids import kmedoids
-from compendium.metric.reference import svd_distance
 from compendium.parallel import spread
 from compendium.segmentation import hdphmm
 from compendium.segmentation.cubic import as_columns, criterion
+from compendium_book.released.v0_1.metric.reference import svd_distance
 
 
 def race(*functions, rounds=3):

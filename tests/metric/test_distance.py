@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from compendium import InputError, align, distance, pairwise_distances
 from compendium.metric.mean import procrustes_mean
-from compendium.metric.reference import svd_distance
+from compendium_book.released.v0_1.metric.reference import svd_distance
 
 UTM = np.array([604_700.0, 5_792_800.0])
 
