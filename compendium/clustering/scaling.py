@@ -15,6 +15,9 @@ from compendium.parallel import in_threads, log, one_thread
 # two would compete for the same few places there.
 ROWS, COLUMNS = 72, 360
 PARTS = 8  # Fixed, so that the order of the sums does not depend on the number of threads.
+LANDMARKS = 100  # The points from which each point's curvature is estimated.
+# Fewer dimensions have no thin axes, and in more a matrix for each point costs more than it saves.
+SCALED = range(5, 33)
 
 
 def mds(
@@ -29,8 +32,9 @@ def mds(
 
     .. math:: \sum_{i<j} \bigl( \lVert x_i - x_j \rVert - D_{ij} \bigr)^2
 
-    The solver is SMACOF with momentum. A step that would raise the stress is discarded, and the
-    next one is a plain SMACOF step, which cannot.
+    The solver is SMACOF with momentum. From 5 to 32 dimensions, each point's step is also scaled
+    by the curvature of the stress around it. A step that would raise the stress is discarded, and
+    the next one is a plain SMACOF step, which cannot.
 
     Parameters
     ----------
@@ -58,24 +62,47 @@ def mds(
     start = classical(D, n_components) if init is None else as_numbers("init", init).astype(float)
     if start.shape != (len(D), n_components):
         raise InputError(f"init must have shape {(len(D), n_components)}, not {start.shape}.")
-    # L-BFGS needs half the passes, but it magnifies rounding error to decimetres, so that another
-    # processor would give other clusters. These steps do not magnify it.
-    best = trial = start
+    best = trial = before = start
     least, run, n_slow = np.inf, 0, 0
+    damping = 0.01 if n_components in SCALED else 1.0
     for _ in range(max_iter):
         moved, stress = guttman_transform(D, trial)
         if stress > least and run:
+            if run == 1:  # There was no momentum, so the scaling overshot.
+                damping = min(1.0, 3 * damping)
             trial, run = best, 0
             continue
         n_slow = n_slow + 1 if least - stress <= tol * stress else 0
-        run += 1
-        trial, best, least = moved + (run - 1) / (run + 2) * (moved - best), moved, stress
+        best, least, run = moved, stress, run + 1
+        if damping < 1:
+            centred = trial - trial.mean(axis=0)
+            if run % 8 == 1:
+                gains = _gains(centred, damping)
+            moved = centred + np.einsum("iab,ib->ia", gains, moved - centred)
+        trial, before = moved + (run - 1) / (run + 2) * (moved - before), moved
         if tol and n_slow == 5:
             break
     else:
         if tol and max_iter:
             log.warning("MDS stopped at max_iter = %d before its stress had settled.", max_iter)
     return best
+
+
+def _gains(points: np.ndarray, damping: float) -> np.ndarray:
+    """Return the ``(n, d, d)`` matrices that turn SMACOF steps into damped Gauss-Newton steps.
+
+    A point's curvature is C = mean of u u^T, over the unit vectors u to the other points. SMACOF
+    takes it as 1 in every direction, and so creeps along the axes in which the cloud is thin. The
+    gain is the inverse of 2 C (1 - damping) + damping, with a 2 as both ends of a pair move.
+    """
+    # A regular choice could fall in step with the order of the data.
+    landmarks = points[np.random.default_rng(0).permutation(len(points))[:LANDMARKS]]
+    curvatures = np.empty((*points.shape, points.shape[1]))
+    for top in range(0, len(points), ROWS):
+        units = points[top : top + ROWS, None] - landmarks
+        units /= np.sqrt(np.einsum("ija,ija->ij", units, units) + 1e-24)[..., None]
+        curvatures[top : top + ROWS] = units.swapaxes(1, 2) @ units / len(landmarks)
+    return np.linalg.inv(2 * (1 - damping) * curvatures + damping * np.eye(points.shape[1]))
 
 
 def _checked(values: ArrayLike) -> np.ndarray:

@@ -15,7 +15,7 @@ from compendium.clustering.chunks import Chunks
 from compendium.clustering.euclidean import kmeans
 from compendium.clustering.features import coefficients, dtw_features, dtw_matrices
 from compendium.clustering.medoids import kmedoids
-from compendium.clustering.scaling import guttman_transform
+from compendium.clustering.scaling import SCALED, guttman_transform
 from compendium.metric.space import Space, to_plane
 from compendium.simulation import simulate
 
@@ -34,9 +34,10 @@ def test_a_smacof_step_matches_the_textbook(n):
 
 
 @pytest.mark.parametrize("n", [30, 400])
-def test_euclidean_distances_are_reproduced(n):
+@pytest.mark.parametrize("n_components", [3, 6])
+def test_euclidean_distances_are_reproduced(n, n_components):
     D = squareform(pdist(np.random.default_rng(0).normal(size=(n, 3))))
-    np.testing.assert_allclose(pdist(mds(D, 3)), squareform(D), atol=1e-6)
+    np.testing.assert_allclose(pdist(mds(D, n_components)), squareform(D), atol=1e-6)
 
 
 def test_stress_falls_as_far_as_scikit_learns():
@@ -44,6 +45,24 @@ def test_stress_falls_as_far_as_scikit_learns():
     start = mds(D, 4, max_iter=0)
     peer = smacof(D, n_components=4, init=start, n_init=1, eps=1e-9, max_iter=300)[0]
     assert stress(D, mds(D, 4)) <= 1.001 * stress(D, peer) < 0.8 * stress(D, start)
+
+
+@pytest.mark.parametrize("n_components", [5, 10, 40])
+@pytest.mark.parametrize("X", [walks(0, 200), simulate(40, 0)[0]], ids=["walks", "clusters"])
+def test_scaled_steps_reach_in_few_passes_what_plain_ones_reach_in_many(X, n_components):
+    D = pairwise_distances(X)
+    plain = mds(D, n_components, max_iter=0)
+    for _ in range(400):
+        plain = guttman_transform(D, plain)[0]
+    few = 30 if n_components in SCALED else 100
+    assert stress(D, mds(D, n_components, max_iter=few, tol=0)) <= 1.001 * stress(D, plain)
+
+
+@given(seeds, st.integers(1, 12), st.integers(2, 30))
+def test_no_pass_raises_the_stress(seed, n_components, n):
+    D = pairwise_distances(walks(seed, n)[np.arange(n + 3) % n])  # Some points coincide.
+    stresses = [stress(D, mds(D, n_components, max_iter=passes, tol=0)) for passes in range(12)]
+    assert (np.diff(stresses) <= 1e-9 * (D**2).sum()).all()
 
 
 @pytest.mark.parametrize("D", [np.ones((2, 3)), np.ones((2, 2)), [[0, 1], [2, 0]], [[np.nan]]])
