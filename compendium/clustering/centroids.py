@@ -60,9 +60,8 @@ def _draft(X: np.ndarray, k: int, rng: np.random.Generator) -> np.ndarray:
     if len(X) < 500 or X.shape[2] < 2 * DRAFT_POINTS:
         return X
     probe = X[:: len(X) // 500].astype(float)
-    probe -= probe.mean(axis=(1, 2), keepdims=True)
-    lost = probe - with_points(with_points(probe, DRAFT_POINTS), X.shape[2])
-    motion = probe - probe.mean(axis=2, keepdims=True)
+    motion = probe - np.full((1, X.shape[2]), 1 / X.shape[2]) @ probe
+    lost = motion - with_points(with_points(motion, DRAFT_POINTS), X.shape[2])
     return with_points(X, DRAFT_POINTS) if (lost**2).sum() <= 1e-3 * (motion**2).sum() else X
 
 

@@ -61,19 +61,28 @@ def evaluate(
     1           1        0.00    0.00   649.33
     """
     found = Clusters.of(X, labels, separation_weight, precomputed)
-    squared = pd.DataFrame(found.to_centres(centre) ** 2)
+    squared = found.to_centres(centre) ** 2
     inside = found.codes[:, None] == np.arange(len(found.names))
-    within, between = squared.where(inside), squared.mask(inside)
+    sizes = inside.sum(axis=0)
+    within, within_variance = _moments(squared, inside)
+    between, between_variance = _moments(squared, ~inside)
     table = {
-        "size": inside.sum(axis=0),
-        "silhouette": pd.Series(found.silhouettes()).groupby(found.codes).mean(),
-        "within": within.mean(),
-        "between": between.mean(),
-        "within_variance": within.var(ddof=0),
-        "between_variance": between.var(ddof=0),
+        "size": sizes,
+        "silhouette": found.silhouettes() @ inside / sizes,
+        "within": within,
+        "between": between,
+        "within_variance": within_variance,
+        "between_variance": between_variance,
         "typical": np.concatenate(found.typical(1)),
     }
-    return pd.DataFrame(table).set_axis(pd.Index(found.names, name="cluster"))
+    return pd.DataFrame(table, pd.Index(found.names, name="cluster"))
+
+
+def _moments(values: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the mean and variance of each column's chosen values, or NaN if it has none."""
+    counts = np.where(chosen.any(axis=0), chosen.sum(axis=0), np.nan)
+    means = (values * chosen).sum(axis=0) / counts
+    return means, ((values - means) ** 2 * chosen).sum(axis=0) / counts
 
 
 def stability_statistic(
@@ -176,6 +185,7 @@ class Clusters(NamedTuple):
     squares: np.ndarray  # (n, k) of d^2
     largest: float  # The largest distance between two interactions.
     separation_weight: float
+    D: np.ndarray | None
 
     @classmethod
     def of(cls, X: ArrayLike, labels: ArrayLike, weight: float, precomputed: Any) -> "Clusters":
@@ -191,7 +201,7 @@ class Clusters(NamedTuple):
             part = np.ascontiguousarray(part, dtype=float)
             _add_by_cluster(part, codes[rows], sums, squares)
             largest = max(largest, float(part.max()))
-        return cls(X, names, codes, sums.T, squares.T, largest, weight)
+        return cls(X, names, codes, sums.T, squares.T, largest, weight, D)
 
     def silhouettes(self) -> np.ndarray:
         """Return (b - a) / max(a, b) for each interaction, and 0 where that is undefined.
@@ -222,7 +232,10 @@ class Clusters(NamedTuple):
         check_choice("centre", centre, ("typical", "mean"))
         metric: dict[str, Any] = {"separation_weight": self.separation_weight}
         if centre == "typical":
-            return pairwise_distances(self.X, self.X[np.concatenate(self.typical(1))], **metric)
+            medoids = np.concatenate(self.typical(1))
+            if self.D is not None:
+                return self.D[medoids].T.astype(float)
+            return pairwise_distances(self.X, self.X[medoids], **metric)
         clusters = (self.X[self.codes == code] for code in range(len(self.names)))
         means = [procrustes_mean(members, **metric) for members in clusters]
         return pairwise_distances(self.X, means, **metric)

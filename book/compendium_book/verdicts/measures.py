@@ -59,9 +59,9 @@ def plateau(counts: np.ndarray) -> float:
     A stretch is flat if its highest bin is at most 1.5 times its lowest, and it must lie
     between a tenth and two thirds of the peak's height.
     """
-    peak, longest = int(counts.argmax()), 0
-    for first in range(peak + 1, len(counts)):
-        low, high = np.minimum.accumulate(counts[first:]), np.maximum.accumulate(counts[first:])
-        flat = (high <= 1.5 * low) & (low >= counts[peak] / 10) & (high <= counts[peak] * 2 / 3)
-        longest = max(longest, int(flat.sum()))
-    return longest / len(counts)
+    height, after = counts.max(), counts[counts.argmax() + 1 :]
+    begun = np.tri(len(after), dtype=bool)  # Column j is the stretch that begins at bin j.
+    low = np.minimum.accumulate(np.where(begun, after[:, None], height))
+    high = np.maximum.accumulate(np.where(begun, after[:, None], 0))
+    flat = begun & (high <= 1.5 * low) & (low >= height / 10) & (high <= height * 2 / 3)
+    return int(flat.sum(axis=0).max(initial=0)) / len(counts)
