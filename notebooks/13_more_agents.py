@@ -120,13 +120,13 @@ page.figure(
 )
 page.say(f"""The commonest primitive stands for {model.weights_[0]:.0%} of the triples, and the median triple
     lies {np.median(to_primitives.min(axis=1)):.1f} m from the nearest one.""")
-examples = triples.index.iloc[to_primitives.argmin(axis=0)].assign(
-    distance=to_primitives.min(axis=0)
+examples = triples.index.iloc[to_primitives.argmin(axis=0)]
+examples = examples[["scene", "start", "end"]].assign(
+    tracks=examples.filter(like="track_").agg(", ".join, axis=1),
+    distance=to_primitives.min(axis=0),
 )
 page.table(
-    examples.drop(columns="encounter").set_axis(
-        pd.RangeIndex(1, count + 1, name="cluster")
-    ),
+    examples.set_axis(pd.RangeIndex(1, count + 1, name="cluster")),
     "Table A1: The real interaction nearest to each primitive. Times are in seconds, and distances in metres.",
 )
 

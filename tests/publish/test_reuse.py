@@ -80,7 +80,7 @@ def test_a_build_that_reuses_equals_a_cold_one(small, run, installed, tmp_path_f
     edit(small / "notebooks/03_segmentation.py", "a tangle", "a knot")
     edit(small / "book/bibliography.md", "We worked", "We started")
     assert build() == set()
-    edit(small / "notebooks/04_hdphmm.py", "encounters[::4]", "encounters[::2]")
+    edit(small / "notebooks/04_hdphmm.py", "np.arange(-2, 3)", "np.arange(-1, 2)")
     assert build("notebook") == {"hdphmm", "index"}
     pairs_in_degrees(4).to_csv(small / "a.csv", index=False)
     assert build("data") == everything

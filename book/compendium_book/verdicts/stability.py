@@ -55,7 +55,7 @@ def _stays_unstable(cells: pd.DataFrame, margin: float) -> Outcome:
 
 def _hardly_moves(counts: dict[str, pd.Series], most: float) -> Outcome:
     found = counts["gamma"]
-    value = np.ptp(found) / found.mean() if len(found) > 1 else np.nan
+    value = ratio(np.ptp(found), found.mean()) if len(found) > 1 else np.nan
     return Outcome((value,), value < most, value < 2.5 * most)
 
 
