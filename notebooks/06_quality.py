@@ -361,7 +361,8 @@ def prepare(case):
     if len(rows) < size / 2:
         return None
     D = pairwise_distances(pool[rows], separation_weight=separation_weight)
-    return rows, {"mds": mds(D, beta, tol=1e-3), "dtw": features[condition][rows]}
+    points = mds(D, beta, tol=1e-3, scaled=True)
+    return rows, {"mds": points, "dtw": features[condition][rows]}
 
 
 def cluster(X, shared, seed, changes):

@@ -78,7 +78,8 @@ def fit(X, method, features, k, seed):
 
 
 def embed(beta):
-    return mds(D, beta, init=classical[:, :beta] if beta <= 20 else None)
+    start = classical[:, :beta] if beta <= 20 else None
+    return mds(D, beta, init=start, scaled=True)
 
 
 def mds_cells(points):

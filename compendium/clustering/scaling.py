@@ -27,14 +27,14 @@ def mds(
     max_iter: int = 1000,
     tol: float = 1e-5,
     init: ArrayLike | None = None,
+    scaled: bool = False,
 ) -> np.ndarray:
     r"""Place points so that their distances match ``D``, by minimising the raw stress.
 
     .. math:: \sum_{i<j} \bigl( \lVert x_i - x_j \rVert - D_{ij} \bigr)^2
 
-    The solver is SMACOF with momentum. From 5 to 32 dimensions, each point's step is also scaled
-    by the curvature of the stress around it. A step that would raise the stress is discarded, and
-    the next one is a plain SMACOF step, which cannot.
+    The solver is SMACOF with momentum. A step that would raise the stress is discarded, and the
+    next one is a plain SMACOF step, which cannot.
 
     Parameters
     ----------
@@ -49,6 +49,10 @@ def mds(
         exactly ``max_iter`` passes are made.
     init
         The starting points ``(n, n_components)``. The default is the classical solution.
+    scaled
+        Whether to scale each point's step by the curvature of the stress around it, which needs
+        about a quarter of the passes. It applies from 5 to 32 dimensions. The points differ a
+        little from the default's, and their stress is most often slightly lower.
 
     Returns
     -------
@@ -64,7 +68,7 @@ def mds(
         raise InputError(f"init must have shape {(len(D), n_components)}, not {start.shape}.")
     best = trial = before = start
     least, run, n_slow = np.inf, 0, 0
-    damping = 0.01 if n_components in SCALED else 1.0
+    damping = 0.01 if scaled and n_components in SCALED else 1.0
     for _ in range(max_iter):
         moved, stress = guttman_transform(D, trial)
         if stress > least and run:

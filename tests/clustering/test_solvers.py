@@ -37,7 +37,8 @@ def test_a_smacof_step_matches_the_textbook(n):
 @pytest.mark.parametrize("n_components", [3, 6])
 def test_euclidean_distances_are_reproduced(n, n_components):
     D = squareform(pdist(np.random.default_rng(0).normal(size=(n, 3))))
-    np.testing.assert_allclose(pdist(mds(D, n_components)), squareform(D), atol=1e-6)
+    for points in (mds(D, n_components), mds(D, n_components, scaled=True)):
+        np.testing.assert_allclose(pdist(points), squareform(D), atol=1e-6)
 
 
 def test_stress_falls_as_far_as_scikit_learns():
@@ -55,13 +56,15 @@ def test_scaled_steps_reach_in_few_passes_what_plain_ones_reach_in_many(X, n_com
     for _ in range(400):
         plain = guttman_transform(D, plain)[0]
     few = 30 if n_components in SCALED else 100
-    assert stress(D, mds(D, n_components, max_iter=few, tol=0)) <= 1.001 * stress(D, plain)
+    scaled = mds(D, n_components, max_iter=few, tol=0, scaled=True)
+    assert stress(D, scaled) <= 1.001 * stress(D, plain)
 
 
-@given(seeds, st.integers(1, 12), st.integers(2, 30))
-def test_no_pass_raises_the_stress(seed, n_components, n):
+@given(seeds, st.integers(1, 12), st.integers(2, 30), st.booleans())
+def test_no_pass_raises_the_stress(seed, n_components, n, scaled):
     D = pairwise_distances(walks(seed, n)[np.arange(n + 3) % n])  # Some points coincide.
-    stresses = [stress(D, mds(D, n_components, max_iter=passes, tol=0)) for passes in range(12)]
+    steps = (mds(D, n_components, max_iter=passes, tol=0, scaled=scaled) for passes in range(12))
+    stresses = [stress(D, points) for points in steps]
     assert (np.diff(stresses) <= 1e-9 * (D**2).sum()).all()
 
 
@@ -175,8 +178,10 @@ def test_the_dtw_reduction_is_exact_for_a_small_set():
     assert kept == pytest.approx(1)
 
 
-def test_the_embedding_does_not_magnify_rounding_error():
+@pytest.mark.parametrize("scaled", [False, True])
+def test_the_embedding_does_not_magnify_rounding_error(scaled):
     D = pairwise_distances(walks(0, 200))
     start = mds(D, 8, max_iter=0)
     nudged = start * (1 + 1e-13 * np.random.default_rng(0).normal(size=start.shape))
-    np.testing.assert_allclose(mds(D, 8, init=nudged), mds(D, 8, init=start), atol=1e-8)
+    both = (mds(D, 8, init=init, scaled=scaled) for init in (nudged, start))
+    np.testing.assert_allclose(*both, atol=1e-8)
