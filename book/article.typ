@@ -235,15 +235,14 @@ random.
 #remarks.tally.text @verdicts lists them, with what we measured. The book's report adds each claim's rule and control,
 and says whether its verdict survives halving and doubling our threshold.
 
-#show figure.where(kind: table): set block(breakable: true)
 #figure(
   ruled(
     (1fr, auto, 2.2fr), left, ([Claim], [Verdict], [What we measure]),
-    claims.map(row => (row.short, badge(row.verdict), row.ours).map(table.cell.with(breakable: false))),
+    claims.map(row => (row.short, badge(row.verdict), row.ours)),
   ),
   caption: [The paper's claims, and our verdicts.],
+  placement: auto,
 ) <verdicts>
-#show figure.where(kind: table): set block(breakable: false)
 
 = What is wrong as printed <wrong>
 

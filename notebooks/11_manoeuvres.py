@@ -130,7 +130,8 @@ page.say(f"""{(np.hypot(offsets["x"], offsets["y"]) > 10).mean():.0%} of the con
 #
 # A shape has no timing, but its members do. `describe` aligns each member to its cluster's shape, to
 # tell the two roles apart, and counts which passes first. A wait is the time under 0.5 m/s within
-# `reach` before the place. Nothing here knows the signals or the right of way.
+# `reach` before the place, so one at a stop line farther back is not counted. Nothing here knows the
+# signals or the right of way.
 #
 # The closest calls go by `body_pet`: the least time from one vehicle's body covering a spot of the
 # road to the other's covering it.
@@ -164,9 +165,11 @@ page.figure(
     listed.round(3),
 )
 times = listed["body_pet"]
-page.say(f"""Of the {len(times):,} conflicts, {times.between(0, 2, "neither").sum():,} are under 2 s.
-    The figure leaves out {times.isna().sum():,} whose bodies cover no spot in common, and
-    {(times == 0).sum():,} whose bodies overlap, which is most often an error of the tracker or of a size.""")
+page.say(f"""Of the {len(times):,} conflicts, {times.between(0, 2, "neither").sum():,} are under 2 s, and in
+    {(listed["wait_2"] > 0).mean():.0%} the second vehicle waits at all.""")
+if not (times > 0).all():
+    page.say(f"""The figure leaves out {times.isna().sum():,} whose bodies cover no spot in common, and
+        {(times == 0).sum():,} whose bodies overlap, which is most often an error of the tracker or of a size.""")
 if len(calls):
     columns = {
         "body_pet": "Between bodies (s)",

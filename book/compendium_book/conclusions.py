@@ -177,7 +177,7 @@ def _about_figures(claims: pd.DataFrame, again: pd.DataFrame, place: str) -> lis
     if read.empty:
         return []
     held = (read["verdict"] == "holds").sum()
-    recur = "do not recur" if held == 0 else "recur" if held == len(read) else "only partly recur"
+    recur = {0: "do not reliably recur", len(read): "recur"}.get(held, "only partly recur")
     sentence = (
         "The paper's descriptions of its own clusters, such as that only the smallest holds "
         f"vehicles that drive the same way, {recur} {place}."
