@@ -244,6 +244,7 @@ and says whether its verdict survives halving and doubling our threshold.
   placement: auto,
 ) <verdicts>
 
+#place.flush()
 = What is wrong as printed <wrong>
 
 These do not depend on our data, and none touches the paper's central idea. Some may be misprints that never reached its
