@@ -175,7 +175,7 @@ page.say(
 
 # %%
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-encounters = find_encounters(tracks, **given.rule)
+encounters = cached(find_encounters)(tracks, **given.rule)
 encounters = sample_encounters(encounters, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
 

@@ -43,7 +43,7 @@ page.banner(given)
 
 # %%
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-found = find_encounters(tracks, **given.rule)
+found = cached(find_encounters)(tracks, **given.rule)
 encounters = sample_encounters(found, n_encounters, seed)
 
 # %% tags=["remove-input"]

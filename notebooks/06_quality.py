@@ -41,7 +41,7 @@ from compendium_book import cached, fitting, options, sweep, verdicts
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-recorded = find_encounters(tracks, **given.rule)
+recorded = cached(find_encounters)(tracks, **given.rule)
 encounters = sample_encounters(recorded, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
 D = pairwise_distances(X, separation_weight=separation_weight)

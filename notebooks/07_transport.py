@@ -37,7 +37,7 @@ from compendium_book import cached, options
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-encounters = find_encounters(tracks, **given.rule)
+encounters = cached(find_encounters)(tracks, **given.rule)
 encounters = sample_encounters(encounters, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
 D = pairwise_distances(X, separation_weight=separation_weight)

@@ -385,7 +385,7 @@ else:
 # how far they travel. Then we ask how much of each one's variance lies between the clusters.
 
 # %%
-encounters = find_encounters(tracks, **given.rule)
+encounters = cached(find_encounters)(tracks, **given.rule)
 encounters = sample_encounters(encounters, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
 bands = cached(InteractionClustering(k, "kmeans", seed, **settings).fit)(X).labels_

@@ -222,7 +222,7 @@ page.say(f"""Real clusters show as a k at which the data's agreement is near 1 a
 # Now we try it on the paper's segments. Hundreds of fits are needed, so we thin them to 2,000 at most.
 
 # %%
-encounters = find_encounters(tracks, **given.rule)
+encounters = cached(find_encounters)(tracks, **given.rule)
 encounters = sample_encounters(encounters, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
 X = X[:: 1 + (len(X) - 1) // 2000]

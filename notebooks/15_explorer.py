@@ -34,7 +34,7 @@ from compendium_book import cached, findings_of, fitting, options
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-encounters = find_encounters(tracks, **given.rule)
+encounters = cached(find_encounters)(tracks, **given.rule)
 encounters = sample_encounters(encounters, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
 sets = {"Segments": X, "Conflicts": findings_of("manoeuvres", given)["conflicts"]}
