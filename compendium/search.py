@@ -15,7 +15,7 @@ from compendium.metric.matrix import distance_matrix
 from compendium.metric.space import Space, as_interactions, as_set_of_one
 
 PIVOTS = 16  # The members by which a set is sorted into blocks of similar interactions.
-BLOCK = 1024  # The least size of such a block.
+LEAST_BLOCK = 1024  # The least size of such a block.
 ROWS, COLUMNS = 128, 16_384  # The distances that are held at once in the exact search.
 
 
@@ -74,7 +74,7 @@ def _upper_bounds(space: Space, X: np.ndarray, n_neighbours: int) -> np.ndarray:
     to_pivots = distance_matrix(space, X, X[:: math.ceil(len(X) / PIVOTS)])
     order = np.lexsort((to_pivots.min(axis=1), to_pivots.argmin(axis=1)))
     bounds = np.empty(len(X))
-    n_blocks = max(1, len(X) // max(BLOCK, n_neighbours + 1))
+    n_blocks = max(1, len(X) // max(LEAST_BLOCK, n_neighbours + 1))
     for rows in np.array_split(order, n_blocks):
         bounds[rows] = _neighbour_distance(space, X[rows], X[rows], n_neighbours)
     return bounds

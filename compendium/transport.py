@@ -14,7 +14,8 @@ from compendium.metric.mean import refine_mean
 from compendium.metric.space import Space, as_interactions, to_plane
 
 ITERATION_CAP = 2**31 - 1  # POT's default of 100,000 stops short at a few thousand atoms.
-RESOLUTION = 1e-4  # A mean cost this far below the largest is solved again, on a finer scale.
+RESOLVED = 1e-4  # A mean cost under this share of the largest is solved again, on a finer scale.
+MOST_CAPS = 100
 
 
 def wasserstein(
@@ -67,32 +68,47 @@ def optimal_plan(
     """Return the optimal plan ``(n, m)`` for the costs ``distances ** order``, and W in metres.
 
     The solver resolves costs only relative to the largest, so one far outlier, or a high order,
-    blurs the costs that matter. We then cap the costs just above those in use, and solve again.
-    A capped problem is a lower bound, so its plan is optimal if it uses no capped route.
+    blurs the costs that matter. We then cap the distances, and solve again. A capped problem is a
+    lower bound, so its plan is optimal if it uses no capped route. The search is for the lowest cap
+    of which that is true.
     """
-    too_low, cap, best = 0.0, distances.max(), None
-    for _ in range(100):
-        plan = _solve(a, b, np.minimum(distances / (cap or 1), 1) ** order)
-        # Masses that should cancel leave a residue, which must not be sent a long way.
-        plan[plan < 1e-15 * np.sqrt(plan.size) * np.minimum.outer(a, b).clip(min=1e-3)] = 0
+    cap = distances.max()
+    too_low, high_enough = 0.0, cap  # The cap that we seek lies between these.
+    best = None
+    for _ in range(MOST_CAPS):
+        plan = _plan_under(cap, distances, a, b, order)
         masses, lengths = plan[plan > 0], distances[plan > 0]
         if (longest := lengths.max()) == 0:
             return plan, 0.0
-        value = float(longest * (masses @ (lengths / longest) ** order) ** (1 / order))
         if longest > cap:
             too_low = cap
         else:
-            best, safe = (plan, value), cap
-            if (value / cap) ** order > RESOLUTION:
+            # Divided by the longest, so that a high power does not overflow.
+            value = float(longest * (masses @ (lengths / longest) ** order) ** (1 / order))
+            best, high_enough = (plan, value), cap
+            if (value / cap) ** order > RESOLVED:
                 return best
-            if (tighter := longest * 4 ** (1 / order)) < cap and tighter > too_low:
-                cap = tighter
+            just_above = longest * 4 ** (1 / order)  # Four times the dearest route in use.
+            if too_low < just_above < cap:
+                cap = just_above
                 continue
             too_low = max(too_low, longest)
-        if best is not None and (too_low / safe) ** order > 0.1:
+        # Caps whose costs are within a factor of ten resolve much the same.
+        if best is not None and (too_low / high_enough) ** order > 0.1:
             return best
-        cap = np.sqrt(too_low * safe)
+        cap = np.sqrt(too_low * high_enough)
     raise RuntimeError("The transport plan did not settle.")
+
+
+def _plan_under(
+    cap: float, distances: np.ndarray, a: np.ndarray, b: np.ndarray, order: float
+) -> np.ndarray:
+    """Return the optimal plan if every distance above ``cap`` counted as the cap."""
+    plan = _solve(a, b, np.minimum(distances / (cap or 1), 1) ** order)
+    # Masses that should cancel leave a residue of rounding, which must not be sent a long way.
+    residue = 1e-15 * np.sqrt(plan.size) * np.minimum.outer(a, b).clip(min=1e-3)
+    plan[plan < residue] = 0
+    return plan
 
 
 def _solve(a: np.ndarray, b: np.ndarray, costs: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from compendium import InputError, find_conflicts, most_similar, pairwise_distan
 @pytest.mark.parametrize("weight", [1, 0.2])
 @pytest.mark.parametrize("n", [12, 900])
 def test_both_searches_match_the_full_matrix(n, weight, monkeypatch):
-    monkeypatch.setattr(search, "BLOCK", 32)
+    monkeypatch.setattr(search, "LEAST_BLOCK", 32)
     monkeypatch.setattr(search, "COLUMNS", 200)
     X = walks(0, n)
     D = pairwise_distances(X, separation_weight=weight)

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from compendium.cli.earlier import Census
-from compendium.conflicts.rates import EXPOSURES, SHORTEST, compare_rates, is_long_enough
+from compendium.conflicts.rates import EXPOSURES, SHORTEST_RECORDING, compare_rates, is_long_enough
 
-TOTALS = {"all": "Conflicts", "close": "Close calls"}
-UNITS = {"hour": ("an hour", 1), "pair": ("per 100 pairs", 100)}
+HEADLINES = {"all": "Conflicts", "close": "Close calls"}
+RATES = {"hour": ("an hour", 1), "pair": ("per 100 pairs", 100)}
 UNCLEAR = "no clear change"
 
 
@@ -38,19 +38,19 @@ class Comparison:
 
     def change(self, what: str | int, per: str) -> Change:
         row = self.table.set_index(["what", "per"]).loc[str(what), per]
-        unit, factor = UNITS[per]
+        unit, factor = RATES[per]
         before, after = (_rate(census.blocks, str(what), per, factor) for census in self.periods)
-        title = f"{TOTALS.get(str(what), f'Cluster {what}')} {unit}"
+        title = f"{HEADLINES.get(str(what), f'Cluster {what}')} {unit}"
         rates = f"{before} before and {after} after"
         return Change(title, verdict_of(row["low"], row["high"]), rates, _estimate(row))
 
     def totals(self) -> list[Change]:
-        return [self.change(what, per) for what in TOTALS for per in EXPOSURES]
+        return [self.change(what, per) for what in HEADLINES for per in EXPOSURES]
 
     def speeds(self) -> list[str]:
         """Give the speeds before and after, since a close call at walking pace is no drama."""
         lines = []
-        for what, name in TOTALS.items():
+        for what, name in HEADLINES.items():
             before, after = (_speeds(census.speeds.get(what)) for census in self.periods)
             lines.append(f"Median speeds in {name.lower()}: {before} before; {after} after.")
         return lines
@@ -76,7 +76,7 @@ def compare(before: Census | str, after: Census) -> Comparison | str:
             return (
                 f"There are no rates, only shares: the {name} recording is too short, at "
                 f"{_duration(census.blocks['hour'].sum())}. An interval needs "
-                f"{SHORTEST / 60:g} minutes of each, and an hour or more is better."
+                f"{SHORTEST_RECORDING / 60:g} minutes of each, and an hour or more is better."
             )
     return Comparison(before, after)
 
@@ -118,4 +118,8 @@ def _speeds(medians: list[float] | None) -> str:
 def _duration(hours: float) -> str:
     if hours >= 2:
         return f"{hours:,.1f} hours"
-    return f"{60 * hours:.0f} minutes" if 3600 * hours >= SHORTEST else f"{3600 * hours:.0f} s"
+    return (
+        f"{60 * hours:.0f} minutes"
+        if 3600 * hours >= SHORTEST_RECORDING
+        else f"{3600 * hours:.0f} s"
+    )

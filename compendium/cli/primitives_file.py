@@ -47,8 +47,28 @@ def as_table(primitives: Primitives, command: str, settings: Settings) -> pd.Dat
 def read(path: Path, command: str, settings: Settings) -> Primitives:
     """Read an earlier run's primitives, unless they cannot be compared with this run's cases."""
     table = _table(path)
-    first = table.groupby("cluster").first()
-    made = {"command": "cluster", **_weight_beside(path), **first.iloc[0]}
+    clusters = table.groupby("cluster").first()  # A cluster's own values repeat at each point.
+    _check_comparable(path, clusters.iloc[0], command, settings)
+
+    by_point = table[POSITIONS].to_numpy(float).reshape(len(clusters), -1, 2, 2)
+    model = InteractionClustering(len(clusters), separation_weight=settings.separation_weight)
+    model.primitives_ = with_points(by_point.swapaxes(1, 2), settings.n_points)
+    model.weights_ = clusters["weight"].to_numpy()
+    shares = clusters.get("nearest_share", clusters["weight"]).to_numpy()
+    if "limit" in clusters:
+        return Primitives(model, shares, clusters["limit"].to_numpy())
+    # A file of version 0.1 has no limits.
+    if (limits := _limits_beside(path, shares)) is not None:
+        return Primitives(model, shares, limits)
+    apart = pairwise_distances(model.primitives_, separation_weight=settings.separation_weight)
+    np.fill_diagonal(apart, np.inf)
+    return Primitives(model, shares, apart.min(axis=1), "its distance to the next primitive")
+
+
+def _check_comparable(path: Path, row: pd.Series, command: str, settings: Settings) -> None:
+    """Refuse a file whose ``row`` names another command, reach or weight than this run's."""
+    # Version 0.1 had only the one command, and wrote none of these columns.
+    made = {"command": "cluster", **_weight_beside(path), **row}
     if made["command"] != command:
         raise InputError(
             f"{path} was written by 'compendium {made['command']}', and cannot label the results "
@@ -60,22 +80,16 @@ def read(path: Path, command: str, settings: Settings) -> Primitives:
                 f"{path} was made with {name} = {made[name]:g}, and this run has "
                 f"{getattr(settings, name):g}. Add -p {name} {made[name]:g}."
             )
-    paths = table[POSITIONS].to_numpy(float).reshape(len(first), -1, 2, 2).swapaxes(1, 2)
-    model = InteractionClustering(len(first), separation_weight=settings.separation_weight)
-    model.primitives_ = with_points(paths, settings.n_points)
-    model.weights_ = first["weight"].to_numpy()
-    shares = first.get("nearest_share", first["weight"]).to_numpy()
-    if "limit" in first:
-        return Primitives(model, shares, first["limit"].to_numpy())
-    # Version 0.1 kept the members' distances only in the file beside this one.
+
+
+def _limits_beside(path: Path, shares: np.ndarray) -> np.ndarray | None:
+    """Find the limits from the interactions.csv beside ``path``, if that is of the same run."""
     with contextlib.suppress(OSError, ValueError):
         members = pd.read_csv(path.with_name("interactions.csv"), usecols=["cluster", "distance"])
         found = members["cluster"].value_counts(normalize=True).sort_index()
         if len(found) == len(shares) and np.allclose(found, shares):
-            return Primitives(model, shares, limits_of(*members[["distance", "cluster"]].values.T))
-    apart = pairwise_distances(model.primitives_, separation_weight=settings.separation_weight)
-    np.fill_diagonal(apart, np.inf)
-    return Primitives(model, shares, apart.min(axis=1), "its distance to the next primitive")
+            return limits_of(members["distance"].to_numpy(), members["cluster"].to_numpy())
+    return None
 
 
 def _table(path: Path) -> pd.DataFrame:

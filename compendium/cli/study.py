@@ -187,18 +187,36 @@ def _k_for_conflicts(X: Interactions, settings: Settings) -> Any:
 
 
 def _summarise(X: Interactions, labels: np.ndarray, k: int) -> pd.DataFrame:
-    table = (describe(X, labels) if len(X) else NO_WORDS).rename(columns={"share": "words_fit"})
-    if "pet" in X.index:
-        table, roles = table.loc[:, :"words_fit"], table.loc[:, "goes_first":]
-        times = X.index["pet"].groupby(labels)
-        table = table.assign(median_pet=times.median(), least_pet=times.min())
-        times = X.index["body_pet"].where(X.index["body_pet"] > 0).groupby(labels)
-        table = table.assign(median_body_pet=times.median(), least_body_pet=times.min())
-        table = table.join(roles)
-    empty = {"size": 0} | dict.fromkeys(["words", "yielding", "giving_way"], "no members")
-    table = table.reindex(range(k)).fillna(empty).astype({"size": int})
+    """Give each of ``k`` clusters a row, from 1: its size, its share and its words.
+
+    A cluster of saved primitives may have no members, and still has its row.
+    """
+    table = describe(X, labels) if len(X) else NO_WORDS
+    table = table.rename(columns={"share": "words_fit"})  # "share" is to be that of all cases.
+    if "pet" in X.index:  # Conflicts also have times, which stand between the words and the roles.
+        words, roles = table.loc[:, :"words_fit"], table.loc[:, "goes_first":]
+        table = words.join(_times_apart(X.index, labels)).join(roles)
+    if_empty = {"size": 0} | dict.fromkeys(["words", "yielding", "giving_way"], "no members")
+    table = table.reindex(range(k)).fillna(if_empty).astype({"size": int})
     table.insert(1, "share", table["size"] / max(len(X), 1))
     return table.set_axis(pd.RangeIndex(1, k + 1, name="cluster"))
+
+
+def _times_apart(conflicts: pd.DataFrame, labels: np.ndarray) -> pd.DataFrame:
+    """Return each cluster's median and least seconds between the centres, and between the bodies.
+
+    Bodies that overlap are left out, as they would make every least time 0.
+    """
+    centres = conflicts["pet"].groupby(labels)
+    bodies = conflicts["body_pet"].where(conflicts["body_pet"] > 0).groupby(labels)
+    return pd.DataFrame(
+        {
+            "median_pet": centres.median(),
+            "least_pet": centres.min(),
+            "median_body_pet": bodies.median(),
+            "least_body_pet": bodies.min(),
+        }
+    )
 
 
 def _silhouette(X: Interactions, labels: np.ndarray, settings: Settings) -> dict[str, Any]:

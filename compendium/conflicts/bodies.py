@@ -8,7 +8,7 @@ from compendium.conflicts.paths import Path
 CHORD = 3.0  # m of the path, whose direction is a body's heading.
 POSES = 10  # For each point of a path: one every 0.1 m at the default width.
 AROUND = 25.0  # m either side of the place, in which the bodies are compared.
-CLEAR = 10.0  # m past the place that the tail of a very long body is followed.
+FOLLOWED_PAST = 10.0  # m past the place that the tail of a very long body is followed.
 
 
 def poses(path: Path, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -28,8 +28,8 @@ def sweep(path: Path, along: float) -> tuple:
 
     The poses are spaced by distance, so neither the rate of the samples nor a long wait matters.
     """
-    first = max(along - max(AROUND, path.body.nose + CLEAR), 0)
-    last = min(along + max(AROUND, path.body.tail + CLEAR), path.length)
+    first = max(along - max(AROUND, path.body.nose + FOLLOWED_PAST), 0)
+    last = min(along + max(AROUND, path.body.tail + FOLLOWED_PAST), path.length)
     step = path.spacing / POSES
     distances = np.linspace(first, last, int((last - first) / step) + 2)
     edges = np.append(distances - step / 2, last + step / 2)

@@ -5,7 +5,7 @@ import numpy as np
 from compendium.compiled import kernel
 from compendium.conflicts.paths import Path
 
-BLOCK = 12  # Points that share one search along the other path.
+POINTS_A_SEARCH = 12  # Points that share one search along the other path.
 
 
 def nearest(path: Path, other: Path, limit: float) -> tuple[np.ndarray, np.ndarray]:
@@ -14,7 +14,7 @@ def nearest(path: Path, other: Path, limit: float) -> tuple[np.ndarray, np.ndarr
     Both are in metres, and beyond ``limit`` the offset is infinite. If ``other`` comes by more
     than once, the pass that is nearest in time counts.
     """
-    radius = limit + other.spacing + BLOCK / 2 * path.spacing
+    radius = limit + other.spacing + POINTS_A_SEARCH / 2 * path.spacing
     offsets, feet = _search(
         path.points, other.points, path.times, other.times, other.spacing, radius, limit
     )
@@ -32,8 +32,8 @@ def _search(
     limit: float,
 ) -> tuple[np.ndarray, np.ndarray]:
     offsets, feet, lags = np.full(len(z), np.inf), np.zeros(len(z)), np.full(len(z), np.inf)
-    for first in range(0, len(z), BLOCK):
-        stop, j = min(first + BLOCK, len(z)), 0
+    for first in range(0, len(z), POINTS_A_SEARCH):
+        stop, j = min(first + POINTS_A_SEARCH, len(z)), 0
         middle = z[(first + stop) // 2]
         while j < len(other):
             least = _square(other[j] - middle)

@@ -153,19 +153,37 @@ def _parabolas(window: int) -> np.ndarray:
 def _walk(z: np.ndarray, stride: float) -> tuple[np.ndarray, np.ndarray]:
     """Return the corners of the path through ``z``, and how far along it each sample is.
 
-    A corner is set only a ``stride`` from the last, so a standing agent's jitter adds no path.
+    A sample becomes a corner only a ``stride`` from the last one, so a standing agent's jitter adds
+    no path. The last sample needs no full stride, if it lies ahead.
     """
     corners, travelled = np.empty_like(z), np.zeros(len(z))
-    corners[0], count, previous = z[0], 1, 0
+    corners[0], n_corners = z[0], 1
+    corner = 0  # The sample that is the latest corner.
     for sample in range(1, len(z)):
-        chord = z[sample] - z[previous]
-        length = abs(chord)
-        onwards = count > 1 and (chord * (z[previous] - corners[count - 2]).conjugate()).real > 0
-        if length >= stride or (sample == len(z) - 1 and onwards):
-            for between in range(previous + 1, sample + 1):
-                ahead = ((z[between] - z[previous]) * chord.conjugate()).real / length
-                reached = travelled[previous] + min(ahead, length)
-                travelled[between] = max(travelled[between - 1], reached)
-            corners[count], count, previous = z[sample], count + 1, sample
-    travelled[previous:] = travelled[previous]
-    return corners[:count], travelled
+        chord = z[sample] - z[corner]
+        is_last = sample == len(z) - 1
+        lies_ahead = n_corners > 1 and _dot(chord, z[corner] - corners[n_corners - 2]) > 0
+        if abs(chord) >= stride or (is_last and lies_ahead):
+            _place_on_chord(z, corner, sample, travelled)
+            corners[n_corners] = z[sample]
+            n_corners, corner = n_corners + 1, sample
+    travelled[corner:] = travelled[corner]
+    return corners[:n_corners], travelled
+
+
+@kernel
+def _place_on_chord(z: np.ndarray, first: int, last: int, travelled: np.ndarray) -> None:
+    """Fill in ``travelled`` between two corners, by each sample's shadow on the line between them.
+
+    It never falls, and never passes the later corner.
+    """
+    chord = z[last] - z[first]
+    length = abs(chord)
+    for sample in range(first + 1, last + 1):
+        shadow = _dot(z[sample] - z[first], chord) / length
+        travelled[sample] = max(travelled[sample - 1], travelled[first] + min(shadow, length))
+
+
+@kernel
+def _dot(one: complex, other: complex) -> float:
+    return (one * other.conjugate()).real

@@ -15,29 +15,30 @@ TOGETHER = 30.0  # s. Two road users are a pair if their middle times lie within
 BLOCK = 180.0  # s, or as near to it as divides the recording evenly.
 SHORT_BLOCK = 90.0  # s, about a cycle of signals. Blocks shrink to this, to have enough of them.
 FEWEST_BLOCKS, ENOUGH_BLOCKS = 4, 6
-SHORTEST = FEWEST_BLOCKS * SHORT_BLOCK  # s of recording, for an interval.
+SHORTEST_RECORDING = FEWEST_BLOCKS * SHORT_BLOCK  # s of recording, for an interval.
 SWITCHED_OFF = 600.0  # s. A longer time with no road user in sight was not recorded.
 CONFIDENCE = 0.95
 EXPOSURES = ["hour", "pair"]
 
 
 class Clock:
-    """The seconds of recording that have gone by, with the scenes laid end to end."""
+    """The seconds of recording that have gone by at any time of any scene.
+
+    The scenes are laid end to end on one line of time. The clock stands still between them, and
+    whenever no road user is in sight for so long that the recording must have been switched off.
+    """
 
     def __init__(self, tracks: pd.DataFrame) -> None:
         spans = _spans(tracks)
-        scenes = spans.groupby("scene").agg({"start": "min", "end": "max"})
-        # On one line of time, the scenes lie so far apart that nothing joins them.
-        ends = (scenes["end"] - scenes["start"] + 2 * SWITCHED_OFF).cumsum()
-        self._shifts = ends - scenes["end"]
-        starts = np.sort(self.in_line(spans["scene"], spans["start"]))
-        ends = np.sort(self.in_line(spans["scene"], spans["end"]))
-        is_break = starts[1:] - ends[:-1] > SWITCHED_OFF
-        on, off = starts[np.append(True, is_break)], ends[np.append(is_break, True)]
-        recorded = np.cumsum(off - on)
+        self._shifts = _shifts_onto_one_line(spans)
+        starts, ends = (self.in_line(spans["scene"], spans[end]) for end in ("start", "end"))
+        on, off = _stretches_recorded(starts, ends)
+        elapsed_at_off = np.cumsum(off - on)
+        elapsed_at_on = elapsed_at_off - (off - on)
+        # The clock's reading at each switch. Between two switches it is linear in time.
         self._switches = np.column_stack([on, off]).ravel()
-        self._elapsed = np.column_stack([recorded - (off - on), recorded]).ravel()
-        self.duration = float(recorded[-1])
+        self._readings = np.column_stack([elapsed_at_on, elapsed_at_off]).ravel()
+        self.duration = float(elapsed_at_off[-1])
 
     def in_line(self, scenes: pd.Series, times: pd.Series) -> np.ndarray:
         """Put times of several scenes on one line."""
@@ -45,8 +46,23 @@ class Clock:
 
     def blocks_of(self, in_line: np.ndarray, n_blocks: int) -> np.ndarray:
         """Return the block in which each time falls, out of ``n_blocks`` equally long ones."""
-        elapsed = np.interp(in_line, self._switches, self._elapsed)
+        elapsed = np.interp(in_line, self._switches, self._readings)
         return np.digitize(elapsed, np.linspace(0, self.duration, n_blocks + 1)[1:-1])
+
+
+def _shifts_onto_one_line(spans: pd.DataFrame) -> pd.Series:
+    """Return the seconds to add to each scene's times, to follow the last after a break."""
+    scenes = spans.groupby("scene").agg({"start": "min", "end": "max"})
+    new_ends = (scenes["end"] - scenes["start"] + 2 * SWITCHED_OFF).cumsum()
+    return new_ends - scenes["end"]
+
+
+def _stretches_recorded(starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return when the recording was switched on and off, from when each track starts and ends."""
+    # Nobody is in sight if the first n tracks to end have done so before track n + 1 starts.
+    starts, ends = np.sort(starts), np.sort(ends)
+    is_break = starts[1:] - ends[:-1] > SWITCHED_OFF
+    return starts[np.append(True, is_break)], ends[np.append(is_break, True)]
 
 
 def _spans(tracks: pd.DataFrame) -> pd.DataFrame:
@@ -96,7 +112,7 @@ def selections(conflicts: pd.DataFrame, k: int) -> dict[str, np.ndarray]:
 
 
 def is_long_enough(blocks: pd.DataFrame) -> bool:
-    return bool(round(3600 * blocks["hour"].sum()) >= SHORTEST)
+    return bool(round(3600 * blocks["hour"].sum()) >= SHORTEST_RECORDING)
 
 
 class Rate(NamedTuple):

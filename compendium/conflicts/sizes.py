@@ -12,7 +12,11 @@ from compendium.tracks.kinds import broad_kind, plain_kind
 
 Sizes = dict[str, tuple[float, float]]  # A length and a width in metres, for each kind.
 SIZE_COLUMNS = ["length", "width", "trailer_end"]
-LARGEST = (60.0, 6.0, 60.0)  # m. A column with more means something else, such as a trip's length.
+LARGEST_BODY = (
+    60.0,
+    6.0,
+    60.0,
+)  # m. A column with more means something else, such as a trip's length.
 CAR = (4.6, 1.85)
 BY_KIND: Sizes = {
     "van": (5.5, 2.0),
@@ -90,7 +94,7 @@ def bodies_of(tracks: pd.DataFrame, sizes: Sizes) -> Bodies:
     labels = labels.reindex(columns=["kind", "tracked_point"]).astype(object).fillna("vehicle")
     measured = groups[tracks.columns.intersection(SIZE_COLUMNS).tolist()].median()
     sides = measured.reindex(columns=SIZE_COLUMNS).astype(float).to_numpy()
-    known = (sides > 0) & (sides <= LARGEST)
+    known = (sides > 0) & (sides <= LARGEST_BODY)
     bodies: Bodies = {}
     for row, ((scene, track), kind, point) in enumerate(labels.itertuples()):
         front = point == "front"

@@ -23,11 +23,15 @@ KEY = (
 )
 DASHES = ("-", (0, (3, 1.2)), (0, (1, 1)))
 ARROWHEAD = Path([(1, 0), (-1, 0.7), (-0.6, 0), (-1, -0.7), (1, 0)], closed=True)
-STANDING = 1.0  # m. An agent stands if it stays this near to where it began.
+STAYS_WITHIN = 1.0  # m. An agent stands if it stays this near to where it began.
 
 
 def draw(
-    axes: Axes, interaction: np.ndarray, shade: str, size: float = 1.0, standing: float = STANDING
+    axes: Axes,
+    interaction: np.ndarray,
+    shade: str,
+    size: float = 1.0,
+    standing: float = STAYS_WITHIN,
 ) -> None:
     """Draw each agent's path, with an arrowhead at its end, or a square if it stands."""
     for agent, path in enumerate(to_complex(np.asarray(interaction, dtype=float))):

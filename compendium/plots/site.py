@@ -21,7 +21,7 @@ from compendium.tracks.check import check_tracks
 
 MOST_TRACKS = 1500
 MARKERS, SYMBOLS = "o^sDvPX", "●▲■◆▼✚✕"
-SPOT = 20.0  # m. The radius of a junction.
+JUNCTION_RADIUS = 20.0  # m. The radius of a junction.
 
 
 def symbol(label: int) -> str:
@@ -51,11 +51,13 @@ def draw_ground(axes: Axes, tracks: pd.DataFrame, origin: np.ndarray) -> None:
 def _close_up(places: np.ndarray) -> list[np.ndarray]:
     """Return the corners around the busiest spot, if the whole site would hide what is there."""
     tree, tried = KDTree(places), places[:: -(-len(places) // 2000)]
-    counts = tree.query_ball_point(tried, SPOT, return_length=True)
-    if np.ptp(places, axis=0).max() < 4 * SPOT or counts.max() < max(len(places) / 4, 10):
+    counts = tree.query_ball_point(tried, JUNCTION_RADIUS, return_length=True)
+    if np.ptp(places, axis=0).max() < 4 * JUNCTION_RADIUS or counts.max() < max(
+        len(places) / 4, 10
+    ):
         return []
-    centre = places[tree.query_ball_point(tried[counts.argmax()], SPOT)].mean(axis=0)
-    return [np.stack([centre - 0.8 * SPOT, centre + 0.8 * SPOT])]
+    centre = places[tree.query_ball_point(tried[counts.argmax()], JUNCTION_RADIUS)].mean(axis=0)
+    return [np.stack([centre - 0.8 * JUNCTION_RADIUS, centre + 0.8 * JUNCTION_RADIUS])]
 
 
 def _mark(axes: Axes, places: pd.DataFrame) -> dict[int, Line2D]:

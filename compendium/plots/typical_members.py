@@ -94,7 +94,7 @@ def _choose(clusters: Clusters, largest: int | None) -> list[_Shown]:
 
 def _scale_of(X: np.ndarray, unit: str) -> _Scale:
     if unit == "m":
-        return _Scale(unit, paths.STANDING)
+        return _Scale(unit, paths.STAYS_WITHIN)
     extents = np.ptp(X.astype(float), axis=(1, 2)).max(axis=1)
     return _Scale(unit, SLIGHT * float(np.median(extents)) or 1.0)
 

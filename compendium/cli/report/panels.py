@@ -10,7 +10,7 @@ from matplotlib.image import imread, imsave
 
 from compendium.plots.style import Drawing, styled
 
-MARGIN = 0.03  # Inches.
+PADDING = 0.03  # Inches.
 
 
 class Panel(NamedTuple):
@@ -29,7 +29,7 @@ def panels_of(figure: Drawing, png: Path) -> list[Panel]:
     panels = []
     for axes in figure.axes:
         box: Any = axes.get_tightbbox()
-        inches = box.transformed(figure.dpi_scale_trans.inverted()).padded(MARGIN)
+        inches = box.transformed(figure.dpi_scale_trans.inverted()).padded(PADDING)
         left, bottom, right, top = np.rint(per_inch * inches.extents).astype(int).clip(0)
         stream = io.BytesIO()
         imsave(stream, pixels[bottom:top, left:right], format="png", origin="lower")

@@ -11,7 +11,9 @@ from compendium.tracks.table import Table
 _SPARE = ("spare longitude", "spare latitude")
 _MOST_ROWS = 2000  # Of pairs of rows, so many are measured.
 _SHORTEST_WAY = 5.0  # m. Over less, the rounding of degrees is too large a share.
-_FASTEST = 1000.0  # m/s. A "lat" and "long" that move faster are lateral and longitudinal metres.
+_IMPOSSIBLE_SPEED = (
+    1000.0  # m/s. A "lat" and "long" that move faster are lateral and longitudinal metres.
+)
 # The shares by which x and y may be stretched: just as Web Mercator does, and in any other way.
 _MERCATOR, _OTHERWISE = 0.02, 0.2
 _STEADY = 0.1  # The quartiles of a true stretch differ by less than this share.
@@ -32,7 +34,7 @@ def check_against_degrees(
     degrees = np.column_stack([longitude, latitude])
     on_the_ground = survey(degrees[one], degrees[other])[1]
     far = on_the_ground > _SHORTEST_WAY
-    too_far = on_the_ground > _FASTEST * (t[other] - t[one])
+    too_far = on_the_ground > _IMPOSSIBLE_SPEED * (t[other] - t[one])
     if not far.any() or too_far[far].mean() > 0.5:
         return
     stretches = np.abs(points[one] - points[other])[far] / on_the_ground[far]

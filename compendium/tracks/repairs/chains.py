@@ -65,13 +65,19 @@ def join_chains(
 def _ids_of_chains(
     samples: pd.DataFrame, starts: np.ndarray, chain: np.ndarray, links: np.ndarray
 ) -> np.ndarray:
-    """Return the code of the id for the chain that each piece may begin.
+    """Return, for each piece, the code of the id that a chain gets if this piece begins it.
 
-    If 31 carries on 2, and is then hidden for longer, the rest of 31 is a piece of 2 as well.
+    That is the piece's own id, unless it resumes an id after a long gap. It then takes whatever id
+    the piece before the gap has got. Say that car 2 is lost, is found as 31, and is then hidden for
+    too long to bridge. The first piece of 31 joins 2, so the rest of 31 must be called 2 as well.
+
+    ``chain`` gives each piece the first piece of its chain, and ``links`` are the joined pairs.
     """
-    ids, agent = samples["track"].cat.codes.to_numpy()[starts], samples["agent"].to_numpy()[starts]
-    resumes = 1 + np.flatnonzero(agent[1:] == agent[:-1])
-    resumes = resumes[~np.isin(resumes - 1, links[:, 0])]
-    for piece in resumes[np.argsort(samples["t"].to_numpy()[starts[resumes]])]:
+    ids = samples["track"].cat.codes.to_numpy()[starts]
+    agent, begins_at = samples["agent"].to_numpy()[starts], samples["t"].to_numpy()[starts]
+    resuming = 1 + np.flatnonzero(agent[1:] == agent[:-1])  # An id's pieces are in order of time.
+    # If another id carries on the piece before, then this one is some other road user.
+    resuming = resuming[~np.isin(resuming - 1, links[:, 0])]
+    for piece in resuming[np.argsort(begins_at[resuming])]:  # The earlier id is settled first.
         ids[piece] = ids[chain[piece - 1]]
     return ids

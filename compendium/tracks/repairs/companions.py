@@ -13,7 +13,7 @@ if TYPE_CHECKING:  # SciPy is slow to import, and the shipped recordings need no
     from scipy.spatial import KDTree
 
 #: A track that is slower, in m/s, has no direction, and may stand close to any other.
-MOVING = 1.0
+HAS_A_HEADING = 1.0
 _LATE = 0.00137  # s. No clock ticks this long before the second, so rounding decides nothing.
 _NEAREST = 6  # So many neighbours of a track are looked at.
 _PROBES = np.linspace(0.1, 0.9, 5)  # The shares of their common time at which a pair is tried.
@@ -47,7 +47,7 @@ def find_companions(packed: Packed, among: np.ndarray, radius: float) -> np.ndar
 def count_seconds_alongside(packed: Packed, among: np.ndarray, radius: float) -> pd.Series:
     """Return the seconds in which pairs of tracks move within ``radius``, by their two numbers."""
     rows = np.flatnonzero(_each_second(packed) & among.repeat(packed.sizes))
-    rows = rows[packed.values["speed"].to_numpy()[rows] > MOVING]
+    rows = rows[packed.values["speed"].to_numpy()[rows] > HAS_A_HEADING]
     pairs = packed.owner[
         rows[_tree(packed, rows, radius).query_pairs(radius, output_type="ndarray")]
     ]

@@ -111,15 +111,22 @@ class _Fixes:
             self.after = (point[ahead] - point) / (t[ahead] - t)
 
     def misses(self) -> np.ndarray:
-        """Return the metres by which each step misses what the motion, or the speed, foretells."""
-        step, seconds = np.diff(self.point, prepend=self.point[0]), self.seconds
-        off_before, off_after = step - self.before * seconds, step - self.after * seconds
-        one_side, other_side = np.abs(off_before), np.abs(off_after)
-        miss = np.fmin(np.fmin(one_side, other_side), np.abs(off_before + off_after) / 2)
-        too_far = np.abs(step) - (self.speed + np.roll(self.speed, 1)) / 2 * seconds
-        # Where the positions on both sides bear a step out, it is the speed that is wrong.
-        borne_out = np.fmax(one_side, other_side) < _CORNER + _ACCELERATION * seconds**2
-        return np.where(borne_out, miss, np.fmax(miss, too_far))
+        """Return the metres by which each step ends away from where it was expected to.
+
+        The motion before the step foretells an end, as does that after it, and their mean. The
+        nearest of the three counts. A step also misses by as much as it is longer than the logged
+        speed allows, unless the motion on both sides bears it out: then the speed is wrong.
+        """
+        step = np.diff(self.point, prepend=self.point[0])
+        off_before, off_after = step - self.before * self.seconds, step - self.after * self.seconds
+        by_before, by_after = np.abs(off_before), np.abs(off_after)
+        by_their_mean = np.abs(off_before + off_after) / 2
+        by_motion = np.fmin(np.fmin(by_before, by_after), by_their_mean)  # fmin passes over NaN.
+
+        logged_speed = (self.speed + np.roll(self.speed, 1)) / 2
+        by_speed = np.abs(step) - logged_speed * self.seconds
+        borne_out = np.fmax(by_before, by_after) < _CORNER + _ACCELERATION * self.seconds**2
+        return np.where(borne_out, by_motion, np.fmax(by_motion, by_speed))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -173,17 +180,22 @@ def _suspect_steps(fixes: _Fixes) -> _Steps:
 def _usual(
     values: np.ndarray, to: np.ndarray, first: np.ndarray, last: np.ndarray, most: int
 ) -> np.ndarray:
-    """Return the usual value of up to ``most`` steps before or after each, whichever is more.
+    """Return the usual value of the ``most`` steps before each, or of those after if that is more.
 
-    The step leads to the fix ``to``, in a run from ``first`` to ``last``. The mean is geometric,
-    so a few jumps hardly raise it.
+    ``values`` has one for the step to each fix. The steps in question lead to the fixes ``to``, in
+    runs from ``first`` to ``last``. The mean is geometric, so a few jumps hardly raise it.
     """
     if not len(to):
         return np.empty(0)
     count = np.minimum(most, last - first)
-    total = np.append(0, np.log(np.fmax(values, _QUIETEST)).cumsum())
-    sides = np.clip([to - count, to + 1], first + 1, last + 1 - count)
-    return np.exp((total[sides + count] - total[sides]).max(axis=0) / count)
+    running_sum = np.append(0, np.log(np.fmax(values, _QUIETEST)).cumsum())
+
+    def mean_from(start: np.ndarray) -> np.ndarray:
+        # Near an end of its run, the window slides inwards. No step leads to a run's first fix.
+        start = np.clip(start, first + 1, last + 1 - count)
+        return np.exp((running_sum[start + count] - running_sum[start]) / count)
+
+    return np.maximum(mean_from(to - count), mean_from(to + 1))
 
 
 def _is_jump(steps: _Steps) -> np.ndarray:

@@ -24,7 +24,7 @@ _FEW_LEAPS = 10  # So few say nothing about the units, even in a short file.
 # The m/s that a quarter of the moving traffic does not exceed anywhere: 270 km/h for vehicles.
 _FASTEST, _FASTEST_BY_KIND = 75.0, {"pedestrian": 15.0, "bicycle": 30.0}
 _WITH_SPEEDS = 1.6  # Where the file's speeds vouch for the positions, as in a race, allow more.
-_MOVING = 2.0  # m/s
+_UNDER_WAY = 2.0  # m/s
 _FEW_STRIDES = 3
 
 
@@ -97,7 +97,7 @@ def _steady_strides(samples: pd.DataFrame) -> pd.DataFrame:
     seconds, points = change(thinned, "t"), as_points(thinned)
     velocity = np.diff(points, prepend=points[0]) / np.where(continues(thinned), seconds, np.inf)
     speed = np.abs(velocity)
-    steady = (speed > _MOVING) & (np.abs(velocity - np.roll(velocity, 1)) < speed / 2)
+    steady = (speed > _UNDER_WAY) & (np.abs(velocity - np.roll(velocity, 1)) < speed / 2)
 
     kinds = thinned["kind"].cat
     limits = np.array([_FASTEST_BY_KIND.get(broad_kind(k), _FASTEST) for k in kinds.categories])

@@ -23,10 +23,10 @@ _MISS, _MISS_UNPOWERED = 2.0, 1.0
 _LEEWAY = 0.1  # A turn may miss by this share more of the way that it takes off a straight run.
 _CLEARLY = 0.7  # m. A partner that misses by so much more than the best is no rival.
 _LONGEST_OVERLAP = 1.0  # s. Two ids that last longer together are judged as twins.
-_FASTEST = 60.0  # m/s. Successors are sought as far as this speed goes.
-_JITTER = 2.0  # m/s. Noise changes a velocity by this much.
+_SEARCH_SPEED = 60.0  # m/s. Successors are sought as far as this speed goes.
+_VELOCITY_NOISE = 2.0  # m/s. Noise changes a velocity by this much.
 _GRIP = 9.0  # m/s². Tyres allow no harder braking or turning, and SUMO's cars come close to it.
-_MOVING = 0.7  # m/s. Below it, a direction is noise.
+_CREEPING = 0.7  # m/s. Below it, a direction is noise.
 _TURNED_ROUND = -0.5  # The cosine of 120°.
 _ENDS = ["earlier", "later"]
 
@@ -93,10 +93,10 @@ def _pairs_in_turn(
     if not len(longest):
         return np.empty((0, 2), dtype=int)
     scene = samples["scene"].cat.codes.to_numpy()[heads.row]
-    reach = _MISS + _FASTEST * max(longest.max(), _LONGEST_OVERLAP)
+    reach = _MISS + _SEARCH_SPEED * max(longest.max(), _LONGEST_OVERLAP)
 
     def tree(ends: _Ends) -> KDTree:
-        axes = [ends.point.real, ends.point.imag, _FASTEST * ends.t, 2.0 * reach * scene]
+        axes = [ends.point.real, ends.point.imag, _SEARCH_SPEED * ends.t, 2.0 * reach * scene]
         return KDTree(np.column_stack(axes))
 
     near = tree(tails).sparse_distance_matrix(tree(heads), reach, p=np.inf, output_type="ndarray")
@@ -159,7 +159,9 @@ def _miss_if_accelerating(lost: _Ends, found: _Ends) -> np.ndarray:
     way, seconds = found.point - lost.point, found.t - lost.t
     speed = (np.abs(lost.velocity) + np.abs(found.velocity)) / 2
     direction = np.exp(1j * np.angle(lost.velocity + found.velocity))
-    possible = np.abs(found.velocity - lost.velocity) < _JITTER + _GRIP * (np.abs(seconds) + WINDOW)
+    possible = np.abs(found.velocity - lost.velocity) < _VELOCITY_NOISE + _GRIP * (
+        np.abs(seconds) + WINDOW
+    )
     return np.where(possible, np.abs(way - speed * direction * seconds), np.inf)
 
 
@@ -167,7 +169,7 @@ def _turns_round(lost: _Ends, found: _Ends) -> np.ndarray:
     """Whether the two move in opposite ways, as when one leaves the view and another enters."""
     speeds = np.abs([lost.velocity, found.velocity])
     opposed = dot(lost.velocity, found.velocity) < _TURNED_ROUND * speeds.prod(axis=0)
-    return opposed & (speeds.min(axis=0) > _MOVING)
+    return opposed & (speeds.min(axis=0) > _CREEPING)
 
 
 def _on_one_level(samples: pd.DataFrame, lost: _Ends, found: _Ends) -> np.ndarray:

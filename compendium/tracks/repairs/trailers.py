@@ -4,7 +4,7 @@ import numpy as np
 
 from compendium.tracks.kinds import UNPOWERED
 from compendium.tracks.repairs.companions import (
-    MOVING,
+    HAS_A_HEADING,
     find_companions,
     merge,
     on_one_level,
@@ -56,7 +56,7 @@ def _hitch(packed: Packed, vehicle: int, trailer: int) -> float:
     """Return the fixed metres that ``vehicle`` keeps straight ahead of ``trailer``, or infinity."""
     ahead, behind = shared_rows(packed, vehicle, trailer)
     velocity = packed.velocity(behind)
-    moving = np.abs(velocity) > MOVING
+    moving = np.abs(velocity) > HAS_A_HEADING
     if moving.sum() * packed.steps[trailer] < _SHORTEST_TOW or not on_one_level(
         packed, ahead, behind
     ):
@@ -79,7 +79,7 @@ def _couple(packed: Packed, vehicle: int, trailer: int, hitch: float) -> None:
     roster.loc[trailer, "kind"] = "vehicle"
 
     velocity = packed.velocity(rows)
-    moving = np.abs(velocity) > MOVING
+    moving = np.abs(velocity) > HAS_A_HEADING
     heading = np.interp(rows, rows[moving], np.unwrap(np.angle(velocity[moving])))
     packed.values.loc[rows, "x"] += hitch * np.cos(heading)
     packed.values.loc[rows, "y"] += hitch * np.sin(heading)
