@@ -10,6 +10,8 @@ import numpy as np
 import psutil
 from numpy.typing import ArrayLike
 
+TRIFLE = 2**23  # Bytes. To ask whether so few are free takes longer than most work that needs them.
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and, where there is one, the cure."""
@@ -72,8 +74,8 @@ def has_masked(values: Any, depth: int) -> bool:
     return bool(np.ma.is_masked(getattr(values, "xy", values)))  # Interactions keep theirs in xy.
 
 
-def as_numbers(name: str, values: ArrayLike) -> np.ndarray:
-    """Return ``values`` as an array of finite real numbers. A large array is never copied."""
+def as_array(name: str, values: ArrayLike) -> np.ndarray:
+    """Return ``values`` as an array of real numbers. A large array is neither copied nor read."""
     if hasattr(values, "toarray"):
         raise InputError(f"{name} is a sparse matrix, whose gaps would count as 0. Give it whole.")
     try:
@@ -84,6 +86,12 @@ def as_numbers(name: str, values: ArrayLike) -> np.ndarray:
         raise InputError(f"{name} must hold real numbers, not values of type {array.dtype}.")
     if has_masked(values, array.ndim - 1):  # NumPy drops the masks of the arrays in a list.
         raise InputError(f"{name} has masked values. Remove or fill them.")
+    return array
+
+
+def as_numbers(name: str, values: ArrayLike) -> np.ndarray:
+    """Return ``values`` as an array of finite real numbers. A large array is never copied."""
+    array = as_array(name, values)
     # NaN and infinity both reach the extremes, which need no temporary array.
     if array.size and not (np.isfinite(array.min()) and np.isfinite(array.max())):
         rows = enumerate(np.atleast_1d(array))
@@ -108,6 +116,8 @@ def as_weights(name: str, values: ArrayLike | None, count: int) -> np.ndarray:
 
 def check_memory(n_bytes: float, work: str, remedy: str) -> None:
     """Refuse ``work`` before it starts if it needs more memory than is free."""
+    if n_bytes < TRIFLE:
+        return
     free = psutil.virtual_memory().available
     if n_bytes > free:
         raise InputError(

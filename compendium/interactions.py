@@ -67,3 +67,12 @@ class Interactions:
     def _summary(self) -> str:
         count, agents, points, _ = self.xy.shape
         return f"Interactions: {count:,}, each of {agents} agents at {points} points"
+
+
+def end_to_end(*parts: Interactions) -> Interactions:
+    """Make one set of several, and number its index anew."""
+    return Interactions(
+        np.concatenate([part.xy for part in parts]),
+        np.concatenate([part.speed for part in parts]),
+        pd.concat([part.index for part in parts], ignore_index=True),
+    )

@@ -227,7 +227,8 @@ sample = np.random.default_rng(seed).permutation(X) if pairs else X
 size = max(300, 10 * k)
 how = {"n_repeats": max(n_repeats // 8, 2), "size": size, "random_state": seed}
 moves = {}
-if len(X) >= 20 and fitting([4 * k], D) == [4 * k]:  # Each half needs k clusters.
+has_halves = len(X) >= 20 and fitting([4 * k], D) == [4 * k]
+if n_repeats and has_halves:
     for name, model in models.items():
         refit = cached(repeatability) if name in rivals else repeatability
         moves[name] = refit(model, sample, centre="mean", **how)
@@ -238,7 +239,9 @@ measures = {
     "primitives_moved": f"Means move ({unit})",
     "shares_moved": "Sizes differ (share)",
 }
-if not moves:
+if not n_repeats:
+    page.not_repeated()
+elif not moves:
     page.say("**There are too few distinct interactions** to fit halves of them.")
 else:
     everything = pd.concat(moves, names=["method"]).droplevel(1)
@@ -290,6 +293,8 @@ if moves and not pairs:
 # %% tags=["remove-input"]
 if pairs:
     page.say("The supplied pairs are already cut, so **this step is left out**.")
+elif not n_repeats:
+    page.not_repeated()
 elif not moves or not changes:
     page.say("**There are too few encounters** for this step.")
 else:

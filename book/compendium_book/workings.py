@@ -24,7 +24,7 @@ from compendium.metric.space import Space
 from compendium.segmentation import cubic, hdphmm, spline
 
 STANDING = 0.5  # m/s
-MARGIN = 2.0  # s. A cut this near to the start or the end of a wait marks a real event.
+NEAR_A_WAIT = 2.0  # s. A cut this near to the start or the end of a wait marks a real event.
 
 
 def criterion(encounter: Encounter, change_points: Sequence[int], penalty: float) -> float:
@@ -62,7 +62,7 @@ def cost_by_round(X: np.ndarray, k: int, method: str, seed: int) -> list[float]:
 def both_stand(encounter: Encounter, change_points: np.ndarray) -> np.ndarray:
     """Say of each inner change point whether all stay under 0.5 m/s for 2 s on either side."""
     someone_moves = (encounter.speed >= STANDING).any(axis=0)
-    near = np.abs(encounter.t - encounter.t[change_points[1:-1], None]) <= MARGIN
+    near = np.abs(encounter.t - encounter.t[change_points[1:-1], None]) <= NEAR_A_WAIT
     return ~(near & someone_moves).any(axis=1)
 
 

@@ -35,9 +35,10 @@ from compendium.metric.precomputed import distances_of, has_the_form_of_distance
 from compendium.metric.space import Space, as_interactions, to_plane
 from compendium.parallel import log
 
-PAPER_METHODS = ("mds", "geometric1", "geometric2", "coefficients", "dtw")
+GEOMETRIC_METHODS = ("geometric1", "geometric2")
+PAPER_METHODS = ("mds", *GEOMETRIC_METHODS, "coefficients", "dtw")
 METHODS = (*PAPER_METHODS, "kmeans", "kmedoids")
-AVERAGING_METHODS = ("geometric1", "geometric2", "kmeans")
+AVERAGING_METHODS = (*GEOMETRIC_METHODS, "kmeans")
 COVERED = 0.9  # The share of the interactions that "auto" brings within the tolerance.
 MOST_CLUSTERS = 20  # Where its search ends. More primitives than this are no summary.
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from compendium.clustering.chunks import Chunks
-from compendium.clustering.partition import fill_empty
+from compendium.clustering.partition import fill_empty, first_members
 from compendium.clustering.trimming import count_trimmed, left_out, without_farthest
 from compendium.metric.far import is_ordinary
 from compendium.metric.space import Space, to_complex, to_plane, with_points
@@ -83,13 +83,18 @@ def _fewer_points(X: np.ndarray) -> np.ndarray:
     n, _, n_points, _ = X.shape
     if n < 500 or n_points < 2 * DRAFT_POINTS:
         return X
-    probe = X[:: n // 500].astype(float)
-    motion = probe - np.full((1, n_points), 1 / n_points) @ probe
-    restored = with_points(with_points(motion, DRAFT_POINTS), n_points)
-    whole, lost = ((part**2).sum(axis=(1, 2, 3)) for part in (motion, motion - restored))
+    return with_points(X, DRAFT_POINTS) if _is_smooth(X[:: n // 500]) else X
+
+
+def _is_smooth(X: np.ndarray) -> bool:
+    """Whether the few points of a draft would keep nearly all of a set's squared motion."""
+    z = to_complex(X)
+    motion = to_plane(z - z.mean(axis=2, keepdims=True))
+    error = with_points(with_points(motion, DRAFT_POINTS), X.shape[2])
+    error -= motion
+    whole, lost = (np.einsum("iatc,iatc->i", part, part) for part in (motion, error))
     ordinary = is_ordinary(np.sqrt(whole))
-    is_smooth = lost[ordinary].sum() <= SMOOTH * whole[ordinary].sum()
-    return with_points(X, DRAFT_POINTS) if is_smooth else X
+    return bool(lost[ordinary].sum() <= SMOOTH * whole[ordinary].sum())
 
 
 def _restart(solver: Solver, chunks: Chunks, k: int, max_iter: int, seed: tuple[int, int]) -> Run:
@@ -120,7 +125,7 @@ def lloyd(
             step = _assign(chunks, centres, found, n_trimmed)
         costs.append(float(step.squared[~step.trimmed].sum()))
         gain = costs[-2] - costs[-1]
-        settled = (found != labels).mean() <= SETTLED and _is_slight(gain, step, chunks)
+        settled = _hardly_differ(found, labels) and _is_slight(gain, step, chunks)
         labels = found
         if settled or (moved and gain <= 0) or iteration == max_iter - 1:
             break
@@ -168,6 +173,10 @@ def _misfit(squared: np.ndarray, n_trimmed: int) -> np.ndarray:
     return kept if kept.max() > ROUNDING else squared
 
 
+def _hardly_differ(labels: np.ndarray, before: np.ndarray) -> bool:
+    return bool(np.count_nonzero(labels != before) / len(labels) <= SETTLED)
+
+
 def _is_slight(gain: float, step: _Step, chunks: Chunks) -> bool:
     """Whether a fall in the cost is slight, beside the cost of the members that are not far."""
     ordinary = is_ordinary(np.sqrt(chunks.norms.clip(min=0))) & ~step.trimmed
@@ -205,17 +214,17 @@ def second_approximation(
     """
     labels = rng.integers(k, size=len(chunks)) if start is None else chunks.visit(start).labels
     fill_empty(labels, np.zeros(len(labels)), k)
-    costs, seen = [], set()
+    costs, seen = [], {_digest(labels)}
     for _ in range(max_iter):
-        seen.add(_digest(labels))
-        _, firsts, sizes = np.unique(labels, return_index=True, return_counts=True)
-        centres = chunks.visit(chunks.take(firsts), labels).sums / sizes[:, None, None]
+        sums = chunks.visit(chunks.take(first_members(labels, k)), labels).sums
+        centres = sums / np.bincount(labels)[:, None, None]
         found, squared, _ = chunks.visit(centres)
         fill_empty(found, squared, k)
         costs.append(float(squared.sum()))
-        changed, labels = (found != labels).mean(), found
-        if changed <= SETTLED or _digest(labels) in seen:
+        settled, labels = _hardly_differ(found, labels), found
+        if settled or (digest := _digest(labels)) in seen:
             break
+        seen.add(digest)
     return Run(labels, centres, costs, np.zeros(len(labels), dtype=bool))
 
 

@@ -1,5 +1,6 @@
 """One pass over a set of interactions, a chunk at a time, so that memory stays bounded."""
 
+import functools
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
@@ -60,6 +61,8 @@ class Chunks:
     def _in_parts(self, work: Callable[[range], Result]) -> list[Result]:
         """Deal the chunks into parts, and give ``work`` the first rows of each part's chunks."""
         firsts = range(0, len(self), self.size)
+        if len(firsts) == 1:  # Most sets, whose thousands of passes are too short to deal out.
+            return [work(firsts)]
         return in_threads(work, [firsts[part::PARTS] for part in range(min(PARTS, len(firsts)))])
 
     def _match(
@@ -74,7 +77,7 @@ class Chunks:
         found, squared = np.empty(len(self), np.int64), np.empty(len(self))
 
         def visit_part(firsts: range) -> np.ndarray:
-            sums = np.zeros_like(centres)
+            sums = np.zeros(centres.shape, complex)
             for first in firsts:
                 z, match = self._match(first, centres, labels)
                 add_aligned(sums, z, match.nearest, match.turn, match.order)
@@ -82,11 +85,13 @@ class Chunks:
                 found[rows], squared[rows] = match.nearest, match.squared
             return sums
 
-        return Pass(found, squared, np.sum(self._in_parts(visit_part), axis=0))
+        return Pass(found, squared, functools.reduce(np.add, self._in_parts(visit_part)))
 
     def match(self, centres: np.ndarray, labels: np.ndarray | None = None) -> Match:
         """Do the first half of :meth:`visit`: match the interactions, and sum nothing."""
         n, agents = self.X.shape[:2]
+        if n <= self.size:
+            return self._match(0, centres, labels)[1]
         whole = Match(
             np.empty(n, np.int64), np.empty(n), np.empty(n, complex), np.empty((n, agents), int)
         )
@@ -110,4 +115,4 @@ class Chunks:
                 add_aligned(sums, z, match.nearest[rows], factors[rows], match.order[rows])
             return sums
 
-        return np.sum(self._in_parts(sum_part), axis=0)
+        return functools.reduce(np.add, self._in_parts(sum_part))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from compendium.compiled import kernel
 from compendium.errors import InputError, as_flag, as_numbers, check_memory
 from compendium.metric.distinct import SAME
-from compendium.metric.space import as_interactions, with_points
+from compendium.metric.space import as_interactions, to_complex, to_plane, with_points
 from compendium.parallel import one_thread
 
 DTW_POINTS = 50
@@ -26,11 +26,13 @@ def coefficients(X: np.ndarray, centred: bool = False) -> np.ndarray:
     As in the paper they describe positions on the map, unless the interactions are ``centred``.
     """
     basis = np.vander(np.linspace(0, 1, X.shape[2]), 4, increasing=True)
-    middle = X.mean(axis=(1, 2), keepdims=True, dtype=float)
-    fitted = np.linalg.pinv(basis) @ (X - middle)
+    z = to_complex(X)
+    middle = z.mean(axis=(1, 2), keepdims=True)
+    paths = (z - middle).reshape(-1, X.shape[2])  # Keeps the digits of UTM coordinates.
+    fitted = (paths @ np.linalg.pinv(basis).T).reshape(*X.shape[:2], 4)
     if not centred:
         fitted[:, :, :1] += middle
-    return fitted.reshape(len(X), -1)
+    return to_plane(fitted).reshape(len(X), -1)
 
 
 def dtw_matrices(X: np.ndarray, speed: np.ndarray, accumulated: bool = False) -> np.ndarray:

@@ -22,13 +22,19 @@ def fill_empty(labels: np.ndarray, misfit: np.ndarray, k: int) -> list[int]:
     return moved
 
 
+def first_members(labels: np.ndarray, k: int) -> np.ndarray:
+    """Return the position of the first member of each of ``k`` clusters."""
+    firsts = np.full(k, len(labels))
+    np.minimum.at(firsts, labels, np.arange(len(labels)))
+    return firsts
+
+
 def by_size(labels: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
     """Renumber clusters from the largest down. Return the new labels, and each one's old number.
 
     Clusters of equal size are ordered by their first members.
     """
-    firsts = np.unique(labels, return_index=True)[1]
-    order = np.lexsort((firsts, -np.bincount(labels, minlength=k)))
+    order = np.lexsort((first_members(labels, k), -np.bincount(labels, minlength=k)))
     return np.argsort(order)[labels], order
 
 

@@ -50,6 +50,11 @@ def settings_named(name: str, model: Any) -> dict[str, Any]:
     return {path: value for path, value in settings.items() if path.split("__")[-1] == name}
 
 
+def separation_weight_of(model: Any) -> float:
+    """Return the weight by which a model's fits are compared: its own, or else the paper's 1."""
+    return next(iter(settings_named("separation_weight", model).values()), 1.0)
+
+
 def reseeded(model: Any, rng: np.random.Generator) -> Any:
     """Return an unfitted copy, in which each ``random_state`` has a new seed."""
     seeds = {path: int(rng.integers(2**32)) for path in settings_named("random_state", model)}
@@ -88,13 +93,19 @@ def summary_of(
 
 
 def _own_primitives(model: Any, names: np.ndarray, xy: np.ndarray) -> dict[int, np.ndarray]:
-    """Give each cluster the model's primitive, if it has one. The label -1 has none."""
+    """Match a model's ``primitives_``, if it has any, to the distinct labels ``names``.
+
+    The keys are positions in ``names``, which is sorted. The label -1, for noise, gets none.
+    """
     if getattr(model, "primitives_", None) is None:
         return {}
     primitives = as_interactions("The model's primitives_", model.primitives_, like=xy)
-    if len(primitives) == len(names) and -1 not in names.tolist():
+    has_one_for_each_label = len(primitives) == len(names) and -1 not in names.tolist()
+    if has_one_for_each_label:
         return dict(enumerate(primitives))
-    if names.dtype.kind in "iu" and names.min() >= -1 and names.max() < len(primitives):
+    # Some clusters may be empty, or some members noise. Then each label must number its primitive.
+    are_positions = names.dtype.kind in "iu" and -1 <= names.min() <= names.max() < len(primitives)
+    if are_positions:
         return {code: primitives[name] for code, name in enumerate(names) if name != -1}
     raise InputError(
         f"The model has {len(primitives)} primitives_, which do not match its {len(names)} labels. "

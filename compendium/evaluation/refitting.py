@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
-from sklearn.metrics import adjusted_rand_score
 
 from compendium.errors import InputError, check_choice, check_number
+from compendium.evaluation.agreement import adjusted_rand_index
 from compendium.evaluation.fits import Fit
 from compendium.evaluation.repeats import Repeat, fit_repeats
 from compendium.metric import pairwise_distances
-from compendium.transport import wasserstein
+from compendium.transport import optimal_plan
 
-CENTRES = ("own", "mean")
+STAND_INS = ("own", "mean")
 
 
 def repeatability(
@@ -94,7 +94,7 @@ def repeatability(
     {'seed': 1.0, 'traffic': 1.0}
     """
     check_number("order", order, 1)
-    check_choice("centre", centre, CENTRES)
+    check_choice("centre", centre, STAND_INS)
     repeats = fit_repeats(
         model,
         X,
@@ -143,14 +143,13 @@ def move_between(
     one: Fit, other: Fit, order: float = 2, centre: str = "own", separation_weight: float = 1.0
 ) -> Move:
     """Compare two fits that share their common interactions."""
-    metric: dict[str, Any] = {"separation_weight": separation_weight}
     first, second = _centres(one, centre), _centres(other, centre)
-    distances = pairwise_distances(first, second, **metric)
+    distances = pairwise_distances(first, second, separation_weight=separation_weight)
     left, right = linear_sum_assignment(distances)
     stays = np.minimum(one.weights[left], other.weights[right])
     return Move(
-        ari=adjusted_rand_score(one.common_labels, other.common_labels),
-        wasserstein=wasserstein(first, second, one.weights, other.weights, order=order, **metric),
+        ari=adjusted_rand_index(one.common_labels, other.common_labels),
+        wasserstein=optimal_plan(distances, one.weights, other.weights, order)[1],
         primitives_moved=float(distances[left, right].mean()),
         # The sums run alike, so that equal weights give exactly 0.
         shares_moved=float(np.clip(one.weights.sum() - stays.sum(), 0, 1)),
@@ -158,7 +157,7 @@ def move_between(
 
 
 def _centres(fit: Fit, centre: str) -> np.ndarray:
-    check_choice("centre", centre, CENTRES)
+    check_choice("centre", centre, STAND_INS)
     if centre == "own":
         return fit.primitives
     if fit.means is None:

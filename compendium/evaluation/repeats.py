@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import clone
 
@@ -14,7 +13,7 @@ from compendium.errors import InputError, as_numbers, check_choice, check_intege
 from compendium.evaluation import fits
 from compendium.evaluation.fits import Fit
 from compendium.evaluation.resampling import N_BLOCKS, blocks_of
-from compendium.interactions import Interactions
+from compendium.interactions import Interactions, end_to_end
 from compendium.metric import pairwise_distances
 from compendium.metric.mean import procrustes_mean
 from compendium.metric.precomputed import distances_of
@@ -118,52 +117,65 @@ def _with_settings(model: Any, own: _Traffic, change: Mapping[str, Any]) -> _Var
     return _Variant(model, own, precomputed, by_pairs)
 
 
+class _Deal(NamedTuple):
+    """One deal of the blocks of time: two halves, and the interactions that every fit includes."""
+
+    first: np.ndarray  # The numbers of the blocks in one half...
+    second: np.ndarray  # ...and in the other.
+    common: np.ndarray  # Positions in the caller's set, from the blocks that are left.
+    most: int  # The interactions that a fit takes from its half.
+    seed: int  # One for all fits, so that the same half gives the same rows.
+
+    @classmethod
+    def of(cls, traffic: _Traffic, size: int, rng: np.random.Generator) -> "_Deal":
+        dealt = rng.permutation(N_BLOCKS)
+        first, second, left = np.split(dealt, [BLOCKS_IN_A_HALF, 2 * BLOCKS_IN_A_HALF])
+        seed, most_common = int(rng.integers(2**32)), size // 5
+        return cls(first, second, traffic.rows(left, most_common, seed), size - most_common, seed)
+
+
 def _repeat(
     variants: dict[str, _Variant], size: int, with_means: bool, seed: int, number: int
 ) -> Repeat:
-    """Deal the blocks, and make every fit of one repeat."""
+    """Make every fit of one repeat. Only that of ``"traffic"`` takes the second half."""
     rng = np.random.default_rng((seed, number))
     unchanged = variants["seed"]
-    own = unchanged.traffic
-    weights = fits.settings_named("separation_weight", unchanged.model)
-    weight = next(iter(weights.values()), 1.0)
-
-    dealt = rng.permutation(N_BLOCKS)
-    first, second, shared = np.split(dealt, [BLOCKS_IN_A_HALF, 2 * BLOCKS_IN_A_HALF])
-    sample = int(rng.integers(2**32))  # One seed, so that the same half gives the same rows.
-    most_common = size // 5
-    common = own.rows(shared, most_common, sample)
+    own, weight = unchanged.traffic, fits.separation_weight_of(unchanged.model)
+    deal = _Deal.of(own, size, rng)
 
     def fit(variant: _Variant, half: np.ndarray) -> Fit:
-        rows = variant.traffic.rows(half, size - most_common, sample)
-        order = rng.permutation(len(rows) + len(common))  # Some methods align to the first.
-        members = _joined(variant.traffic.members[rows], own.members[common])[order]
-        precomputed = _part_for(variant, np.concatenate([rows, common])[order])
+        """Fit a variant, under a new seed, to a half of its traffic and the common interactions."""
+        rows = variant.traffic.rows(half, deal.most, deal.seed)
+        order = rng.permutation(len(rows) + len(deal.common))  # Some methods align to the first.
+        members = _joined(variant.traffic.members[rows], own.members[deal.common])[order]
+        precomputed = _part_for(variant, np.concatenate([rows, deal.common])[order])
         model = fits.reseeded(variant.model, rng)
         xy = np.array(members)  # A copy, since a model may scale its input in place.
         labels = fits.labels_from(model, members, precomputed)
-        common_at = np.argsort(order)[len(rows) :]
-        return fits.summary_of(model, xy, labels, common_at, weight, with_means)
+        places_of_common = np.argsort(order)[len(rows) :]
+        return fits.summary_of(model, xy, labels, places_of_common, weight, with_means)
 
-    base = fit(unchanged, first)
-    rows = np.concatenate([common, own.rows(first, size - most_common, sample)])
-    xy, k = np.asarray(own.members[rows]), len(base.weights)
-    one, other = (_at_random(xy, len(common), k, rng, weight, with_means) for _ in range(2))
+    def unrelated(k: int) -> Fit:
+        """Cluster the interactions of the first fit by chance, as a yardstick."""
+        rows = np.concatenate([deal.common, own.rows(deal.first, deal.most, deal.seed)])
+        return _at_random(
+            np.asarray(own.members)[rows], len(deal.common), k, rng, weight, with_means
+        )
+
+    base = fit(unchanged, deal.first)
+    yardsticks = unrelated(len(base.weights)), unrelated(len(base.weights))
     varied = {
-        name: fit(variant, second if name == "traffic" else first)
+        name: fit(variant, deal.second if name == "traffic" else deal.first)
         for name, variant in variants.items()
     }
-    return Repeat(base, varied, (one, other), weight)
+    return Repeat(base, varied, yardsticks, weight)
 
 
-def _joined(*parts: np.ndarray | Interactions) -> np.ndarray | Interactions:
-    """Put sets end to end. A model is given the kind of set that the caller gave."""
-    xy = np.concatenate([np.asarray(part) for part in parts])
-    known = [part for part in parts if isinstance(part, Interactions)]
-    if len(known) < len(parts):
-        return xy
-    speed = np.concatenate([part.speed for part in known])
-    return Interactions(xy, speed, pd.concat([part.index for part in known], ignore_index=True))
+def _joined(one: np.ndarray | Interactions, other: np.ndarray | Interactions) -> Any:
+    """Put two sets end to end. A model is given the kind of set that the caller gave."""
+    if isinstance(one, Interactions) and isinstance(other, Interactions):
+        return end_to_end(one, other)
+    return np.concatenate([np.asarray(one), np.asarray(other)])
 
 
 def _part_for(variant: _Variant, rows: np.ndarray) -> np.ndarray | None:

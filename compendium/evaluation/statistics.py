@@ -196,13 +196,20 @@ class Clusters(NamedTuple):
     def of_each(
         cls, X: ArrayLike, labels: Labels, weight: float, precomputed: Any
     ) -> dict[Any, "Clusters"]:
-        """Sum the distances for each of several labellings, in one pass over all pairs."""
+        """Check a caller's input, and sum the distances for each of several labellings."""
         X = as_interactions("X", X)
+        return cls.summed(X, labels, weight, _as_matrix(precomputed, X, weight))
+
+    @classmethod
+    def summed(
+        cls, X: np.ndarray, labels: Labels, weight: float, D: np.ndarray | None
+    ) -> dict[Any, "Clusters"]:
+        """Do so in one pass over all pairs. ``X`` and its distances ``D`` are taken on trust."""
         coded = {
             method: as_codes(column, len(X), "labels" if method == "" else f"labels[{method!r}]")
             for method, column in as_labelings(labels).items()
         }
-        D, largest = _as_matrix(precomputed, X, weight), 0.0
+        largest = 0.0
         totals = {method: np.zeros((2, len(names), len(X))) for method, (names, _) in coded.items()}
         for top in range(0, len(X), ROWS):
             rows = slice(top, top + ROWS)

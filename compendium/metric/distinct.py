@@ -9,8 +9,10 @@ SAME = 1e-6  # m. Interactions that are nearer than this are copies of one anoth
 
 def count_distinct_in(D: np.ndarray) -> int:
     """Count the interactions of a matrix of distances that are no copy of an earlier one."""
-    is_copy = np.tril(D <= SAME, -1).any(axis=1)
-    return int((~is_copy).sum())
+    is_same = D <= SAME
+    np.fill_diagonal(is_same, True)
+    is_the_first_of_its_kind = is_same.argmax(axis=1) == np.arange(len(D))
+    return int(is_the_first_of_its_kind.sum())
 
 
 def count_distinct(X: np.ndarray, most: int, separation_weight: float = 1.0) -> int:

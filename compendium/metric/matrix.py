@@ -8,6 +8,7 @@ negates e, so with A = <s, s'> and B = <e, e'>
 More agents need the product of every agent with every other, and a search over their orders.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -26,36 +27,39 @@ class Tile(NamedTuple):
 
     z: np.ndarray  # (n, agents, points) weighed
     norms: np.ndarray  # (n,)
-    left: np.ndarray  # Factors of the matrix products, when this tile gives the rows...
-    right: np.ndarray  # ...and when it gives the columns.
+    factor: np.ndarray  # Its side of the matrix products.
 
 
-def _tile(space: Space, X: np.ndarray) -> Tile:
+def _tile(space: Space, X: np.ndarray, *, as_columns: bool) -> Tile:
+    """Prepare some interactions to give the rows of a block, or else its columns."""
     z = space.centre(X)
     norms, z = space.norms(z), space.weigh(z)
     if z.shape[1] > 2:
         flat = z.reshape(-1, z.shape[2])
-        return Tile(z, norms, flat, flat.conj().T)
-    return Tile(z, norms, *_real_factors(z))
+        return Tile(z, norms, flat.conj().T if as_columns else flat)
+    if as_columns:
+        return Tile(z, norms, _real_factors(z, -1.0).swapaxes(1, 2))
+    return Tile(z, norms, _real_factors(z, 1.0))
 
 
 @kernel
-def _real_factors(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _real_factors(z: np.ndarray, side: float) -> np.ndarray:
     """Split s and e so that each complex product takes three real ones, not four (Gauss).
 
     With P1 = a a', P2 = b b' and P3 = (a + b)(a' - b'), the product (a + ib)(a' - ib') has the
-    real part P1 + P2 and the imaginary part P3 - P1 + P2.
+    real part P1 + P2 and the imaginary part P3 - P1 + P2. ``side`` is the sign of b in P3.
     """
     n, _, points = z.shape
-    left, right = np.empty((6, n, points)), np.empty((6, points, n))
+    factors = np.empty((6, n, points))
     for i in range(n):
         for half, sign in ((0, 1.0), (3, -1.0)):
             for t in range(points):
                 a = (z[i, 0, t].real + sign * z[i, 1, t].real) * np.sqrt(0.5)
                 b = (z[i, 0, t].imag + sign * z[i, 1, t].imag) * np.sqrt(0.5)
-                left[half, i, t], left[half + 1, i, t], left[half + 2, i, t] = a, b, a + b
-                right[half, t, i], right[half + 1, t, i], right[half + 2, t, i] = a, b, a - b
-    return left, right
+                factors[half, i, t] = a
+                factors[half + 1, i, t] = b
+                factors[half + 2, i, t] = a + side * b
+    return factors
 
 
 @kernel
@@ -136,7 +140,7 @@ def _to_distances(
 
 
 def _block(space: Space, rows: Tile, columns: Tile) -> np.ndarray:
-    products = rows.left @ columns.right
+    products = rows.factor @ columns.factor
     if (agents := rows.z.shape[1]) == 2:
         block = _overlaps_of_two(products)
     else:
@@ -161,11 +165,12 @@ def distance_matrix(space: Space, X: np.ndarray, Y: np.ndarray | None) -> np.nda
         return distance_matrix(space, Y, X).T
     symmetric, Y = Y is None, X if Y is None else Y
     check_matrix_fits(len(X), len(Y))
-    tiles = in_threads(lambda j: _tile(space, Y[j : j + TILE]), range(0, len(Y), TILE))
+    parts = [Y[j : j + TILE] for j in range(0, len(Y), TILE)]
+    tiles = in_threads(functools.partial(_tile, space, as_columns=True), parts)
     distances = np.empty((len(X), len(Y)))
 
     def fill_rows(i: int) -> None:
-        rows = tiles[i // TILE] if symmetric else _tile(space, X[i : i + TILE])
+        rows = _tile(space, X[i : i + TILE], as_columns=False)
         for j in range(i if symmetric else 0, len(Y), TILE):
             block = _block(space, rows, tiles[j // TILE])
             if symmetric and i == j:

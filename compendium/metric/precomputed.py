@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from compendium.compiled import kernel
-from compendium.errors import InputError, as_numbers
+from compendium.errors import InputError, as_array, as_numbers
 from compendium.metric import pairwise_distances
 from compendium.metric.far import far_beyond, some_rows
 
@@ -17,7 +17,7 @@ HOW = "pairwise_distances(X) gives the matrix that is needed."
 
 def as_distances(name: str, values: ArrayLike) -> np.ndarray:
     """Return a square matrix that is symmetric, not negative, and 0 on its diagonal."""
-    D = as_numbers(name, values)
+    D = as_array(name, values)
     if D.ndim != 2 or D.shape[0] != D.shape[1] or D.size == 0:
         hint = " scipy's squareform makes one from a list of pairs." if D.ndim == 1 else ""
         raise InputError(
@@ -29,7 +29,7 @@ def as_distances(name: str, values: ArrayLike) -> np.ndarray:
 
 def distances_of(X: np.ndarray, precomputed: ArrayLike, separation_weight: float) -> np.ndarray:
     """Check ``precomputed`` as the distances among the interactions ``X``, and return it."""
-    D = as_numbers("precomputed", precomputed)
+    D = as_array("precomputed", precomputed)
     if D.shape != (len(X), len(X)):
         raise InputError(f"precomputed has shape {D.shape}, for {len(X):,} interactions. {HOW}")
     _refuse_faults("precomputed", D)
@@ -44,41 +44,53 @@ def distances_of(X: np.ndarray, precomputed: ArrayLike, separation_weight: float
 def has_the_form_of_distances(matrix: np.ndarray) -> bool:
     """Whether a matrix of numbers is one of distances, and so not one of features."""
     is_square = matrix.ndim == 2 and matrix.shape[0] == matrix.shape[1]
-    return is_square and bool(matrix.any()) and _fault_of(matrix) is None
+    return is_square and bool(matrix.any()) and _is_sound(matrix)
 
 
 def _refuse_faults(name: str, D: np.ndarray) -> None:
-    if fault := _fault_of(D):
-        raise InputError(
-            f"{name} must hold distances: symmetric, not negative, and 0 on the diagonal. {fault}"
-        )
-
-
-def _fault_of(D: np.ndarray) -> str | None:
     """Say what keeps a square matrix from being one of distances, if anything does."""
-    if (least := D.min()) < 0:
-        return f"Its least entry is {least:g}."
-    some = some_rows(D)
-    slack = ROUNDING * min(float(some.max()), far_beyond(some))
-    if D.diagonal().max() > slack:
-        return f"Its diagonal reaches {D.diagonal().max():g}, as that of similarities would."
-    # Neither single precision nor a transpose is copied, as the matrix may fill the memory.
+    if _is_sound(D):
+        return
+    as_numbers(name, D)  # It refuses NaN and infinity.
+    if D.min() < 0:
+        fault = f"Its least entry is {D.min():g}."
+    elif D.diagonal().max() > _slack(D):
+        fault = f"Its diagonal reaches {D.diagonal().max():g}, as that of similarities would."
+    else:
+        fault = "It is not symmetric. If it is one triangle, add its transpose."
+    raise InputError(
+        f"{name} must hold distances: symmetric, not negative, and 0 on the diagonal. {fault}"
+    )
+
+
+def _is_sound(D: np.ndarray) -> bool:
+    """Whether a square matrix could be one of distances. It is read once, as it may be huge."""
+    # Neither single precision nor a transpose is copied.
     D = D.T if D.flags.f_contiguous else D
     floats = np.ascontiguousarray(D, dtype=np.float32 if D.dtype == np.float32 else float).view()
     floats.flags.writeable = False  # One compiled version then serves memory maps too.
-    if _count_asymmetric(floats, slack):
-        return "It is not symmetric. If it is one triangle, add its transpose."
-    return None
+    slack = _slack(D)
+    return bool(D.diagonal().max() <= slack and _count_unsound(floats, slack) == 0)
+
+
+def _slack(D: np.ndarray) -> float:
+    """Return the size of a rounding error in a matrix, which a few far cases must not set."""
+    some = some_rows(D)
+    return ROUNDING * min(float(some.max()), far_beyond(some))
 
 
 @kernel
-def _count_asymmetric(D: np.ndarray, slack: float) -> int:
-    """Count the pairs whose two entries differ by more than rounding and the ``slack``."""
+def _count_unsound(D: np.ndarray, slack: float) -> int:
+    """Count the pairs whose entries are negative, not finite, or apart by more than rounding."""
     count = 0
     for top in range(0, len(D), TILE):
+        bottom = min(top + TILE, len(D))
         for j in range(top, len(D)):
-            for i in range(top, min(top + TILE, len(D))):
-                count += abs(D[i, j] - D[j, i]) > slack + ROUNDING * D[i, j]
+            for i in range(top, bottom):
+                one, other = D[i, j], D[j, i]
+                # Any comparison with NaN is false.
+                is_close = abs(one - other) <= slack + ROUNDING * one
+                count += not (is_close & (min(one, other) >= 0) & (one + other < np.inf))
     return count
 
 

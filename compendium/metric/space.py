@@ -18,6 +18,7 @@ from compendium.compiled import kernel
 from compendium.errors import InputError, as_flag, as_numbers, as_weights, check_number
 
 MOST_AGENTS = 5
+_NO_LABELS = np.empty(0, np.int64)
 
 
 def as_interactions(name: str, values: ArrayLike, like: np.ndarray | None = None) -> np.ndarray:
@@ -58,10 +59,33 @@ def to_plane(z: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(z)[..., None].view(float)
 
 
+def centred(X: ArrayLike) -> np.ndarray:
+    """Move an interaction, or each of a set, so that its mean position is the origin."""
+    z = to_complex(np.asarray(X))
+    return to_plane(z - z.mean(axis=(-2, -1), keepdims=True))
+
+
 def with_points(X: np.ndarray, count: int) -> np.ndarray:
     """Resample ``(..., points, coordinates)`` linearly in time, to ``count`` points."""
-    old, new = np.linspace(0, 1, X.shape[-2]), np.linspace(0, 1, count)
-    return np.column_stack([np.interp(new, old, row) for row in np.eye(len(old))]) @ X
+    rows = np.ascontiguousarray(X, dtype=float).reshape(-1, *X.shape[-2:])
+    rows.flags.writeable = False  # One compiled version then serves memory maps too.
+    places = np.linspace(0, X.shape[-2] - 1, count)
+    return _interpolate(rows, places).reshape(*X.shape[:-2], count, X.shape[-1])
+
+
+@kernel
+def _interpolate(rows: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Read ``(n, points, coordinates)`` at ``places``, which count the points from 0."""
+    n, n_points, width = rows.shape
+    result = np.empty((n, len(places), width))
+    for i in range(n):
+        for new in range(len(places)):
+            before = int(places[new])
+            after, share = min(before + 1, n_points - 1), places[new] - before
+            for axis in range(width):
+                start = rows[i, before, axis]
+                result[i, new, axis] = start + share * (rows[i, after, axis] - start)
+    return result
 
 
 class Match(NamedTuple):
@@ -113,10 +137,10 @@ class Space:
 
     def weigh(self, z: np.ndarray) -> np.ndarray:
         """Map centred interactions to where the metric's norm is the plain Euclidean one."""
-        return self._shrink(z, self.separation_weight) * np.sqrt(self.mu)
-
-    def _shrink(self, z: np.ndarray, factor: float) -> np.ndarray:
-        return z if factor == 1 else z - (1 - factor) * (z @ self.mu)[..., None]
+        if self.separation_weight != 1:
+            z = z - (1 - self.separation_weight) * (z @ self.mu)[..., None]
+        # As pairs of real numbers, since a complex product would take twice the work.
+        return (z.view(float) * np.sqrt(self.mu).repeat(2)).view(complex)
 
     def norms(self, z: np.ndarray) -> np.ndarray:
         """Return the squared norms ``(n,)`` of centred interactions, in m^2."""
@@ -137,19 +161,11 @@ class Space:
         With ``labels``, each is matched to the reference that its label names.
         """
         orders = self.orders if rotate else self.orders[:1]
-        # Both sides' weights, and the reordering, go on the references, which are few.
-        weighted = self._shrink(references, self.separation_weight**2) * self.mu
-        weighted = weighted[:, np.argsort(orders, axis=1), :].reshape(-1, 1, z[0].size)
-        # As real vectors, the sum of conj(z) * w has the parts z . w and z . -iw.
-        factors = np.ascontiguousarray(weighted * [[1], [-1j]] if rotate else weighted).view(float)
-        products = factors.reshape(-1, 2 * z[0].size) @ z.reshape(len(z), -1).view(float).T
-        nearest, squared, turn, order = _best_fit(
-            products.reshape(len(references), len(orders), -1, len(z)),
-            norms,
-            self.norms(references),
-            np.empty(0, np.int64) if labels is None else labels,
-        )
-        return Match(nearest, squared, turn, orders[order])
+        references = np.ascontiguousarray(references)
+        factors = _factors(references, self.mu, self.separation_weight, orders, rotate)
+        products = factors @ z.reshape(len(z), -1).view(float).T
+        given = _NO_LABELS if labels is None else labels
+        return Match(*_best_fit(products, norms, self.norms(references), orders, given))
 
     def align(self, z: np.ndarray, references: np.ndarray) -> np.ndarray:
         """Turn and reorder each of ``z`` onto the nearest of ``references``."""
@@ -192,32 +208,79 @@ def _norms(z: np.ndarray, mu: np.ndarray, separation_weight: float) -> np.ndarra
 
 
 @kernel
-def _best_fit(
-    products: np.ndarray, norms: np.ndarray, others: np.ndarray, labels: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Choose from ``products`` (references, orders, parts, n). With one part, nothing is turned."""
-    k, n_orders, n_parts, n = products.shape
-    best, least, costs = np.zeros(n, np.int64), np.full(n, np.inf), np.empty(n)
+def _factors(
+    references: np.ndarray,
+    mu: np.ndarray,
+    separation_weight: float,
+    orders: np.ndarray,
+    rotate: bool,
+) -> np.ndarray:
+    """Return the real rows whose products with an interaction z give the parts of <z, w>.
+
+    There is a row for each reference w, order and part. As real vectors, the real part is z . w,
+    and the imaginary one, which only a rotation needs, is z . -iw. Both sides' weights, and the
+    reordering, go on the references, which are few.
+    """
+    k, agents, count = references.shape
+    n_parts = 2 if rotate else 1
+    factors = np.empty((k, len(orders), n_parts, agents, count), np.complex128)
     for j in range(k):
-        for order in range(n_orders):
-            x, y, other = products[j, order, 0], products[j, order, n_parts - 1], others[j]
+        for place in range(agents):
+            ignored = 0j  # The part of the agent's mean offset that the weight takes away.
+            for t in range(count):
+                ignored += (1 - separation_weight**2) * mu[t] * references[j, place, t]
+            for order in range(len(orders)):
+                agent = orders[order, place]
+                for t in range(count):
+                    weighted = mu[t] * (references[j, place, t] - ignored)
+                    factors[j, order, 0, agent, t] = weighted
+                    if rotate:
+                        factors[j, order, 1, agent, t] = -1j * weighted
+    return factors.reshape(-1, agents * count).view(np.float64)
+
+
+@kernel
+def _best_fit(
+    products: np.ndarray,
+    norms: np.ndarray,
+    others: np.ndarray,
+    orders: np.ndarray,
+    labels: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Return the fields of a :class:`Match`, from the products with the rows of ``_factors``.
+
+    ``others`` are the references' norms. If the products have no imaginary part, nothing is turned.
+    """
+    n, rotate = len(norms), len(products) == 2 * len(others) * len(orders)
+    n_parts = 2 if rotate else 1
+    nearest, best_order = np.zeros(n, np.int64), np.zeros(n, np.int64)
+    least, costs = np.full(n, np.inf), np.empty(n)  # Both lack the interaction's own norm.
+    for j in range(len(others)):
+        for order in range(len(orders)):
+            row, other = (j * len(orders) + order) * n_parts, others[j]
+            x, y = products[row], products[row + n_parts - 1]
             for i in range(n):
-                costs[i] = other - 2 * (np.sqrt(x[i] ** 2 + y[i] ** 2) if n_parts == 2 else x[i])
+                costs[i] = other - 2 * (np.sqrt(x[i] ** 2 + y[i] ** 2) if rotate else x[i])
             for i in range(len(labels)):
                 costs[i] = costs[i] if labels[i] == j else np.inf
-            for i in range(n):
-                best[i] = j * n_orders + order if costs[i] < least[i] else best[i]
-                least[i] = costs[i] if costs[i] < least[i] else least[i]
-    nearest, orders = np.empty(n, np.int64), np.empty(n, np.int64)
-    turn = np.ones(n, np.complex128)
+            for i in range(n):  # Choices with no branch, so that the loop vectorises.
+                is_nearer = costs[i] < least[i]
+                nearest[i] = j if is_nearer else nearest[i]
+                best_order[i] = order if is_nearer else best_order[i]
+                least[i] = costs[i] if is_nearer else least[i]
+
+    turn, takers = np.ones(n, np.complex128), np.empty((n, orders.shape[1]), np.int64)
     for i in range(n):
-        j, order = divmod(best[i], n_orders)
-        nearest[i], orders[i], least[i] = j, order, max(least[i] + norms[i], 0.0)
-        real, imaginary = products[j, order, 0, i], products[j, order, n_parts - 1, i]
-        size = np.sqrt(real**2 + imaginary**2)
-        if n_parts == 2 and size > 0:
-            turn[i] = complex(real / size, imaginary / size)
-    return nearest, least, turn, orders
+        least[i] = max(least[i] + norms[i], 0.0)
+        for place in range(orders.shape[1]):
+            takers[i, place] = orders[best_order[i], place]
+        if rotate:
+            row = 2 * (nearest[i] * len(orders) + best_order[i])
+            real, imaginary = products[row, i], products[row + 1, i]
+            size = np.sqrt(real**2 + imaginary**2)
+            if size > 0:
+                turn[i] = complex(real / size, imaginary / size)
+    return nearest, least, turn, takers
 
 
 @kernel
@@ -230,8 +293,8 @@ def add_aligned(
 ) -> None:
     """Add each interaction, reordered and times its complex factor, to the sum of its label."""
     for i in range(len(z)):
-        factor = factors[i]
+        label, factor = labels[i], factors[i]
         for place in range(z.shape[1]):
-            target, source = sums[labels[i], place], z[i, order[i, place]]
-            for t in range(len(source)):
-                target[t] += factor * source[t]
+            agent = order[i, place]
+            for t in range(z.shape[2]):
+                sums[label, place, t] += factor * z[i, agent, t]

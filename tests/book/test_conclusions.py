@@ -15,7 +15,7 @@ from compendium_book.argument import numbers, premises
 
 REFERENCE = SOURCES / "data" / "reference"
 README = (SOURCES / "README.md").read_text(encoding="utf-8")
-PLACES, GLITCHES = premises.PLACES, premises.GLITCHES
+PLACES, GLITCHES = premises.TRAFFIC, premises.GLITCHES
 
 
 def each(pattern, *values):
@@ -23,7 +23,7 @@ def each(pattern, *values):
     names = [pattern]
     fields = {
         "PLACE": PLACES,
-        "GEOMETRIC": premises.GEOMETRIC,
+        "GEOMETRIC": premises.GEOMETRIC_METHODS,
         "BASELINE": ("coefficients", "dtw"),
         "GLITCH": GLITCHES,
         "ORDER": "12",

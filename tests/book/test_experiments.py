@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from compendium import Interactions, distance, pairwise_distances, simulate
+from compendium.metric.space import centred
 from compendium_book.experiments import (
     audit,
     cloud,
@@ -74,7 +75,7 @@ def test_the_papers_coefficients_are_those_of_the_powers():
 def test_a_fixed_frame_forgets_place_heading_and_order(seed):
     left_turn = 25 * np.exp(1j * np.pi / 2 * T)
     X = as_set(scattered([[left_turn, 50 * T - 10 + 10j]] * 6, np.random.default_rng(seed)))
-    by_rule = features.turned(features.centred(features.leader_first(X)))
+    by_rule = features.turned(centred(features.leader_first(X)))
     for rows in (by_rule, *features.simple_rivals(X).values()):
         assert np.ptp(rows, axis=0).max() < 1e-6
     assert distance(by_rule[0], X[0]) < 1e-5

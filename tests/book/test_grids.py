@@ -3,9 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from sklearn.metrics import adjusted_rand_score
 
 from compendium import (
     extract_interactions,
@@ -39,12 +36,6 @@ def study(encounters):
 
 def halves(encounters):
     return [np.array([0, len(one.t) // 2, len(one.t) - 1]) for one in encounters]
-
-
-@given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 2)), min_size=2))
-def test_the_rand_index_is_scikit_learns(pairs):
-    one, other = np.transpose(pairs)
-    assert repeats.adjusted_rand_index(one, other) == pytest.approx(adjusted_rand_score(one, other))
 
 
 def test_each_encounter_has_its_own_seed_in_any_batch(encounters, monkeypatch):

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from compendium.clustering import GEOMETRIC_METHODS
 from compendium_book import paper
 from compendium_book.argument.numbers import Numbers
 from compendium_book.verdicts.rules import is_settled
 
-PLACES = ("main", "moving", "highway")
-GEOMETRIC = ("geometric1", "geometric2")
+TRAFFIC = ("main", "moving", "highway")
 GLITCHES = ("glitch5", "glitch20", "glitch40")
 TIE = 1.1  # Two totals differ clearly beyond this factor.
 ALMOST = 1.25  # A simple rival within this factor of MDS is almost as tight.
@@ -65,7 +65,7 @@ def _value(numbers: Numbers, name: str) -> float:
 def baselines_lose(n: Numbers) -> bool:
     """In each kind of traffic, both baselines have over 1.1 times the total of each of the paper's
     three methods, by both readings."""
-    lags = [n[f"baselines_{reading}{place}"] for reading in ("", "nearest_") for place in PLACES]
+    lags = [n[f"baselines_{reading}{place}"] for reading in ("", "nearest_") for place in TRAFFIC]
     return all(is_settled(lag > TIE) for lag in lags)
 
 
@@ -73,7 +73,7 @@ def baselines_lose(n: Numbers) -> bool:
 def lead_is_smaller(n: Numbers) -> bool:
     """In each kind of traffic, the baselines' lag behind MDS is under half of the paper's."""
     half = PAPERS_RATIOS[["coefficients", "dtw"]].min() / 2
-    lags = [n[f"{method}_{place}"] for method in ("coefficients", "dtw") for place in PLACES]
+    lags = [n[f"{method}_{place}"] for method in ("coefficients", "dtw") for place in TRAFFIC]
     return all(is_settled(lag < half) for lag in lags)
 
 
@@ -103,9 +103,9 @@ def swap_ties(n: Numbers) -> bool:
     by both readings."""
     ratios = [
         n[f"{method}_{reading}{place}"]
-        for method in GEOMETRIC
+        for method in GEOMETRIC_METHODS
         for reading in ("swap_", "swap_nearest_")
-        for place in PLACES
+        for place in TRAFFIC
     ]
     return all(map(_ties, ratios))
 
@@ -115,8 +115,8 @@ def order_is_the_cause(n: Numbers) -> bool:
     """On the motorway, both geometric methods have over 1.25 times the total of MDS as printed,
     and tie with it if the leader is listed first."""
     return _all(
-        *(is_settled(n[f"order_{method}_highway"] > ALMOST) for method in GEOMETRIC),
-        *(_ties(n[f"order_{method}_leader_highway"]) for method in GEOMETRIC),
+        *(is_settled(n[f"order_{method}_highway"] > ALMOST) for method in GEOMETRIC_METHODS),
+        *(_ties(n[f"order_{method}_leader_highway"]) for method in GEOMETRIC_METHODS),
     )
 
 
@@ -261,7 +261,11 @@ def sizes_are_as_worded(n: Numbers) -> bool:
             lowest <= _value(n, name) <= highest
             for name in ("dtw_main", "coefficients_nearest_main")
         ),
-        *(abs(_value(n, f"{m}_swap_{place}") - 1) < 0.05 for m in GEOMETRIC for place in PLACES),
+        *(
+            abs(_value(n, f"{m}_swap_{place}") - 1) < 0.05
+            for m in GEOMETRIC_METHODS
+            for place in TRAFFIC
+        ),
         7 < _value(n, "within_none0") / PAPERS_WITHIN < 14,
     )
 

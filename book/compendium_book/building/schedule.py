@@ -32,7 +32,7 @@ SLOW = {
     "repeatability": 50,
     "manoeuvres": 20,
 }
-START = 10
+SECONDS_TO_START = 10
 
 
 class Data(NamedTuple):
@@ -87,8 +87,8 @@ class Schedule:
 
     def progress(self, n_interactions: int) -> Progress:
         size = n_interactions / 6000
-        expected = {name: START + size * SLOW.get(name, 5) for name in self.chosen}
-        return Progress(expected | {RENDERING: 2 * START}, min(2, n_threads()))
+        expected = {name: SECONDS_TO_START + size * SLOW.get(name, 5) for name in self.chosen}
+        return Progress(expected | {RENDERING: 2 * SECONDS_TO_START}, min(2, n_threads()))
 
     def run(self, progress: Progress) -> dict[str, Done]:
         """Run the chosen chapters that are not current. One not chosen is included if it is."""

@@ -13,7 +13,7 @@ from compendium.sources import IMPORTED_AT, PACKAGE, SOURCES
 
 BOOK = Path(__file__).parents[1]
 FOLDERS = {"compendium": PACKAGE, "compendium_book": BOOK}
-RECORDINGS = [
+DATA_FILES = [
     SOURCES / "data" / name for name in ("SHA256SUMS", "urban.parquet", "highway.parquet")
 ]
 # These parts of the library present its results, and decide none.
@@ -76,7 +76,7 @@ def _sources(with_presentation: bool) -> list[Path]:
     paths = [p for p in PACKAGE.rglob("*.py") if p.relative_to(PACKAGE).parts[0] not in skipped]
     if with_presentation:
         paths += [path for path in BOOK.rglob("*") if path.suffix not in ("", ".pyc")]
-    return [*sorted(paths), *RECORDINGS]
+    return [*sorted(paths), *DATA_FILES]
 
 
 def _digest(paths: Iterable[Path], also: object = None) -> str:

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from compendium import Interactions, measure_motion
-from compendium.clustering import PAPER_METHODS
+from compendium.clustering import GEOMETRIC_METHODS, PAPER_METHODS
 from compendium_book import verdicts
 from compendium_book.cache import sweep
 from compendium_book.experiments.traffic import Design, Draw, Traffic, load, on_each_draw
 
-GEOMETRIC = ("geometric1", "geometric2")
 TOTALS = ["total_within", "total_nearest"]
 
 
@@ -45,7 +44,9 @@ def as_printed(pool: Interactions, design: Design, one: Draw) -> pd.DataFrame | 
     X, D = loaded
     labels = _fit_all(X, one.features, design, one.number)
     clusters = verdicts.measure(X, D, labels, design.separation_weight)
-    swapped = {method: design.labels(method, X, one.number, swap=True) for method in GEOMETRIC}
+    swapped = {
+        method: design.labels(method, X, one.number, swap=True) for method in GEOMETRIC_METHODS
+    }
     with_swap = verdicts.totals(X, D, labels | swapped, design.separation_weight)
     return clusters.join(with_swap.set_axis(["total_with_swap", "nearest_with_swap"], axis=1))
 

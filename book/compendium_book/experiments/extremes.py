@@ -8,6 +8,7 @@ import pandas as pd
 
 from compendium import Interactions, dtw_features, pairwise_distances
 from compendium.clustering import PAPER_METHODS
+from compendium.interactions import end_to_end
 from compendium_book import verdicts
 from compendium_book.cache import sweep
 from compendium_book.experiments.audit import trivial_rivals
@@ -30,14 +31,6 @@ def with_glitches(X: Interactions, rng: np.random.Generator) -> Interactions:
     return Interactions(X.xy + after[:, None, :, None] * jumps[:, None, None], X.speed, X.index)
 
 
-def _joined(*parts: Interactions) -> Interactions:
-    return Interactions(
-        np.concatenate([part.xy for part in parts]),
-        np.concatenate([part.speed for part in parts]),
-        pd.concat([part.index for part in parts], ignore_index=True),
-    )
-
-
 class Spoilt(NamedTuple):
     """One draw with the extreme interactions that may be added to it, and each case's part."""
 
@@ -55,7 +48,7 @@ def spoil(
     most = max(counts.values())
     visitors = motorway[rng.choice(len(motorway), most)]
     glitches = with_glitches(pool[rng.choice(len(pool), most)], rng)
-    X = _joined(pool[one.rows], visitors, glitches)
+    X = end_to_end(pool[one.rows], visitors, glitches)
     D, dtw = pairwise_distances(X, separation_weight=weight), dtw_features(X).features
     first_row = {"none": n, "motorway": n, "glitch": n + most}
     cases = {}

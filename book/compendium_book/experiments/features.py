@@ -4,16 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from compendium import Interactions
-from compendium.metric.space import to_complex, to_plane, with_points
+from compendium.metric.space import centred, to_complex, to_plane, with_points
 
 TURN = np.radians(30)  # A smaller change of heading counts as straight on.
 TABLE_POINTS = 11  # Along each side of a table. The baseline has 50, and the result is alike.
-
-
-def centred(X: ArrayLike) -> np.ndarray:
-    """Move each interaction ``(agents, points, 2)`` so that its mean position is the origin."""
-    xy = np.asarray(X)
-    return xy - xy.mean(axis=(1, 2), keepdims=True)
 
 
 def turned(xy: np.ndarray) -> np.ndarray:
@@ -57,7 +51,8 @@ def cubics(xy: np.ndarray, *, orthonormal: bool = False) -> np.ndarray:
     basis = np.vander(np.linspace(0, 1, n_points), 4, increasing=True)
     if orthonormal:
         basis = np.linalg.qr(basis)[0] * np.sqrt(n_points)
-    return (np.linalg.pinv(basis) @ xy).reshape(len(xy), -1)
+    paths = to_complex(xy).reshape(-1, n_points)
+    return to_plane(paths @ np.linalg.pinv(basis).T).reshape(len(xy), -1)
 
 
 def gap_tables(X: Interactions, *, in_metres: bool) -> np.ndarray:

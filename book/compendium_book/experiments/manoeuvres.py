@@ -12,12 +12,12 @@ from compendium import (
     extract_interactions,
     mds,
 )
+from compendium.evaluation.resampling import N_BLOCKS, blocks_of
 from compendium_book.cache import sweep
 from compendium_book.experiments.features import simple_rivals
 from compendium_book.experiments.traffic import Design
 from compendium_book.parameters import fitting
 from compendium_book.verdicts.measures import agreement
-from compendium_book.verdicts.rules import N_BLOCKS
 
 BY_SHAPE = ["mds", "geometric1", "geometric2", "kmeans", "kmedoids"]
 BY_RULE = ["angles", "ordered_coefficients", "orthonormal_coefficients"]
@@ -95,7 +95,7 @@ def _over_seeds(trial: Trial, k: int) -> pd.DataFrame:
 
 
 def _score_half(trial: Trial, number: int) -> pd.DataFrame:
-    blocks = np.arange(len(trial.conflicts)) * N_BLOCKS // len(trial.conflicts)
+    blocks = blocks_of(trial.conflicts.xy)
     dealt = np.random.default_rng((trial.design.seed, number // 2)).permutation(N_BLOCKS)
     rows = np.flatnonzero(np.isin(blocks, dealt[number % 2 :: 2]))
     return _score(trial, rows[:: 1 + len(rows) // LARGEST_HALF], number)

@@ -29,7 +29,7 @@ READINGS = {
     "wasserstein_1": (1, "own"),
     "wasserstein": (2, "own"),
 }
-CENTRES = {"mean": "the clusters' means", "own": "each method's own primitives"}
+IN_WORDS = {"mean": "the clusters' means", "own": "each method's own primitives"}
 
 
 def refit(model: Any, X: Any, changes: Any = None, **options: Any) -> pd.DataFrame:
@@ -92,7 +92,7 @@ def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 def in_words(reading: tuple[int, str]) -> str:
     order, centre = reading
-    return f"order {order}, between {CENTRES[centre]}"
+    return f"order {order}, between {IN_WORDS[centre]}"
 
 
 def judge_readings(moves: pd.DataFrame) -> dict[tuple[int, str], pd.DataFrame]:

@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 
 from compendium import Interactions, measure_motion
+from compendium.clustering import GEOMETRIC_METHODS
+from compendium.metric.distinct import count_distinct
+from compendium.metric.space import centred
 from compendium_book import verdicts
 from compendium_book.experiments import features
-from compendium_book.experiments.audit import GEOMETRIC
 from compendium_book.experiments.traffic import Design, Draw, load
 
 
@@ -25,7 +27,7 @@ def order_of_vehicles(pool: Interactions, design: Design, one: Draw) -> pd.DataF
         return None
     X, D = loaded
     by_rule, labels = features.leader_first(X), {}
-    for method in GEOMETRIC:
+    for method in GEOMETRIC_METHODS:
         labels[method] = design.labels(method, X, one.number)
         labels[f"{method}_swap"] = design.labels(method, X, one.number, swap=True)
         labels[f"{method}_leader"] = design.labels(method, by_rule, one.number)
@@ -37,12 +39,12 @@ def steps_of_baselines(pool: Interactions, design: Design, one: Draw) -> pd.Data
     if (loaded := load(pool, one, design)) is None:
         return None
     X, D = loaded
-    centred, ordered = features.centred(X), features.leader_first(X)
-    aligned = features.turned(features.centred(ordered))
+    at_the_origin, ordered = centred(X), features.leader_first(X)
+    aligned = features.turned(centred(ordered))
     steps = {
         "coefficients": None,
-        "centred": features.cubics(centred),
-        "turned": features.cubics(features.turned(centred)),
+        "centred": features.cubics(at_the_origin),
+        "turned": features.cubics(features.turned(at_the_origin)),
         "ordered": features.cubics(aligned),
         "orthonormal": features.cubics(aligned, orthonormal=True),
         "orthonormal_alone": features.cubics(X.xy, orthonormal=True),
@@ -64,7 +66,7 @@ def share_of_the_gap(pool: Interactions, design: Design, one: Draw) -> pd.DataFr
     """
     X = pool[one.rows]
     blind = design._replace(separation_weight=0.0)
-    if load(pool, one, blind) is None:
+    if len(X) <= design.k or count_distinct(X.xy, design.k, blind.separation_weight) < design.k:
         return None
     labels = {
         "mds": design.labels("mds", X, one.number, one.features["mds"]),

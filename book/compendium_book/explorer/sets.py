@@ -1,6 +1,7 @@
 """What the explorer shows of a set of interactions, in a form that JSON keeps."""
 
 import base64
+import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,11 +11,11 @@ from compendium import InteractionClustering, Interactions, align, describe
 from compendium.metric.space import with_points
 from compendium.plots.paths import oriented, upright
 from compendium.plots.style import COLOURS
-from compendium_book.cache import cached
+from compendium_book.cache import cached, sweep
 from compendium_book.page import titled
 
 MOST_SHOWN = 6000
-N_POINTS = 15
+POINTS_SHOWN = 15
 N_NEIGHBOURS = 3
 Models = Mapping[str, Mapping[int, InteractionClustering]]  # By method, then by k.
 
@@ -25,10 +26,8 @@ def contents(
     """Gather what the explorer shows of a set. Past 6,000, it shows an even selection."""
     rows = np.linspace(0, len(D) - 1, min(len(D), MOST_SHOWN)).round().astype(int)
     weight = next(iter(models.values()))[k].separation_weight
-    clusterings = {
-        name: {count: cached(_clustering)(X, model, rows) for count, model in by_k.items()}
-        for name, by_k in titled(models).items()
-    }
+    summary = functools.partial(_clustering, X, rows)
+    clusterings = {name: sweep(summary, by_k) for name, by_k in titled(models).items()}
     return cached(_members)(X, D, points, rows, weight) | {"k": k, "clusterings": clusterings}
 
 
@@ -51,7 +50,7 @@ def _members(
     return {
         "total": len(D),
         "colours": COLOURS,
-        "points": N_POINTS,
+        "points": POINTS_SHOWN,
         "ids": rows.tolist(),
         "map": np.pad(points[rows], ((0, 0), (0, 1)))[:, :2].round(2).tolist(),
         "names": names.tolist(),
@@ -65,10 +64,10 @@ def _members(
 
 def _turned(X: Interactions, xy: np.ndarray) -> np.ndarray:
     turned = np.stack([*map(upright, xy)]) if "pet" in X.index else oriented(xy)
-    return with_points(turned, N_POINTS)
+    return with_points(turned, POINTS_SHOWN)
 
 
-def _clustering(X: Interactions, model: InteractionClustering, rows: np.ndarray) -> dict[str, Any]:
+def _clustering(X: Interactions, rows: np.ndarray, model: InteractionClustering) -> dict[str, Any]:
     return {
         "labels": model.labels_[rows].tolist(),
         "weights": model.weights_.round(4).tolist(),

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from compendium import Encounter, Interactions, stability_statistic
+from compendium.evaluation.agreement import adjusted_rand_index
 from compendium_book.cache import sweep
 from compendium_book.grids.cells import Chain, Fitting, segments_of, step
 from compendium_book.parameters import fitting
@@ -178,15 +179,3 @@ def _holders(sample: Sample, segments: Interactions) -> np.ndarray:
     same_encounter = own[["encounter"]].to_numpy() == sample.encounters[segments.index["encounter"]]
     ends_later = middles <= segments.index["end"].to_numpy()
     return (same_encounter & ends_later).argmax(axis=1)
-
-
-def adjusted_rand_index(one: np.ndarray, other: np.ndarray) -> float:
-    """Return scikit-learn's score for labels from 0, without its checks, which cost far more."""
-    table = np.zeros((one.max() + 1, other.max() + 1))
-    np.add.at(table, (one, other), 1)
-    in_both, in_one, in_other, in_all = (
-        (counts * (counts - 1)).sum() for counts in (table, table.sum(1), table.sum(0), table.sum())
-    )
-    by_chance = in_one * in_other / in_all
-    most = (in_one + in_other) / 2
-    return 1.0 if most == by_chance else float((in_both - by_chance) / (most - by_chance))

@@ -11,9 +11,10 @@ from matplotlib.axes import Axes
 
 from compendium import align
 from compendium.clustering.features import dtw_matrices
+from compendium.metric.space import centred
 from compendium.plots import paths
 from compendium.plots.style import Drawing, colour, key, styled
-from compendium_book.lessons.canvas import FAINT, INK, centred, frame_with_scale, laid_flat, sheet
+from compendium_book.lessons.canvas import FAINT, INK, frame_with_scale, laid_flat, sheet
 
 
 def _shades(truth: np.ndarray) -> np.ndarray:

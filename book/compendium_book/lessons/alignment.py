@@ -5,9 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from compendium import align
+from compendium.metric.space import centred
 from compendium.plots import paths
 from compendium.plots.style import Drawing, colour, key, styled
-from compendium_book.lessons.canvas import INK, centred, frame_with_scale, sheet
+from compendium_book.lessons.canvas import INK, frame_with_scale, sheet
 
 N_TIES = 11  # The moments at which a picture joins each vehicle to its counterpart.
 

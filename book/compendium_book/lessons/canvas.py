@@ -42,8 +42,3 @@ def laid_flat(interaction: np.ndarray) -> np.ndarray:
     """Lay an interaction along x, with the middle of its outline at the origin."""
     level = paths.level(interaction)
     return level - (level.min(axis=(0, 1)) + level.max(axis=(0, 1))) / 2
-
-
-def centred(X: np.ndarray) -> np.ndarray:
-    """Move an interaction, or each of a set, so that its mean position is the origin."""
-    return X - X.mean(axis=(-3, -2), keepdims=True)

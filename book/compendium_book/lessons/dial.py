@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from IPython.display import HTML
 
+from compendium.metric.space import centred
 from compendium.plots.style import colour
 from compendium_book.lessons.alignment import tied_moments
-from compendium_book.lessons.canvas import centred
 
 
 def dial(fixed: np.ndarray, other: np.ndarray) -> HTML:

@@ -26,4 +26,6 @@ def judge(topic: str, repeats: Mapping[Any, Any]) -> pd.DataFrame:
     is ``None`` had too little data, and is not counted. Under five repeats give no verdict.
     """
     results = [result for result in repeats.values() if result is not None]
+    if topic == "quality":
+        results = [quality.by_method(clusters) for clusters in results]
     return pd.DataFrame([row_of(claim, results) for claim in CLAIMS[topic]]).set_index("id")

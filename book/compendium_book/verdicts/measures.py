@@ -37,7 +37,7 @@ def measure(
         "same_direction": (motion["manoeuvre"] == "same direction").to_numpy(float),
     }
     rows = {}
-    for method, clusters in Clusters.of_each(X, labelings, weight, D).items():
+    for method, clusters in Clusters.summed(X.xy, labelings, weight, D).items():
         overall = {"ami": agreement(classes, clusters.codes)} if with_ami else {}
         for number, row in enumerate(_of_each_cluster(clusters, by_member)):
             rows[method, number] = row | overall
@@ -70,7 +70,7 @@ def totals(
 ) -> pd.DataFrame:
     """Return Table 1's two totals alone, with a row for each labelling."""
     rows = {}
-    for method, clusters in Clusters.of_each(X, labelings, weight, D).items():
+    for method, clusters in Clusters.summed(np.asarray(X), labelings, weight, D).items():
         squared = (clusters.to_centres("typical") / (clusters.largest or 1)) ** 2
         to_own = squared[np.arange(len(squared)), clusters.codes]
         rows[method] = to_own.sum(), squared.min(axis=1).sum()

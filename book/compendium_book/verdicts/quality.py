@@ -1,26 +1,50 @@
-"""What the paper concludes from Table 1 and Figures 1 to 3. A repeat's result is a ``measure``."""
+"""What the paper concludes from Table 1 and Figures 1 to 3.
+
+A repeat's result is a ``measure``, with each method's clusters from the largest down.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
-from compendium_book.verdicts.rules import Claim, Outcome, Test, ratio, replacing
+from compendium_book.verdicts.rules import Claim, Outcome, Test, ratio
 
 OWN, BASELINES = ["mds", "geometric1", "geometric2"], ["coefficients", "dtw"]
 SHUFFLED_MDS = "Shuffled labels in the place of MDS"
 SHUFFLED_FIRST = "Shuffled labels in the place of the first geometric method"
 
 
-def _by_both_totals(test: Callable[[pd.Series, float], Outcome]) -> Test:
+Totals = dict[str, float]  # By method.
+Measures = dict[str, dict[str, np.ndarray]]  # By method and column, with a value for each cluster.
+
+
+def by_method(clusters: pd.DataFrame) -> Measures:
+    """Take a ``measure`` apart. Each is read a hundred times, which is slow in a DataFrame."""
+    methods = clusters.index.get_level_values("method").to_numpy()
+    columns = {str(name): values.to_numpy() for name, values in clusters.items()}
+    return {
+        method: {name: values[methods == method] for name, values in columns.items()}
+        for method in set(methods)
+    }
+
+
+def _in_place_of(method: str, other: str) -> Callable[[Measures], Measures]:
+    """Make the control in which the clusters of ``other`` stand in for those of ``method``."""
+    return lambda measures: measures | {method: measures[other]}
+
+
+def _by_both_totals(test: Callable[[Totals, float], Outcome]) -> Test:
     """Ask a test of the total to the own medoid, and of that to the nearest.
 
     The paper's Table 1 fits neither reading better than the other, so a repeat must pass both.
     """
 
-    def on_both(clusters: pd.DataFrame, margin: float) -> Outcome:
-        totals = clusters[["total_within", "total_nearest"]].groupby("method").sum()
-        own, nearest = (test(totals[reading], margin) for reading in totals)
+    def on_both(measures: Measures, margin: float) -> Outcome:
+        own, nearest = (
+            test({method: columns[reading].sum() for method, columns in measures.items()}, margin)
+            for reading in ("total_within", "total_nearest")
+        )
         holds, partly = own.holds and nearest.holds, own.partly and nearest.partly
         return Outcome(own.values + nearest.values, holds, partly)
 
@@ -28,56 +52,56 @@ def _by_both_totals(test: Callable[[pd.Series, float], Outcome]) -> Test:
 
 
 @_by_both_totals
-def _mds_is_best(totals: pd.Series, margin: float) -> Outcome:
+def _mds_is_best(totals: Totals, margin: float) -> Outcome:
     value = ratio(totals["mds"], min(totals[method] for method in OWN[1:] + BASELINES))
     return Outcome((value,), value < 1, value < 1 + margin)
 
 
 @_by_both_totals
-def _baselines_are_worst(totals: pd.Series, margin: float) -> Outcome:
+def _baselines_are_worst(totals: Totals, margin: float) -> Outcome:
     better_baseline = min(totals[method] for method in BASELINES)
     value = ratio(better_baseline, max(totals[method] for method in OWN))
     return Outcome((value,), value > 1 + margin, value > 1)
 
 
 @_by_both_totals
-def _a_little_worse(totals: pd.Series, margin: float) -> Outcome:
+def _a_little_worse(totals: Totals, margin: float) -> Outcome:
     value = ratio(totals["geometric1"], totals["mds"])
     return Outcome((value,), 1 < value < 1 + margin, 1 - margin / 10 < value < 1 + margin)
 
 
 @_by_both_totals
-def _far_worse(totals: pd.Series, margin: float) -> Outcome:
+def _far_worse(totals: Totals, margin: float) -> Outcome:
     value = ratio(totals["geometric2"], totals["mds"])
     return Outcome((value,), value > 1 + margin, value > 1 + margin / 4)
 
 
-def _silhouettes(clusters: pd.DataFrame, margin: float) -> Outcome:
-    leads = (clusters["silhouette"]["mds"] - clusters["silhouette"]["geometric1"]).to_numpy()
+def _silhouettes(measures: Measures, margin: float) -> Outcome:
+    leads = measures["mds"]["silhouette"] - measures["geometric1"]["silhouette"]
     value = leads[1:3].min() if len(leads) > 2 else np.nan
     return Outcome((value,), value > margin, value > 0)
 
 
-def _largest_are_close(clusters: pd.DataFrame, margin: float) -> Outcome:
-    gaps = clusters["gap"]["mds"].to_numpy()
+def _largest_are_close(measures: Measures, margin: float) -> Outcome:
+    gaps = measures["mds"]["gap"]
     value = ratio(gaps[:2].max(), gaps[2:].min()) if len(gaps) > 2 else np.nan
     return Outcome((value,), value < 1 - margin, value < 1)
 
 
-def _only_the_smallest(clusters: pd.DataFrame, margin: float) -> Outcome:
-    shares = clusters["same_direction"]["mds"].to_numpy()
+def _only_the_smallest(measures: Measures, margin: float) -> Outcome:
+    shares = measures["mds"]["same_direction"]
     value = shares[-1] - shares[:-1].max()
     return Outcome((value,), value > margin, value > 0)
 
 
-def _peaks(clusters: pd.DataFrame, near: float) -> Outcome:
-    farthest = clusters["peak"].groupby("method").max()
-    own, others = farthest["geometric1"], farthest[["geometric2", "coefficients"]].min()
+def _peaks(measures: Measures, near: float) -> Outcome:
+    farthest = {method: columns["peak"].max() for method, columns in measures.items()}
+    own, others = farthest["geometric1"], min(farthest["geometric2"], farthest["coefficients"])
     return Outcome((own, others), own < near <= others, own < near)
 
 
-def _plateaus(clusters: pd.DataFrame, near: float) -> Outcome:
-    own = clusters.loc["geometric1"]
+def _plateaus(measures: Measures, near: float) -> Outcome:
+    own = measures["geometric1"]
     value = ((own["peak_of_all"] < near) & (own["plateau"] >= 0.1)).mean()
     return Outcome((value,), value == 1, value >= 0.5)
 
@@ -95,7 +119,7 @@ CLAIMS = (
         SHUFFLED_MDS,
         _mds_is_best,
         0.05,
-        replacing("mds", "random"),
+        _in_place_of("mds", "random"),
     ),
     Claim(
         "baselines",
@@ -112,7 +136,7 @@ CLAIMS = (
         SHUFFLED_MDS,
         _baselines_are_worst,
         0.1,
-        replacing("mds", "random"),
+        _in_place_of("mds", "random"),
     ),
     Claim(
         "geometric1",
@@ -126,7 +150,7 @@ CLAIMS = (
         SHUFFLED_FIRST,
         _a_little_worse,
         0.5,
-        replacing("geometric1", "random"),
+        _in_place_of("geometric1", "random"),
     ),
     Claim(
         "geometric2",
@@ -141,7 +165,7 @@ CLAIMS = (
         "The first geometric method in its place, which the paper finds only a little worse",
         _far_worse,
         1.0,
-        replacing("geometric2", "geometric1"),
+        _in_place_of("geometric2", "geometric1"),
     ),
     Claim(
         "silhouettes",
@@ -156,7 +180,7 @@ CLAIMS = (
         SHUFFLED_MDS,
         _silhouettes,
         0.1,
-        replacing("mds", "random"),
+        _in_place_of("mds", "random"),
     ),
     Claim(
         "largest_clusters",
@@ -170,7 +194,7 @@ CLAIMS = (
         SHUFFLED_MDS,
         _largest_are_close,
         0.2,
-        replacing("mds", "random"),
+        _in_place_of("mds", "random"),
     ),
     Claim(
         "same_direction",
@@ -184,7 +208,7 @@ CLAIMS = (
         SHUFFLED_MDS,
         _only_the_smallest,
         0.25,
-        replacing("mds", "random"),
+        _in_place_of("mds", "random"),
     ),
     Claim(
         "distance_shapes",
@@ -201,7 +225,7 @@ CLAIMS = (
         SHUFFLED_FIRST,
         _peaks,
         0.1,
-        replacing("geometric1", "random"),
+        _in_place_of("geometric1", "random"),
     ),
     Claim(
         "plateau",
@@ -218,6 +242,6 @@ CLAIMS = (
         SHUFFLED_FIRST,
         _plateaus,
         0.1,
-        replacing("geometric1", "random"),
+        _in_place_of("geometric1", "random"),
     ),
 )

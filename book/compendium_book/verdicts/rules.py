@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-N_BLOCKS = 10
+from compendium.evaluation.resampling import N_BLOCKS
+
 SETTLING_SHARE = 0.8  # The share of the repeats that must agree.
 FEWEST_REPEATS = 5  # Under this, "four in five" would mean all.
 
