@@ -23,6 +23,7 @@ class Commands(click.Group):
     """Turns bad input into one message and exit status 2."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        # A request to end is taken as Ctrl-C, so that the run tidies up after itself.
         previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
         thresholds = gc.get_threshold()
         gc.set_threshold(100_000)  # Importing the libraries makes many objects, and no garbage.
@@ -46,6 +47,7 @@ def main() -> None:
 
 
 def _with_parameters(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options -p and -f."""
     pairs = click.option(
         "-p", "pairs", nargs=2, multiple=True, metavar="NAME VALUE", help="Set a parameter."
     )
@@ -65,16 +67,20 @@ _scheduler = click.option("--scheduler", metavar="ADDRESS", help="Spread work ov
 
 
 def _settings(files: tuple[str, ...], pairs: Pairs, file: Path | None, k: str | None = None) -> Any:
+    """Gather the settings from a command's own arguments, its -p and its -f."""
     from compendium.runs.settings import Settings
     from compendium.runs.values import gather
 
-    given = {"data": files[0] if len(files) == 1 else files} | ({} if k is None else {"k": k})
+    given: dict[str, Any] = {"data": files[0] if len(files) == 1 else files}
+    if k is not None:
+        given["k"] = k
     if twice := sorted(given.keys() & dict(pairs).keys()):
         raise InputError(f"{twice[0]} is given twice: by -p, and by the command's own argument.")
     return Settings.from_values(gather(pairs, file) | given)
 
 
 def _clustering(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the arguments that ``conflicts`` and ``cluster`` share."""
     earlier = "Label with an earlier run's primitives.csv, and compare the shares."
     k = click.option("-k", metavar="N|auto", help="The number of clusters (5), or auto.")
     method = click.option("--method", help="The clustering method (kmeans).")
@@ -83,6 +89,7 @@ def _clustering(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _analyse(command: str, files: tuple[str, ...], pairs: Pairs, file: Path, **flags: Any) -> None:
+    """Run ``conflicts`` or ``cluster``, and print its summary."""
     from compendium.cli import analysis
     from compendium.parallel import dask_cluster, show_progress
 

@@ -51,6 +51,7 @@ def run(command: str, settings: Settings, method: str, saved: Path | None, out: 
 
 
 def _files_to_come(command: str, settings: Settings, saved: Path | None) -> list[str]:
+    """Name the files that a run will write, so that a clash is refused before the wait."""
     names, figures = [TABLES[command], "summary.csv", "primitives.csv", "run.json"], ["primitives"]
     if settings.k == "auto" and not saved:
         figures.append("coverage")

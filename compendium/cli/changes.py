@@ -37,6 +37,7 @@ class Comparison:
         self.table = compare_rates(before.blocks, after.blocks)
 
     def change(self, what: str | int, per: str) -> Change:
+        """Word the change in ``all``, ``close`` or a cluster, per ``hour`` or per ``pair``."""
         row = self.table.set_index(["what", "per"]).loc[str(what), per]
         unit, factor = RATES[per]
         before, after = (_rate(census.blocks, str(what), per, factor) for census in self.periods)
@@ -103,6 +104,7 @@ def _per_cent(ratio: float) -> str:
 
 
 def _rate(blocks: pd.DataFrame, what: str, per: str, factor: int) -> str:
+    """Write the count of ``what`` for every ``factor`` hours or pairs, to about three digits."""
     if not blocks[per].any():
         return "no pairs"
     rate = factor * blocks[what].sum() / blocks[per].sum()
@@ -118,8 +120,6 @@ def _speeds(medians: list[float] | None) -> str:
 def _duration(hours: float) -> str:
     if hours >= 2:
         return f"{hours:,.1f} hours"
-    return (
-        f"{60 * hours:.0f} minutes"
-        if 3600 * hours >= SHORTEST_RECORDING
-        else f"{3600 * hours:.0f} s"
-    )
+    if 3600 * hours >= SHORTEST_RECORDING:
+        return f"{60 * hours:.0f} minutes"
+    return f"{3600 * hours:.0f} s"  # Rounded to minutes, one that is too short might not seem so.

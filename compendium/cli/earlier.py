@@ -30,10 +30,11 @@ class Census(NamedTuple):
     def of(
         cls, everyone: pd.DataFrame, tracks: pd.DataFrame, conflicts: pd.DataFrame, k: int
     ) -> "Census":
+        """Count ``conflicts``. The arguments are those of :func:`count_in_blocks`."""
         faster_first = -np.sort(-conflicts[["speed_1", "speed_2"]].to_numpy())
         speeds = {
             what: np.median(faster_first[chosen], axis=0).round(3).tolist()
-            for what, chosen in selections(conflicts, 0).items()
+            for what, chosen in selections(conflicts, k=0).items()
             if chosen.any()
         }
         return cls(count_in_blocks(everyone, tracks, conflicts, k), speeds)
@@ -65,6 +66,7 @@ def census_beside(primitives: Path, weights: np.ndarray) -> Census | str:
 
 
 def _checked(stored: dict[str, Any], weights: np.ndarray) -> Census:
+    """Read a stored census. Raise an error if it is damaged, or counts other primitives."""
     columns = [*EXPOSURES, "all", "close", *map(str, range(1, len(weights) + 1))]
     blocks = pd.DataFrame(stored["blocks"])[columns].astype(float)
     speeds = {what: [float(a), float(b)] for what, (a, b) in stored["speeds"].items()}
@@ -75,6 +77,7 @@ def _checked(stored: dict[str, Any], weights: np.ndarray) -> Census:
 
 
 def _record_beside(primitives: Path) -> dict[str, Any]:
+    """Return the run.json beside a primitives.csv, or nothing if it cannot be read."""
     try:
         return dict(json.loads(primitives.with_name("run.json").read_bytes()))
     except (OSError, ValueError, TypeError):

@@ -1,6 +1,7 @@
 """primitives.csv: written by one run, and read by a later one to label another recording."""
 
 import contextlib
+import itertools
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,14 +51,15 @@ def read(path: Path, command: str, settings: Settings) -> Primitives:
     clusters = table.groupby("cluster").first()  # A cluster's own values repeat at each point.
     _check_comparable(path, clusters.iloc[0], command, settings)
 
+    # The file's axes are cluster, point, agent and coordinate. A model has agents before points.
     by_point = table[POSITIONS].to_numpy(float).reshape(len(clusters), -1, 2, 2)
     model = InteractionClustering(len(clusters), separation_weight=settings.separation_weight)
     model.primitives_ = with_points(by_point.swapaxes(1, 2), settings.n_points)
     model.weights_ = clusters["weight"].to_numpy()
-    shares = clusters.get("nearest_share", clusters["weight"]).to_numpy()
+    shares = clusters.get("nearest_share", clusters["weight"]).to_numpy()  # 0.1 had only weights.
     if "limit" in clusters:
         return Primitives(model, shares, clusters["limit"].to_numpy())
-    # A file of version 0.1 has no limits.
+    # A file of version 0.1 has no limits. Take them from its members, or else from its neighbours.
     if (limits := _limits_beside(path, shares)) is not None:
         return Primitives(model, shares, limits)
     apart = pairwise_distances(model.primitives_, separation_weight=settings.separation_weight)
@@ -93,6 +95,7 @@ def _limits_beside(path: Path, shares: np.ndarray) -> np.ndarray | None:
 
 
 def _table(path: Path) -> pd.DataFrame:
+    """Read the file in order of cluster and point, and refuse one that is not as we wrote it."""
     wanted = ["cluster", "weight", "point", *POSITIONS]
     advice = (
         "Give the primitives.csv that 'compendium conflicts' or 'compendium cluster' wrote, as it "
@@ -113,12 +116,17 @@ def _table(path: Path) -> pd.DataFrame:
     if table.empty or not np.isfinite(numbers.to_numpy(float)).all():
         raise InputError(f"{path} is empty, or has a cell that is not a number. {advice}")
     table = table.sort_values(["cluster", "point"])
-    k, n_points = table["cluster"].nunique(), table["point"].nunique()
-    complete = np.indices((k, n_points)).reshape(2, -1).T + np.array([1, 0])
-    whole = np.array_equal(table[["cluster", "point"]], complete)
-    if not whole or abs(table["weight"].mean() * k - 1) > 0.02:
+    if not _is_whole(table):
         raise InputError(f"{path} lacks some clusters or points, or has them twice. {advice}")
     return table
+
+
+def _is_whole(table: pd.DataFrame) -> bool:
+    """Tell whether a sorted table has each point, from 0, of each cluster, from 1, just once."""
+    k, n_points = table["cluster"].nunique(), table["point"].nunique()
+    expected = list(itertools.product(range(1, k + 1), range(n_points)))
+    total_weight = table["weight"].mean() * k  # Only this shows that the last cluster is missing.
+    return np.array_equal(table[["cluster", "point"]], expected) and abs(total_weight - 1) <= 0.02
 
 
 def _weight_beside(path: Path) -> dict[str, float]:

@@ -129,7 +129,10 @@ def _count(study: Study, nearest: np.ndarray) -> None:
 def _conflicts(
     tracks: pd.DataFrame, settings: Settings, may_be_none: bool
 ) -> tuple[Interactions, list[str], dict]:
-    """Find the conflicts. None is a result only if ``may_be_none``, and there was traffic."""
+    """Find the conflicts. Return them, lines on them, and their counts for run.json.
+
+    To find none is an error, unless ``may_be_none`` and there was traffic that could have met.
+    """
     found = find_conflicts(tracks, **settings.group("meeting")) if len(tracks) else None
     if found is None or len(found) == 0:
         why = _why_no_conflicts(tracks, settings)
@@ -151,6 +154,7 @@ def _why_no_conflicts(tracks: pd.DataFrame, settings: Settings) -> str:
 
 
 def _segments(tracks: pd.DataFrame, settings: Settings) -> tuple[Interactions, list[str], dict]:
+    """Cut the encounters. Return the segments, lines on them, and their counts for run.json."""
     encounters, lines = encounters_of(tracks, settings)
     if not encounters:
         raise InputError(" ".join([*tracks.attrs["report"][-2:], *lines]))
@@ -160,14 +164,16 @@ def _segments(tracks: pd.DataFrame, settings: Settings) -> tuple[Interactions, l
 
 
 def _fit(X: Interactions, command: str, settings: Settings, method: str) -> Primitives:
+    """Cluster the cases, and turn the primitives the way that the figures show them."""
     names = ("beta", "n_init", "separation_weight", "swap", "tolerance", "trim")
     options = {name: getattr(settings, name) for name in names}
     k = _k_for_conflicts(X, settings) if command == "conflicts" else settings.k
     model = InteractionClustering(k, method, settings.seed, **options).fit(X)
     shapes = model.primitives_
-    model.primitives_ = (
-        oriented(shapes) if command == "cluster" else np.stack([*map(upright, shapes)])
-    )
+    if command == "cluster":
+        model.primitives_ = oriented(shapes)
+    else:
+        model.primitives_ = np.stack([upright(shape) for shape in shapes])
     distances = model.transform(X)
     shares = np.bincount(distances.argmin(axis=1), minlength=len(shapes)) / len(X)
     # A trimmed case must not widen what counts as fitting.
@@ -193,7 +199,7 @@ def _summarise(X: Interactions, labels: np.ndarray, k: int) -> pd.DataFrame:
     """
     table = describe(X, labels) if len(X) else NO_WORDS
     table = table.rename(columns={"share": "words_fit"})  # "share" is to be that of all cases.
-    if "pet" in X.index:  # Conflicts also have times, which stand between the words and the roles.
+    if "pet" in X.index:  # Conflicts have times too. Those columns go after those on the words.
         words, roles = table.loc[:, :"words_fit"], table.loc[:, "goes_first":]
         table = words.join(_times_apart(X.index, labels)).join(roles)
     if_empty = {"size": 0} | dict.fromkeys(["words", "yielding", "giving_way"], "no members")
@@ -220,6 +226,7 @@ def _times_apart(conflicts: pd.DataFrame, labels: np.ndarray) -> pd.DataFrame:
 
 
 def _silhouette(X: Interactions, labels: np.ndarray, settings: Settings) -> dict[str, Any]:
+    """Return the mean silhouette and the size of its sample, as run.json holds them."""
     if len(X) == 0:
         return {"silhouette": None, "silhouette_sample": 0}
     rows = np.random.default_rng(settings.seed).permutation(len(X))[:QUALITY_SAMPLE]

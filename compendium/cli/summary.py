@@ -67,6 +67,7 @@ def _before_and_after(study: Study) -> list[str]:
 
 
 def _conflicts(cases: pd.DataFrame) -> list[str]:
+    """Count the conflicts by relation, and name the closest call and any overlaps."""
     if cases.empty:
         return []
     counts, times = cases["relation"].value_counts(), cases["body_pet"]
@@ -82,6 +83,7 @@ def _conflicts(cases: pd.DataFrame) -> list[str]:
 
 
 def _clusters(study: Study) -> list[str]:
+    """Give the silhouette, and for each cluster its share, its words and any change."""
     count = study.record["silhouette_sample"]
     basis = "all of them" if count == len(study.cases) else f"a random sample of {count:,}"
     said = [f"Mean silhouette, on {basis}: {study.record['silhouette']:.2f}."] if count else []
@@ -136,7 +138,8 @@ def _choice(model: InteractionClustering, metres: float) -> str:
 def _alike(model: InteractionClustering, metres: float) -> list[str]:
     """Point out primitives that differ by less than drivers do within a lane."""
     close = model.transform(model.primitives_) < metres
-    numbers = [str(number) for number in np.flatnonzero(close.sum(axis=1) > 1) + 1]
+    has_a_twin = close.sum(axis=1) > 1  # Each is close to itself.
+    numbers = [str(label + 1) for label in np.flatnonzero(has_a_twin)]
     if not numbers:
         return []
     return [

@@ -128,6 +128,7 @@ def find_conflicts(
     for scene, table in tracks.groupby("scene", observed=True):
         paths = paths_of(table, bodies[str(scene)], width)
         met += [(str(scene), conflict) for conflict in _passing(paths, width, max_pet, wanted)]
+    # A headroom that is unknown is NaN, and that conflict is kept.
     found = [(scene, conflict) for scene, conflict in met if not conflict.headroom > HEADROOM]
     found.sort(key=_by_scene_and_time)
     z, speed = _cut_out([conflict for _, conflict in found], reach, n_points)
@@ -139,6 +140,7 @@ def find_conflicts(
 
 
 def _by_scene_and_time(found: tuple[str, Conflict]) -> tuple[str, float, float]:
+    """Return a key to sort by. Times are rounded, so that rounding errors decide no order."""
     scene, conflict = found
     return scene, round(conflict.first.time, 5), round(conflict.second.time, 5)
 
@@ -148,11 +150,12 @@ def _cut_out(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the complex positions and the speeds around each place, as ``(n, 2, n_points)``."""
     check_memory(
-        48.0 * len(conflicts) * n_points,
+        48.0 * len(conflicts) * n_points,  # Two agents, each with an x, a y and a speed of 8 bytes.
         f"A set of {len(conflicts):,} conflicts of {n_points:,} points",
         "Lower max_pet or n_points.",
     )
-    window, shape = np.linspace(-reach, reach, n_points), (len(conflicts), 2, n_points)
+    window = np.linspace(-reach, reach, n_points)
+    shape = len(conflicts), 2, n_points
     z, speed = np.empty(shape, complex), np.empty(shape)
     for row, conflict in enumerate(conflicts):
         for agent, (path, along, _) in enumerate(conflict.passages):
@@ -192,6 +195,7 @@ def as_relations(relations: Any) -> tuple[str, ...]:
 def _passing(
     paths: list[Path], width: float, max_pet: float, relations: tuple[str, ...]
 ) -> Iterator[Conflict]:
+    """Yield the conflicts among one scene's paths that have one of the ``relations``."""
     if len(paths) < 2:
         return
     ids = original_ids([path.track for path in paths])
@@ -207,10 +211,18 @@ def _passing(
 
 
 def _by_shape(one: Path, other: Path) -> tuple[Path, Path]:
-    """Put two paths in an order that owes nothing to their names, or to the map's axes."""
-    moves = [path.points[-1] - path.points[0] for path in (one, other)]
-    keys = one.length - other.length, (moves[0] * moves[1].conjugate()).imag, one.t[0] - other.t[0]
-    return (one, other) if next((key for key in keys if abs(key) > 1e-4), 0) <= 0 else (other, one)
+    """Put two paths in an order that owes nothing to their names, or to the map's axes.
+
+    The shorter comes first. Failing that, the one that heads to the other's right, or the earlier.
+    """
+    move, other_move = (path.points[-1] - path.points[0] for path in (one, other))
+    longer = one.length - other.length
+    leftwards = (move * other_move.conjugate()).imag
+    later = one.t[0] - other.t[0]
+    for difference in (longer, leftwards, later):
+        if abs(difference) > 1e-4:
+            return (one, other) if difference < 0 else (other, one)
+    return one, other
 
 
 def why_none_can_meet(tracks: pd.DataFrame, width: float) -> str:
@@ -236,6 +248,7 @@ def why_no_conflicts(
     """Say why :func:`find_conflicts` finds nothing in ``tracks``, and what to change."""
     if why := why_none_can_meet(tracks, width):
         return why
+    # Search again, in every relation and with far more time, and see what that finds.
     patience = max(6 * max_pet, 60)
     others = find_conflicts(tracks, max_pet=patience, width=width, relations=RELATIONS).index
     if others.empty and (last := others.attrs["report"][-1]).startswith(AT_OTHER_HEIGHTS):

@@ -16,32 +16,38 @@ def poses(path: Path, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     body = path.body
     # What extends far behind the tracked point follows where that point has been.
     back = body.tail if body.tail > body.nose else CHORD / 2
-    on = CHORD / 2 if body.nose else 0
+    on = CHORD / 2 if body.nose else 0  # Nothing lies ahead of a tracked front bumper.
     points, behind, ahead = path.position_at(np.add.outer((0, -back, on), distances))
     chords = np.where(ahead == behind, 1, ahead - behind)
     headings = chords / np.abs(chords)
-    return points + (body.nose - body.tail) / 2 * headings, headings
+    centres = points + (body.nose - body.tail) / 2 * headings
+    return centres, headings
 
 
 def sweep(path: Path, along: float) -> tuple:
     """Return a body's poses around ``along``, when each begins and ends, and its size.
 
     The poses are spaced by distance, so neither the rate of the samples nor a long wait matters.
+    The result is ``(centres, headings, times, half)``: a plain tuple, as the kernels take it.
     """
     first = max(along - max(AROUND, path.body.nose + FOLLOWED_PAST), 0)
     last = min(along + max(AROUND, path.body.tail + FOLLOWED_PAST), path.length)
     step = path.spacing / POSES
     distances = np.linspace(first, last, int((last - first) / step) + 2)
     edges = np.append(distances - step / 2, last + step / 2)
-    half = complex(path.body.length, path.body.width) / 2
-    return *poses(path, distances), np.interp(edges, path.travelled, path.t), half
+    centres, headings = poses(path, distances)
+    return centres, headings, np.interp(edges, path.travelled, path.t), _half(path)
+
+
+def _half(path: Path) -> complex:
+    """Return a body's size as its front left corner, seen from its centre as it heads east."""
+    return complex(path.body.length, path.body.width) / 2
 
 
 def is_in_the_way(path: Path, distances: np.ndarray, way: tuple) -> np.ndarray:
     """Tell for each of ``distances`` along a path whether its body there touches a sweep."""
     others, other_headings, _, other_half = way
-    half = complex(path.body.length, path.body.width) / 2
-    return _touches(*poses(path, distances), half, others, other_headings, other_half)
+    return _touches(*poses(path, distances), _half(path), others, other_headings, other_half)
 
 
 @kernel
@@ -53,6 +59,7 @@ def _touches(
     other_headings: np.ndarray,
     other_half: complex,
 ) -> np.ndarray:
+    """Tell for each pose of one body whether it overlaps any pose of the other."""
     touches = np.zeros(len(centres), np.bool_)
     for i in range(len(centres)):
         for j in range(len(others)):
@@ -64,7 +71,12 @@ def _touches(
 
 @kernel
 def encroachment(one: tuple, other: tuple) -> tuple[float, float]:
-    """Return the two nearest moments at which two sweeps cover one spot, or NaN if none do."""
+    """Return the two nearest moments at which two sweeps cover one spot, or NaN if none do.
+
+    Pose ``i`` of the one lasts from ``times[i]`` to ``times[i + 1]``. It is compared only with
+    those poses ``j`` of the other that are nearer in time than the best so far. Where the two are
+    far apart, as many poses are skipped as the other needs to close that gap.
+    """
     (centres, headings, times, half), (others, other_headings, other_times, other_half) = one, other
     # No corner of the other body moves farther than this from one pose to the next.
     stride = (np.abs(np.diff(others)) + abs(other_half) * np.abs(np.diff(other_headings))).max()

@@ -11,25 +11,33 @@ MARGIN = 0.8  # Widths. Where two paths meet, points of both are within twice th
 
 def candidates(paths: list[Path], width: float, max_pet: float) -> np.ndarray:
     """Return ``(n, 2)`` positions in ``paths``. No pair that conflicts is left out."""
-    visits = []
-    for number, path in enumerate(paths):
-        along = np.arange(len(path.points)) * path.spacing
-        # A point stands for the path as far as its neighbours, and for any halt in the way there.
-        extent = 2 * path.spacing + max(path.overhang, 1.5 * width)
-        arrivals = np.interp(along - extent, path.travelled, path.t)
-        departures = np.interp(along + extent, path.travelled, path.t)
-        found = _visits(path.points / (CELL * width), arrivals, departures, MARGIN / CELL)
-        visits.append(np.column_stack([found, np.full(len(found), number)]))
-    table = np.concatenate(visits)
-    codes = np.unique(_pairs(table[np.lexsort(table[:, 2::-1].T)], max_pet, len(paths)))
+    visits = np.concatenate([_visits_of(path, number, width) for number, path in enumerate(paths)])
+    column, row, arrival = visits[:, :3].T
+    by_cell_and_arrival = np.lexsort((arrival, row, column))
+    codes = np.unique(_pairs(visits[by_cell_and_arrival], max_pet, len(paths)))
     return np.column_stack(np.divmod(codes, len(paths)))
+
+
+def _visits_of(path: Path, number: int, width: float) -> np.ndarray:
+    """List a path's stays at the cells: the column, row, arrival, departure and its ``number``."""
+    along = np.arange(len(path.points)) * path.spacing
+    # A point stands for the path as far as its neighbours, and for any halt in the way there.
+    extent = 2 * path.spacing + max(path.overhang, 1.5 * width)
+    arrivals = np.interp(along - extent, path.travelled, path.t)
+    departures = np.interp(along + extent, path.travelled, path.t)
+    visits = _visits(path.points / (CELL * width), arrivals, departures, MARGIN / CELL)
+    return np.column_stack([visits, np.full(len(visits), number)])
 
 
 @kernel
 def _visits(
     points: np.ndarray, arrivals: np.ndarray, departures: np.ndarray, margin: float
 ) -> np.ndarray:
-    """List the column, row, arrival and departure of each stay within ``margin`` of a cell."""
+    """List the column, row, arrival and departure of each stay within ``margin`` of a cell.
+
+    ``points`` and ``margin`` are in cells. A point is near up to four cells, and for each it
+    prolongs the latest stay there, or else begins a new one.
+    """
     visits, count = np.empty((4 * len(points), 4)), 0
     latest = np.full((2, 2), -1)  # The four cells at a corner differ in being odd or even.
     for i, point in enumerate(points):

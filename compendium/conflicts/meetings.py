@@ -12,8 +12,8 @@ from compendium.conflicts.paths import Path
 RELATIONS = ("crossing", "merging", "diverging", "following")
 APART = 1.25  # Paths that have met must part by this much, so that noise does not part them.
 SHORT, LONG = 5, 15  # Paths that cross are together for under LONG, unless they do so under 8°.
-NEXT_LANE = 2.5
-PARALLEL = np.radians(35)
+NEXT_LANE = 2.5  # Paths that are farther apart than this are not even side by side.
+PARALLEL = np.radians(35)  # Directions within this of each other are the same.
 START, END = 0, -1  # A track's two ends, as indices.
 
 
@@ -30,12 +30,19 @@ def meetings(path: Path, other: Path, width: float, max_pet: float) -> Iterator[
     offsets, feet = nearest(path, other, NEXT_LANE * width)
     offsets /= width
     gaps = np.abs(offsets)
-    near = np.concatenate([[False], gaps < APART, [False]])
-    for first, stop in np.flatnonzero(near[1:] != near[:-1]).reshape(-1, 2):
+    for first, stop in _runs(gaps < APART):
         arrives, leaves = _stay(path, first * path.spacing, stop * path.spacing, width)
-        earliest, latest = _stay(other, feet[first:stop].min(), feet[first:stop].max(), width)
-        if gaps[first:stop].min() <= 1 and max(arrives - latest, earliest - leaves) <= max_pet:
+        beside = feet[first:stop]
+        other_arrives, other_leaves = _stay(other, beside.min(), beside.max(), width)
+        least_pet = max(arrives - other_leaves, other_arrives - leaves)
+        if gaps[first:stop].min() <= 1 and least_pet <= max_pet:
             yield from _Stretch(path, other, width, offsets, feet, first, stop).meetings()
+
+
+def _runs(mask: np.ndarray) -> np.ndarray:
+    """Return a row for each run of true values: its first position, and the one after its last."""
+    padded = np.concatenate([[False], mask, [False]])
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
 def _stay(path: Path, start: float, end: float, width: float) -> tuple[float, float]:
@@ -64,11 +71,8 @@ class _Stretch(NamedTuple):
         """
         gaps = np.abs(self.offsets[self.first : self.stop])
         joins, parts = self.first + np.flatnonzero(gaps <= 1)[[0, -1]]
-        closest = self.first + int(gaps.round(6).argmin())
-        shared = (parts - joins) * self.path.spacing / self.width
-        angle = self.angle((joins + parts) // 2)
-        begin_together = self.runs_out(self.first, START) and self.angle(self.first) < PARALLEL
-        end_together = self.runs_out(self.stop - 1, END) and self.angle(self.stop - 1) < PARALLEL
+        begin_together = self.is_together_at(self.first, START)
+        end_together = self.is_together_at(self.stop - 1, END)
         if begin_together and end_together:
             yield self.at("following", (joins + parts) / 2)
             return
@@ -76,16 +80,40 @@ class _Stretch(NamedTuple):
         if gaps.min() > 0.5 and self.in_next_lane(edges):
             return
         if not (begin_together or end_together):
-            if angle > np.pi - PARALLEL and shared > LONG:
+            if self.is_head_on(joins, parts):
                 yield self.head_on(joins, parts)
                 return
-            if angle > PARALLEL or shared < (LONG if self.cuts(joins, parts) else SHORT):
+            if self.is_crossing(joins, parts):
+                closest = self.first + int(gaps.round(6).argmin())
                 yield self.crossing(closest)
                 return
         if not begin_together:
-            yield self.edge("merging", joins, -1)
+            yield self.edge("merging", joins, outwards=-1)
         if not end_together:
-            yield self.edge("diverging", parts, 1)
+            yield self.edge("diverging", parts, outwards=1)
+
+    def is_together_at(self, point: int, end: int) -> bool:
+        """Tell whether a track has its ``end`` at this point, while both head the same way."""
+        return self.runs_out(point, end) and self.angle(point) < PARALLEL
+
+    def shared(self, joins: int, parts: int) -> float:
+        """Return for how many widths the paths stay together."""
+        return (parts - joins) * self.path.spacing / self.width
+
+    def is_head_on(self, joins: int, parts: int) -> bool:
+        """Tell whether the two share a long way, in opposite directions."""
+        return (
+            self.shared(joins, parts) > LONG and self.angle_midway(joins, parts) > np.pi - PARALLEL
+        )
+
+    def is_crossing(self, joins: int, parts: int) -> bool:
+        """Tell whether the paths meet at an angle, or too briefly to have shared a lane."""
+        if self.angle_midway(joins, parts) > PARALLEL:
+            return True
+        return self.shared(joins, parts) < (LONG if self.cuts(joins, parts) else SHORT)
+
+    def angle_midway(self, joins: int, parts: int) -> float:
+        return self.angle((joins + parts) // 2)
 
     def angle(self, point: int) -> float:
         """Return the angle between the two directions of travel at a point, from 0 to pi."""
@@ -94,8 +122,11 @@ class _Stretch(NamedTuple):
 
     def runs_out(self, point: int, end: int) -> bool:
         """Tell whether either track has its ``end``, which is START or END, at this point."""
-        own_point, others_metres = (0, len(self.offsets) - 1)[end], (0, self.other.length)[end]
-        return point == own_point or abs(self.feet[point] - others_metres) < self.other.spacing
+        if end == START:
+            own_end, others_end = 0, 0.0
+        else:
+            own_end, others_end = len(self.offsets) - 1, self.other.length
+        return point == own_end or abs(self.feet[point] - others_end) < self.other.spacing
 
     def in_next_lane(self, edges: list[int]) -> bool:
         """Tell whether the paths run side by side around ``edges``, and only drift closer.
@@ -126,8 +157,9 @@ class _Stretch(NamedTuple):
         """Tell a shallow crossing from a weave, as in a roundabout, which shares a lane midway."""
         quarter = (parts - joins) // 4
         drift = abs(self.offsets[joins + quarter] - self.offsets[parts - quarter])
+        changes_sides = self.offsets[joins] * self.offsets[parts] < 0
         # Straight paths drift by one width over the middle half.
-        return bool(self.offsets[joins] * self.offsets[parts] < 0 and drift > 0.5)
+        return bool(changes_sides and drift > 0.5)
 
     def at(self, relation: str, point: float) -> Meeting:
         """Return the meeting at a point of the path, which may lie between two."""
@@ -147,11 +179,15 @@ class _Stretch(NamedTuple):
     def head_on(self, joins: int, parts: int) -> Meeting:
         """On one line in opposite directions no place is closest, so take where they pass."""
         points = np.arange(joins, parts + 1)
-        others = np.interp(self.feet[points], self.other.travelled, self.other.t)
-        return self.at("crossing", float(np.interp(0, self.path.times[points] - others, points)))
+        other_times = np.interp(self.feet[points], self.other.travelled, self.other.t)
+        lag = self.path.times[points] - other_times  # It rises along the path, through 0.
+        return self.at("crossing", float(np.interp(0, lag, points)))
 
     def edge(self, relation: str, inside: int, outwards: int) -> Meeting:
-        """Find where the paths are exactly one width apart, just outside the point ``inside``."""
+        """Find where the paths are exactly one width apart, just outside the point ``inside``.
+
+        ``outwards`` is -1 to look before that point, and 1 to look after it.
+        """
         along, foot = inside * self.path.spacing, self.feet[inside]
         if 0 <= (outside := inside + outwards) < len(self.offsets):
             near, far = np.abs(self.offsets[[inside, outside]])

@@ -14,6 +14,7 @@ def nearest(path: Path, other: Path, limit: float) -> tuple[np.ndarray, np.ndarr
     Both are in metres, and beyond ``limit`` the offset is infinite. If ``other`` comes by more
     than once, the pass that is nearest in time counts.
     """
+    # The spot that is nearest to any point of a search lies within this of its middle point.
     radius = limit + other.spacing + POINTS_A_SEARCH / 2 * path.spacing
     offsets, feet = _search(
         path.points, other.points, path.times, other.times, other.spacing, radius, limit
@@ -31,6 +32,11 @@ def _search(
     radius: float,
     limit: float,
 ) -> tuple[np.ndarray, np.ndarray]:
+    """Do the work of :func:`nearest`, with the feet counted in points of ``other``.
+
+    The points ``z`` are taken a few at a time. Each run of ``other`` within ``radius`` of their
+    middle is one pass. They are projected onto every pass, and keep the one with the least lag.
+    """
     offsets, feet, lags = np.full(len(z), np.inf), np.zeros(len(z)), np.full(len(z), np.inf)
     for first in range(0, len(z), POINTS_A_SEARCH):
         stop, j = min(first + POINTS_A_SEARCH, len(z)), 0

@@ -23,6 +23,7 @@ class Passage(NamedTuple):
     def wait(self, reach: float) -> float:
         """Return the seconds spent under 0.5 m/s, from ``reach`` before the place to passing it."""
         path = self.path
+        # A tracker's jitter gives a standing agent some speed, but no progress.
         slow = np.minimum(path.speed, path.progress) < WAITING
         passed = max(self.time, path.time_at(self.along))
         within = (path.travelled >= self.along - reach) & (path.t <= passed)
@@ -33,6 +34,10 @@ class Passage(NamedTuple):
         short = self.along - self.path.travelled
         at_the_place = self.speed_at(self.path.time_at(self.along))
         return float(self.path.speed[(short >= 0) & (short <= reach)].min(initial=at_the_place))
+
+    def missing(self, reach: float) -> float:
+        """Return the metres within ``reach`` of the place that lie beyond the track's two ends."""
+        return max(reach - self.along, 0) + max(self.along + reach - self.path.length, 0)
 
     def speed_at(self, moment: float) -> float:
         return float(np.interp(moment, self.path.t, self.path.speed))
@@ -66,9 +71,6 @@ class Conflict(NamedTuple):
     def measures(self, reach: float) -> dict[str, Any]:
         """Return the row of the index that :func:`find_conflicts` describes."""
         both, place = self.passages, self.place
-        missing = sum(
-            max(reach - p.along, 0) + max(p.along + reach - p.path.length, 0) for p in both
-        )
         moments = encroachment(*(sweep(p.path, p.along) for p in both))
         row = {
             "start": min(p.path.time_at(p.along - reach) for p in both),
@@ -78,11 +80,11 @@ class Conflict(NamedTuple):
             "x": place.real,
             "y": place.imag,
             "time": self.first.time,
-            "continued": missing / (4 * reach),
+            "continued": sum(p.missing(reach) for p in both) / (4 * reach),
             "body_pet": abs(moments[1] - moments[0]),
             "body_time": min(moments),
         }
-        if np.isnan(moments[0]):
+        if np.isnan(moments[0]):  # The bodies share no spot, so take the speeds at the place.
             moments = self.first.time, self.second.time
         for number, passage, moment in zip((1, 2), both, moments, strict=True):
             row[f"track_{number}"] = passage.path.track
@@ -124,7 +126,8 @@ def _leaving(relation: str, first: Passage, second: Passage, width: float) -> fl
         last_halt = past[halted][-1]
         drives_on = path.time_at(first.along + last_halt + width / 10)  # Clear of any jitter.
         # If the other goes by meanwhile, a halt beside its path was not in its way.
-        if drives_on <= second.time or (relation == "crossing" and last_halt < width / 4):
+        squarely_in_the_way = relation == "crossing" and last_halt < width / 4
+        if drives_on <= second.time or squarely_in_the_way:
             return min(drives_on, second.time)
     return first.time
 

@@ -52,17 +52,18 @@ class Path:
     def progress(self) -> np.ndarray:
         """The m/s gained along the path in the second around each sample. Jitter gains none."""
         before, after = ((self.t + shift).clip(self.t[0], self.t[-1]) for shift in (-0.5, 0.5))
-        gained = np.interp(after, self.t, self.travelled) - np.interp(
-            before, self.t, self.travelled
-        )
-        return gained / (after - before)
+        start, end = (np.interp(moments, self.t, self.travelled) for moments in (before, after))
+        return (end - start) / (after - before)
 
     def direction_at(self, distance: float) -> complex:
-        """Return the unit direction of travel, ``distance`` metres along."""
-        last = min(
-            max(round(distance / self.spacing) + HEADING // 2, HEADING), len(self.points) - 1
-        )
-        chord = complex(self.points[last] - self.points[max(last - HEADING, 0)])
+        """Return the unit direction of travel, ``distance`` metres along.
+
+        It is that of a chord of ``HEADING`` steps around there, which slides to stay on the path.
+        """
+        ahead = round(distance / self.spacing) + HEADING // 2
+        last = min(max(ahead, HEADING), len(self.points) - 1)
+        first = max(last - HEADING, 0)
+        chord = complex(self.points[last] - self.points[first])
         return chord / (abs(chord) or 1)
 
     def position_at(self, distances: np.ndarray) -> np.ndarray:
@@ -78,20 +79,22 @@ def paths_of(scene: pd.DataFrame, bodies: Mapping[str, Body], width: float) -> l
     """Return the paths of one scene's tracks. An agent that moves under two widths has none."""
     track, names = pd.factorize(scene["track"])
     order = np.lexsort((scene["t"].to_numpy(), track))
-    t, z = scene["t"].to_numpy(float), scene["x"].to_numpy(float) + 1j * scene["y"].to_numpy(float)
+    t = scene["t"].to_numpy(float)
+    z = scene["x"].to_numpy(float) + 1j * scene["y"].to_numpy(float)
     given = {
         name: scene[name].to_numpy(float, na_value=np.nan)
         for name in ("speed", "z")
         if name in scene
     }
-    steps = np.abs(np.diff(z[order]))[np.diff(track[order]) == 0]
+    is_next_track = np.diff(track[order]) != 0
+    metres = np.abs(np.diff(z[order]))[~is_next_track].sum()
     check_memory(
-        200 * steps.sum() / width,
-        f"Following {steps.sum() / 1000:,.0f} km of tracks at a width of {width:g} m",
+        200 * metres / width,  # About 200 bytes go to each width of a path.
+        f"Following {metres / 1000:,.0f} km of tracks at a width of {width:g} m",
         "Check that the positions are in metres, or raise width.",
     )
     paths = []
-    for rows in np.split(order, np.flatnonzero(np.diff(track[order])) + 1):
+    for rows in np.split(order, np.flatnonzero(is_next_track) + 1):
         name = str(names[track[rows[0]]])
         for run in _unbroken(name, rows, t):
             columns = {key: values[run] for key, values in given.items()}
@@ -102,35 +105,47 @@ def paths_of(scene: pd.DataFrame, bodies: Mapping[str, Body], width: float) -> l
 
 
 def _unbroken(name: str, rows: np.ndarray, t: np.ndarray) -> Iterator[np.ndarray]:
+    """Split a track's ``rows`` at each gap that is too long to bridge, and drop lone samples."""
     steps = np.diff(t[rows])
     if (steps == 0).any():
         raise InputError(
             f"The track {name!r} has two rows at one time. read_tracks resolves these."
         )
     if len(steps):
-        gaps = np.flatnonzero(steps > max(BRIDGED, 2.5 * np.median(steps)))
+        longest = max(BRIDGED, 2.5 * np.median(steps))  # A slow tracker may miss one sample.
+        gaps = np.flatnonzero(steps > longest)
         yield from (run for run in np.split(rows, gaps + 1) if len(run) > 1)
 
 
 def _path(
     name: str, body: Body, t: np.ndarray, z: np.ndarray, given: dict[str, np.ndarray], width: float
 ) -> Path | None:
-    clock = np.linspace(t[0], t[-1], round((t[-1] - t[0]) / np.median(np.diff(t))) + 1)
-    origin, step = z[0], (t[-1] - t[0]) / (len(clock) - 1)
-    smooth = measured = np.interp(clock, t, z - origin)
-    if 5 <= (window := 2 * round(SMOOTHING / step / 2.001) + 1) <= len(clock):
-        smooth = _smoothed(measured, window)
-    # Just short of a round number, so that rounding decides nothing in simulated tracks.
-    stride = max(0.997 * min(width / 2, 1.0), 4 * float(np.median(np.abs(smooth - measured))))
+    """Smooth an unbroken track, and space its points evenly. Under two widths, it is no path.
+
+    ``given`` holds the table's own ``speed`` and height ``z``, if it has them. The odd factors
+    here are just off round numbers, so that rounding decides nothing in simulated tracks.
+    """
+    n_steps = round((t[-1] - t[0]) / np.median(np.diff(t)))
+    clock, step = np.linspace(t[0], t[-1], n_steps + 1), (t[-1] - t[0]) / n_steps
+    origin = z[0]  # A map's large coordinates would cost digits.
+    measured = np.interp(clock, t, z - origin)
+    window = 2 * round(SMOOTHING / step / 2.001) + 1  # An odd number of samples.
+    smooth = _smoothed(measured, window) if 5 <= window <= len(clock) else measured
+
+    jitter = float(np.median(np.abs(smooth - measured)))
+    stride = max(0.997 * min(width / 2, 1.0), 4 * jitter)
     corners, travelled = _walk(np.ascontiguousarray(smooth), stride)
     along = np.append(0, np.abs(np.diff(corners)).cumsum())
-    if along[-1] < 2 * width:
+    length = along[-1]
+    if length < 2 * width:
         return None
-    even, spacing = np.linspace(0, along[-1], int(along[-1] / width * 2.003) + 2, retstep=True)
+    n_points = int(length / width * 2.003) + 2  # Just under half a width apart.
+    even, spacing = np.linspace(0, length, n_points, retstep=True)
+    points = origin + np.interp(even, along, corners)
+
     given = {key: np.interp(clock, t, values) for key, values in given.items()}
     speed = given["speed"] if "speed" in given else np.abs(np.gradient(smooth, step))
     height = given.get("z", np.broadcast_to(np.nan, len(clock)))
-    points = origin + np.interp(even, along, corners)
     return Path(name, body, points, float(spacing), clock, travelled, speed, height)
 
 
@@ -140,12 +155,16 @@ def _smoothed(z: np.ndarray, window: int) -> np.ndarray:
     This is SciPy's ``savgol_filter``, whose set-up would take longer than a whole track.
     """
     basis, half = _parabolas(window), window // 2
-    first, last = basis[:half] @ (z[:window] @ basis), basis[-half:] @ (z[-window:] @ basis)
-    return np.concatenate([first, np.convolve(z, basis @ basis[half], "valid"), last])
+    # Within half a window of either end, the parabola is that of the window at the end.
+    first = basis[:half] @ (z[:window] @ basis)
+    middle = np.convolve(z, basis @ basis[half], "valid")
+    last = basis[-half:] @ (z[-window:] @ basis)
+    return np.concatenate([first, middle, last])
 
 
 @functools.lru_cache
 def _parabolas(window: int) -> np.ndarray:
+    """Return an orthonormal basis, ``(window, 3)``, of the parabolas over so many samples."""
     return np.linalg.qr(np.vander(np.linspace(-1, 1, window), 3))[0]
 
 

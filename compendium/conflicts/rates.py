@@ -51,7 +51,10 @@ class Clock:
 
 
 def _shifts_onto_one_line(spans: pd.DataFrame) -> pd.Series:
-    """Return the seconds to add to each scene's times, to follow the last after a break."""
+    """Return the seconds to add to each scene's times, so that it follows the one before.
+
+    The break between two scenes is long enough to count as switched off.
+    """
     scenes = spans.groupby("scene").agg({"start": "min", "end": "max"})
     new_ends = (scenes["end"] - scenes["start"] + 2 * SWITCHED_OFF).cumsum()
     return new_ends - scenes["end"]
@@ -88,6 +91,7 @@ def count_in_blocks(
     clock, spans = Clock(everyone), _spans(tracks)
     n_blocks = _n_blocks(clock.duration)
     middles = np.sort(clock.in_line(spans["scene"], (spans["start"] + spans["end"]) / 2))
+    # Each pair is counted once, in the block of its later road user.
     partners_ahead = np.arange(len(middles)) - np.searchsorted(middles, middles - TOGETHER)
     pairs = np.bincount(clock.blocks_of(middles, n_blocks), partners_ahead, n_blocks)
     table = pd.DataFrame({"hour": clock.duration / 3600 / n_blocks, "pair": pairs.astype(int)})
@@ -100,6 +104,7 @@ def count_in_blocks(
 
 
 def _n_blocks(duration: float) -> int:
+    """Count the blocks of about ``BLOCK`` seconds, or of shorter ones if those are too few."""
     fewest = np.clip(duration // SHORT_BLOCK, FEWEST_BLOCKS, ENOUGH_BLOCKS)
     return max(round(duration / BLOCK), int(fewest))
 
@@ -112,6 +117,7 @@ def selections(conflicts: pd.DataFrame, k: int) -> dict[str, np.ndarray]:
 
 
 def is_long_enough(blocks: pd.DataFrame) -> bool:
+    """Tell whether a recording is long enough for its rates to have an interval."""
     return bool(round(3600 * blocks["hour"].sum()) >= SHORTEST_RECORDING)
 
 
@@ -125,6 +131,7 @@ class Rate(NamedTuple):
 
     @classmethod
     def of(cls, counts: pd.Series, exposures: pd.Series) -> "Rate":
+        """Sum the blocks, and see how far their counts stray from the overall rate."""
         events, exposure, n = int(counts.sum()), float(exposures.sum()), len(counts)
         if not (events and exposure):
             return cls(events, exposure, 1.0, n - 1)

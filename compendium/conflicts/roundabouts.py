@@ -1,5 +1,6 @@
 """Roundabouts, told from the paths alone: an island is a spot that they go all the way round."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ WIDEST_BREAK = np.radians(30)  # Of the ring, that no path follows.
 WIDEST_UNBENT = np.radians(150)  # Of the ring, with no bend about the island. A U-turn has more.
 NEARLY_ALL = 0.95
 LOOK_BACK = 12.0  # m before a place, at which an agent that enters is still outside the ring.
-N_PATHS, N_SPOTS = 400, 12  # The most that are tried.
+N_PATHS, N_CENTRES, N_SPOTS = 400, 4000, 12  # The most that are tried.
 OFF_THE_ROAD = ("pedestrian", "bicycle")  # These may go round either way, on paths of their own.
 
 
@@ -61,7 +62,8 @@ def find_roundabouts(paths: Sequence[Path]) -> list[Roundabout]:
     driven = [path for path in paths if path.body.broad_kind not in OFF_THE_ROAD]
     if not driven:
         return []
-    arcs = _arcs(driven[:: -(-len(driven) // N_PATHS)])
+    every = math.ceil(len(driven) / N_PATHS)
+    arcs = _arcs(driven[::every])
     found: list[Roundabout] = []
     for centre in _densest_spots(arcs.centres[np.isfinite(arcs.centres)]):
         is_new = not any(roundabout.is_at(centre) for roundabout in found)
@@ -76,6 +78,7 @@ def _arcs(paths: Sequence[Path]) -> Arcs:
     triples = [path.position_at(np.arange(path.length) + offsets) for path in paths]
     before, points, after = np.concatenate(triples, axis=1)
     back, on = before - points, after - points
+    # The centre of the circle through 0, back and on, where their perpendicular bisectors meet.
     with np.errstate(divide="ignore", invalid="ignore"):  # A straight path has no centre.
         to_centre = back * on * (back - on).conj() / (2j * (back.conj() * on).imag)
     is_ring = (np.abs(to_centre) >= SMALLEST) & (np.abs(to_centre) <= LARGEST)
@@ -84,7 +87,7 @@ def _arcs(paths: Sequence[Path]) -> Arcs:
 
 def _densest_spots(centres: np.ndarray) -> Iterator[complex]:
     """Yield the spot that has the most centres, then the densest of the rest, and so on."""
-    centres = centres[:: 1 + len(centres) // 4000]
+    centres = centres[:: 1 + len(centres) // N_CENTRES]
     crowds = KDTree(to_plane(centres)).query_ball_point(to_plane(centres), SPOT, return_length=True)
     for _ in range(N_SPOTS):
         if not crowds.any():

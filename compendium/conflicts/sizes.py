@@ -12,11 +12,8 @@ from compendium.tracks.kinds import broad_kind, plain_kind
 
 Sizes = dict[str, tuple[float, float]]  # A length and a width in metres, for each kind.
 SIZE_COLUMNS = ["length", "width", "trailer_end"]
-LARGEST_BODY = (
-    60.0,
-    6.0,
-    60.0,
-)  # m. A column with more means something else, such as a trip's length.
+# In metres, for each of those. A column with more means something else, such as a trip's length.
+LARGEST_BODY = (60.0, 6.0, 60.0)
 CAR = (4.6, 1.85)
 BY_KIND: Sizes = {
     "van": (5.5, 2.0),
@@ -98,16 +95,17 @@ def bodies_of(tracks: pd.DataFrame, sizes: Sizes) -> Bodies:
     bodies: Bodies = {}
     for row, ((scene, track), kind, point) in enumerate(labels.itertuples()):
         front = point == "front"
-        usual = (*_usual_size(str(kind), front, sizes), 0.0)
+        usual = (*_usual_size(str(kind), front, sizes), 0.0)  # With no trailer.
         length, width, trailer_end = np.where(known[row], sides[row], usual).tolist()
         nose = 0.0 if front else length / 2
-        whole = max(length, nose + trailer_end)
+        whole = max(length, nose + trailer_end)  # A trailer ends so far behind the tracked point.
         body = Body(str(kind), whole, width, nose, assumed=not known[row, :2].all())
         bodies.setdefault(str(scene), {})[str(track)] = body
     return bodies
 
 
 def _usual_size(kind: str, front: bool, sizes: Sizes) -> tuple[float, float]:
+    """Return the user's size for a kind, or for its broad kind, or else the default one."""
     by_kind, car = (SUMO_BY_KIND, SUMO_CAR) if front else (BY_KIND, CAR)
     broad = broad_kind(kind)
     return sizes.get(plain_kind(kind)) or sizes.get(broad) or by_kind.get(broad, car)

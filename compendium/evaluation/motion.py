@@ -38,6 +38,7 @@ def measure_motion(interactions: Interactions) -> pd.DataFrame:
     speeds = np.sort(np.abs(moves), axis=1) / durations[:, None]
     angle = np.abs(np.angle(moves[:, 0] * moves[:, 1].conj(), deg=True))
     n_moving = (speeds >= MOVING).sum(axis=1)
+    # Positions in CLASSES: the first two go by how many move, and the rest by the angle.
     classes = np.where(n_moving < 2, n_moving, 2 + np.digitize(angle, [SAME_WAY, OPPOSITE]))
     measures = {
         "gap": np.abs(z[:, 0] - z[:, 1]).mean(axis=1),

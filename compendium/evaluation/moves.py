@@ -25,11 +25,13 @@ class Agent(NamedTuple):
 
 def agents_of(z: np.ndarray) -> list[Agent]:
     """Class the two complex paths ``(2, points)`` of a conflict by their turns, as vehicles."""
+    # Steps of a tenth of the path are long enough for noise not to turn them.
     tenths = np.unique(np.linspace(0, z.shape[1] - 1, 11).round().astype(int))
     return [Agent(_turn_of(steps), complex(steps[0]), "vehicle") for steps in np.diff(z[:, tenths])]
 
 
 def _turn_of(steps: np.ndarray) -> str:
+    """Name a move by the sum of the angles between its successive ``steps``."""
     leftwards = np.angle(steps[1:] * steps[:-1].conj(), deg=True).sum()
     if abs(leftwards) < STRAIGHT:
         return "straight"
@@ -60,11 +62,17 @@ def noun_of(kind: object) -> str:
 
 
 def subject_first(agents: list[Agent]) -> list[Agent]:
-    """Put first the agent that enters or turns, or else the one that has the other on its right."""
+    """Put first the agent that enters or turns.
+
+    Between like moves it is the vehicle, or else the one that has the other on its right.
+    """
     one, other = agents
-    side = (other.heading * one.heading.conjugate()).imag
-    ranks = [(MOVES.index(agent.move), agent.noun != "vehicle") for agent in agents]
-    return agents if (ranks[0], -side) <= (ranks[1], side) else [other, one]
+    rank, other_rank = ((MOVES.index(agent.move), agent.noun != "vehicle") for agent in agents)
+    if rank != other_rank:
+        return agents if rank < other_rank else [other, one]
+    # One that comes from the right heads to the left.
+    other_heads_left = (other.heading * one.heading.conjugate()).imag >= 0
+    return agents if other_heads_left else [other, one]
 
 
 def origin_of(other: Agent, subject: Agent) -> str:

@@ -53,9 +53,8 @@ def cast(members: Interactions, agents: list[list[Agent]]) -> Casting:
     """
     moves = np.array([[agent.move for agent in pair] for pair in agents])
     nouns = np.array([[agent.noun for agent in pair] for pair in agents])
-    mean, space = to_complex(procrustes_mean(members.xy)), Space(members.xy)
-    z = space.centre(members.xy)
-    takers = space.match(z, mean[None], space.norms(z)).order
+    mean = to_complex(procrustes_mean(members.xy))
+    takers = _order_to_fit(members.xy, mean)
     shapes = agents_of(mean)
     role_moves = [agent.move for agent in shapes]
     on_a_ring = np.isin(moves[:, 0], RING_MOVES)
@@ -73,6 +72,13 @@ def cast(members: Interactions, agents: list[list[Agent]]) -> Casting:
 def clearly_gives_way(own: int, other: int, n_members: int) -> bool:
     """Tell whether a role gives way, from the members in which it and the other role do so."""
     return bool(own > n_members / 2 and own >= LOPSIDED * other and own >= FEWEST_CASES)
+
+
+def _order_to_fit(xy: np.ndarray, mean: np.ndarray) -> np.ndarray:
+    """Return for each member the order of its agents in which it best fits the complex ``mean``."""
+    space = Space(xy)
+    z = space.centre(xy)
+    return space.match(z, mean[None], space.norms(z)).order
 
 
 def _by_role(values: np.ndarray, takers: np.ndarray) -> np.ndarray:
@@ -93,6 +99,7 @@ def _commonest(values: np.ndarray) -> str:
 
 
 def _usual_noun(nouns: np.ndarray) -> str:
+    """Call a role a pedestrian or a bicycle only if a clear majority of its takers are."""
     commonest = _commonest(nouns)
     return commonest if np.mean(nouns == commonest) >= CLEAR_MAJORITY else "vehicle"
 

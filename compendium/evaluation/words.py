@@ -186,6 +186,7 @@ def _turn_by(who: Agent | Role) -> str:
 
 
 def _role_name(role: Role) -> str:
+    """Name a role, such as "the left turn by a bicycle" or "the vehicle from the right"."""
     if role.move in RING_MOVES:
         return f"the {role.move} {role.noun}"
     side = f" from the {role.side}" if role.side else ""
@@ -198,6 +199,7 @@ def _order(members: Interactions, casting: Casting, hedge: str) -> dict[str, Any
     """Say which role of one cluster goes first, and how long each waits."""
     if casting.is_told_apart:
         names = [_role_name(role) for role in casting.roles]
+        # In a tie the names decide, so that the order of the members does not.
         leader = max((0, 1), key=lambda role: (casting.passes_first(role).sum(), names[role]))
         first, second = names[leader], names[1 - leader]
         in_order = casting.passes_first(leader)

@@ -28,8 +28,10 @@ def encounters_of(tracks: pd.DataFrame, settings: Settings) -> tuple[list[Encoun
     if not found:
         return [], [f"There are no encounters: {why_no_encounters(tracks, **rule)}"]
     drawn = sample_encounters(found, settings.n_encounters, settings.seed)
-    fewer = [f"Drawn at random: {len(drawn):,} (n_encounters)."] * (len(drawn) < len(found))
-    return drawn, [f"Encounters: {len(found):,}.", *fewer]
+    lines = [f"Encounters: {len(found):,}."]
+    if len(drawn) < len(found):
+        lines.append(f"Drawn at random: {len(drawn):,} (n_encounters).")
+    return drawn, lines
 
 
 def checksums_of(data: Any) -> dict[str, str]:

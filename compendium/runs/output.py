@@ -63,8 +63,9 @@ def write_csv(table: "pd.DataFrame", path: Path, digits: str | None = "%.6g") ->
 
 
 def _as_text(value: Any) -> Any:
-    risky = isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value)
-    return f"'{value}" if risky and not re.fullmatch(r"-\d+", value) else value
+    """Put a quote before text that a spreadsheet would run. An id such as -12 is safe."""
+    is_formula = isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value)
+    return f"'{value}" if is_formula and not re.fullmatch(r"-\d+", value) else value
 
 
 def write_json(value: Any, path: Path) -> None:
@@ -101,6 +102,7 @@ class Output:
         return found
 
     def _new_manifest(self, names: Iterable[str], digests: dict[str, str], work: Path) -> Path:
+        """Write a manifest in ``work`` that gives this command ``names``, and keeps the others'."""
         listed = self.manifest()[0] | {self.command: sorted(names)}
         known = {n: digests[n] for group in listed.values() for n in group if n in digests}
         write_json({"format_version": 1, "files": listed, "sha256": known}, work / MANIFEST)
@@ -172,9 +174,11 @@ class Output:
             _replace(manifest, self._new_manifest(names, digests, spare), spare, undo)
         for name in names:
             with _replacing(path := self.folder / name):
-                if (found := self._digest_of(name)) == new.get(name):
+                found = self._digest_of(name)
+                if found == new.get(name):  # It is already as it should be.
                     continue
-                if found and found != digests.get(name, found):
+                was_edited = found and name in digests and found != digests[name]
+                if was_edited:
                     aside = _set_aside(path)
                     undo.callback(aside.replace, path)
                     lines.append(f"{path} was edited. Your version is now {aside}.")
@@ -192,6 +196,7 @@ class Output:
 
 @contextlib.contextmanager
 def _replacing(path: Path) -> Iterator[None]:
+    """Name the file if it cannot be replaced, as on Windows while a spreadsheet has it open."""
     try:
         yield
     except OSError as error:
@@ -221,7 +226,7 @@ def _clear_if_abandoned(work: Path) -> None:
 
 def _replace(path: Path, new: Path | None, spare: Path, undo: contextlib.ExitStack) -> None:
     """Put ``new``, or nothing, in the place of ``path``, and note how to take that back."""
-    old = path.exists() and Path(shutil.copy2(path, tempfile.mkdtemp(dir=spare)))
+    old = Path(shutil.copy2(path, tempfile.mkdtemp(dir=spare))) if path.exists() else None
     if new:
         path.parent.mkdir(parents=True, exist_ok=True)
         new.replace(path)
@@ -231,6 +236,7 @@ def _replace(path: Path, new: Path | None, spare: Path, undo: contextlib.ExitSta
 
 
 def _set_aside(path: Path) -> Path:
+    """Rename a.csv to a.edited-1.csv, or to the next such name that is free."""
     names = (path.with_stem(f"{path.stem}.edited-{number}") for number in itertools.count(1))
     return path.rename(next(name for name in names if not name.exists() and not name.is_symlink()))
 

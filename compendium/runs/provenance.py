@@ -35,14 +35,15 @@ def provenance() -> dict[str, Any]:
 
 def built_by(record: dict[str, Any]) -> str:
     """Put :func:`provenance` in words."""
-    commit, modified = (record["commit"] or "unknown")[:10], ", modified" * bool(record["modified"])
+    commit = (record["commit"] or "unknown")[:10]
+    modified = ", modified" if record["modified"] else ""
     return f"interaction-compendium {record['version']}, commit {commit}{modified}"
 
 
 def describe_run(settings: Settings, data_sha256: dict[str, str], results: Path) -> dict[str, Any]:
     """Record what was run, on what, with what, and the checksums of the ``results``."""
     parameters = BOOK_ONLY | settings.given | settings.as_dict()
-    parameters["conflicts"] = settings.duplicates
+    parameters["conflicts"] = settings.duplicates  # Its other name.
     return {
         "format_version": FORMAT_VERSION,
         **provenance(),

@@ -111,18 +111,24 @@ class Settings(ReaderOptions):
         _check_count("n_encounters", self.n_encounters, "all")
         _check_case("relations", self.relations, "all")
         check_truth("swap", self.swap)
-        tidy: dict[str, Any] = {"data": _paths(self.data), "kinds": _kinds(self.kinds, self.data)}
-        tidy["trim"] = _share_to_trim(self.trim)
-        tidy["relations"] = as_relations(self.relations)
-        sizes = [f"{kind}={a:g}x{b:g}" for kind, (a, b) in as_sizes(self.body_sizes).items()]
-        tidy["body_sizes"] = ",".join(sizes) or None
+        for name, value in self._tidied().items():
+            object.__setattr__(self, name, value)  # The class is frozen.
+
+    def _tidied(self) -> dict[str, Any]:
+        """Check the values that can be written in several forms, and return each in one form."""
+        tidy: dict[str, Any] = {
+            "data": _paths(self.data),
+            "kinds": _kinds(self.kinds, self.data),
+            "trim": _share_to_trim(self.trim),
+            "relations": as_relations(self.relations),
+            "body_sizes": _sizes_as_text(self.body_sizes),
+        }
         from_zero = ("min_duration", "min_movement", "separation_weight", "shortest", "max_pet")
         positive = ("radius", "penalty", "alpha", "gamma", "stickiness", "resolution")
         for name in (*from_zero, *positive, "width", "reach", "tolerance"):
             check_number(name, getattr(self, name), strict=name not in from_zero)
             tidy[name] = float(getattr(self, name))
-        for name, value in tidy.items():
-            object.__setattr__(self, name, value)
+        return tidy
 
     @classmethod
     def names(cls) -> list[str]:
@@ -182,11 +188,18 @@ def _share_to_trim(trim: Any) -> float:
     return float(trim)
 
 
+def _sizes_as_text(sizes: Any) -> str | None:
+    parts = [f"{kind}={length:g}x{width:g}" for kind, (length, width) in as_sizes(sizes).items()]
+    return ",".join(parts) or None
+
+
 def _paths(data: Any) -> str | tuple[str, ...]:
-    listed = data if isinstance(data, list | tuple) else [data]
+    """Return one path as text, and a list of them as a tuple."""
+    is_list = isinstance(data, list | tuple)
+    listed = data if is_list else [data]
     if not listed or not all(isinstance(path, str | Path) and str(path) for path in listed):
         raise InputError(f"data must be urban, highway, a path or a list of paths, not {data!r}.")
-    return tuple(map(str, data)) if listed is data else str(data)
+    return tuple(map(str, data)) if is_list else str(data)
 
 
 def _kinds(kinds: Any, data: Any) -> tuple[str, ...] | None:

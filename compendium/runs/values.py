@@ -65,12 +65,13 @@ def unquoted(name: Any, value: Any) -> Any:
         return int(number, 0)
     if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", number):
         return float(number)
-    if re.fullmatch(r"\[[\d,. ]*\]", text):
+    if re.fullmatch(r"\[[\d,. ]*\]", text):  # A list of numbers in quotes is read as "2,3,4".
         return text[1:-1]
     return None if text in ("null", "none") else WORDS.get(text, value)
 
 
 def _parse(name: str, text: str) -> Any:
+    """Read a value of -p. It may be a YAML list or mapping, unless a file has that very name."""
     if name in SWITCHES and not text.strip():
         raise InputError(f"{name} is blank. Give a value, or leave out -p {name}.")
     if name in TEXT and (not text.startswith(("[", "{")) or Path(text).exists()):
@@ -82,6 +83,7 @@ def _parse(name: str, text: str) -> Any:
 
 
 def _read(file: Path) -> dict[str, Any]:
+    """Read a YAML file. Its tree shows what its values hide: repeated names, and blanks."""
     try:
         content = _decoded(file.read_bytes())
         values, tree = yaml.load(content, _AsTyped), yaml.compose(content, _AsTyped)

@@ -42,7 +42,7 @@ class Actor(NamedTuple):
 
 def replay_of(call: Any, tracks: pd.DataFrame, settings: Settings) -> dict[str, Any]:
     """Gather the road users near a row of conflicts, around the spot that both bodies cover."""
-    arrival = BEFORE + round(call.body_pet / STEP)
+    arrival = BEFORE + round(call.body_pet / STEP)  # The frame in which the second gets there.
     times = call.body_time + STEP * (np.arange(arrival + AFTER + 1) - BEFORE)
     half_view = max(0.8 * settings.reach, IN_VIEW * call.speed_1, IN_VIEW * call.speed_2)
     near = _tracks_near(call, tracks, times, settings.reach + 2 * half_view)
@@ -97,11 +97,13 @@ def _ghost(call: Any, paths: list[Path]) -> Actor:
     """
 
     def at(track: str, moment: float) -> Actor:
+        """Pose a track at one moment. One with gaps has several paths."""
         own = (path for path in paths if path.track == track)
         nearest = min(own, key=lambda path: np.abs(path.t - moment).min())
         return _actor(call, nearest, np.array([moment]), 0)
 
     def apart(earlier: str, later: str) -> float:
+        """Measure how far the two are from sharing a spot, if they come to it in this order."""
         return abs(at(earlier, call.body_time).centres[0] - at(later, arrival).centres[0])
 
     arrival, first, second = call.body_time + call.body_pet, call.track_1, call.track_2
