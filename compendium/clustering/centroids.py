@@ -212,13 +212,13 @@ def second_approximation(
     That average is no Procrustes mean, so the cost can rise and the labels can go round in a
     cycle. The run ends when the labels settle or repeat, or after ``max_iter`` iterations.
     """
-    labels = rng.integers(k, size=len(chunks)) if start is None else chunks.visit(start).labels
+    labels = rng.integers(k, size=len(chunks)) if start is None else chunks.match(start).nearest
     fill_empty(labels, np.zeros(len(labels)), k)
     costs, seen = [], {_digest(labels)}
     for _ in range(max_iter):
         sums = chunks.visit(chunks.take(first_members(labels, k)), labels).sums
         centres = sums / np.bincount(labels)[:, None, None]
-        found, squared, _ = chunks.visit(centres)
+        found, squared, *_ = chunks.match(centres)
         fill_empty(found, squared, k)
         costs.append(float(squared.sum()))
         settled, labels = _hardly_differ(found, labels), found

@@ -6,7 +6,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from compendium.metric.space import Match, Space, add_aligned
+from compendium.metric.matching import Match
+from compendium.metric.space import Space, add_aligned
 from compendium.parallel import in_threads
 
 CHUNK_BYTES = 2**21  # A chunk stays in the processor's cache between matching and summing.

@@ -9,16 +9,17 @@ and it turns z by the argument of <z, w>. The distance takes the best order.
 """
 
 import itertools
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from compendium.compiled import kernel
 from compendium.errors import InputError, as_flag, as_numbers, as_weights, check_number
+from compendium.metric import matching
+from compendium.metric.matching import Match
 
 MOST_AGENTS = 5
-_NO_LABELS = np.empty(0, np.int64)
+MANY_POINTS = 64  # With so many, a plain loop matches to one reference quicker than BLAS.
 
 
 def as_interactions(name: str, values: ArrayLike, like: np.ndarray | None = None) -> np.ndarray:
@@ -88,15 +89,6 @@ def _interpolate(rows: np.ndarray, places: np.ndarray) -> np.ndarray:
     return result
 
 
-class Match(NamedTuple):
-    """How each of n interactions best fits its nearest reference."""
-
-    nearest: np.ndarray  # (n,) which reference
-    squared: np.ndarray  # (n,) squared distance to it, m^2, with a rounding error near 1e-16 |z|^2
-    turn: np.ndarray  # (n,) unit complex numbers
-    order: np.ndarray  # (n, agents) the agent that takes each place
-
-
 class Space:
     """The space of interactions of one shape, under one choice of the metric's options.
 
@@ -162,10 +154,13 @@ class Space:
         """
         orders = self.orders if rotate else self.orders[:1]
         references = np.ascontiguousarray(references)
-        factors = _factors(references, self.mu, self.separation_weight, orders, rotate)
-        products = factors @ z.reshape(len(z), -1).view(float).T
-        given = _NO_LABELS if labels is None else labels
-        return Match(*_best_fit(products, norms, self.norms(references), orders, given))
+        factors = matching.factors_of(references, self.mu, self.separation_weight, orders, rotate)
+        rows, others = z.reshape(len(z), -1).view(float), self.norms(references)
+        if len(references) == 1 and z[0].size >= MANY_POINTS:
+            labels = np.zeros(len(z), np.int64)
+        if labels is None:
+            return Match(*matching.to_nearest(factors @ rows.T, norms, others, orders))
+        return Match(*matching.to_own(rows, factors, norms, others, orders, labels))
 
     def align(self, z: np.ndarray, references: np.ndarray) -> np.ndarray:
         """Turn and reorder each of ``z`` onto the nearest of ``references``."""
@@ -205,82 +200,6 @@ def _norms(z: np.ndarray, mu: np.ndarray, separation_weight: float) -> np.ndarra
                 total += mu[t] * (point.real**2 + point.imag**2)
             norms[i] += total - (1 - separation_weight**2) * (x * x + y * y)
     return norms
-
-
-@kernel
-def _factors(
-    references: np.ndarray,
-    mu: np.ndarray,
-    separation_weight: float,
-    orders: np.ndarray,
-    rotate: bool,
-) -> np.ndarray:
-    """Return the real rows whose products with an interaction z give the parts of <z, w>.
-
-    There is a row for each reference w, order and part. As real vectors, the real part is z . w,
-    and the imaginary one, which only a rotation needs, is z . -iw. Both sides' weights, and the
-    reordering, go on the references, which are few.
-    """
-    k, agents, count = references.shape
-    n_parts = 2 if rotate else 1
-    factors = np.empty((k, len(orders), n_parts, agents, count), np.complex128)
-    for j in range(k):
-        for place in range(agents):
-            ignored = 0j  # The part of the agent's mean offset that the weight takes away.
-            for t in range(count):
-                ignored += (1 - separation_weight**2) * mu[t] * references[j, place, t]
-            for order in range(len(orders)):
-                agent = orders[order, place]
-                for t in range(count):
-                    weighted = mu[t] * (references[j, place, t] - ignored)
-                    factors[j, order, 0, agent, t] = weighted
-                    if rotate:
-                        factors[j, order, 1, agent, t] = -1j * weighted
-    return factors.reshape(-1, agents * count).view(np.float64)
-
-
-@kernel
-def _best_fit(
-    products: np.ndarray,
-    norms: np.ndarray,
-    others: np.ndarray,
-    orders: np.ndarray,
-    labels: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Return the fields of a :class:`Match`, from the products with the rows of ``_factors``.
-
-    ``others`` are the references' norms. If the products have no imaginary part, nothing is turned.
-    """
-    n, rotate = len(norms), len(products) == 2 * len(others) * len(orders)
-    n_parts = 2 if rotate else 1
-    nearest, best_order = np.zeros(n, np.int64), np.zeros(n, np.int64)
-    least, costs = np.full(n, np.inf), np.empty(n)  # Both lack the interaction's own norm.
-    for j in range(len(others)):
-        for order in range(len(orders)):
-            row, other = (j * len(orders) + order) * n_parts, others[j]
-            x, y = products[row], products[row + n_parts - 1]
-            for i in range(n):
-                costs[i] = other - 2 * (np.sqrt(x[i] ** 2 + y[i] ** 2) if rotate else x[i])
-            for i in range(len(labels)):
-                costs[i] = costs[i] if labels[i] == j else np.inf
-            for i in range(n):  # Choices with no branch, so that the loop vectorises.
-                is_nearer = costs[i] < least[i]
-                nearest[i] = j if is_nearer else nearest[i]
-                best_order[i] = order if is_nearer else best_order[i]
-                least[i] = costs[i] if is_nearer else least[i]
-
-    turn, takers = np.ones(n, np.complex128), np.empty((n, orders.shape[1]), np.int64)
-    for i in range(n):
-        least[i] = max(least[i] + norms[i], 0.0)
-        for place in range(orders.shape[1]):
-            takers[i, place] = orders[best_order[i], place]
-        if rotate:
-            row = 2 * (nearest[i] * len(orders) + best_order[i])
-            real, imaginary = products[row, i], products[row + 1, i]
-            size = np.sqrt(real**2 + imaginary**2)
-            if size > 0:
-                turn[i] = complex(real / size, imaginary / size)
-    return nearest, least, turn, takers
 
 
 @kernel

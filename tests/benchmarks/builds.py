@@ -1,9 +1,11 @@
 """What a user waits for. Our times are recorded, and their ratios to the last release printed.
 
-``MEASURES=quick make bench ONLY=builds`` runs one measure of ``book``, ``quick`` and ``tests``.
+``MEASURES=book make bench ONLY=builds`` leaves out the other measure, ``tests``.
 """
 
 import os
+import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -14,6 +16,7 @@ import psutil
 from scale import peak_of
 
 ROOT, RELEASED = Path(__file__).parents[2], "27df2fa"
+NEW_KS = ("6", "7", "8")  # A short run is timed at each, and the median counts.
 
 
 class Version:
@@ -35,25 +38,39 @@ class Version:
             return sum(child.memory_info().rss for child in children)
 
         with peak_of(memory, 0.2) as peak:
-            started = time.perf_counter()
-            subprocess.run(
-                [*command, *arguments], cwd=self.folder, env=self.environment, check=True
-            )
-            return time.perf_counter() - started, peak[1] / 1e9
+            return self._seconds([*command, *arguments], self.folder), peak[1] / 1e9
+
+    def rebuilds(self, *arguments):
+        """Time the book at each new k. It starts from a copy, so that no other measure gains."""
+        out = shutil.copytree(self.folder / "_build", self.folder / "again")
+        times = [self.run("build", "--out", out, "-p", "k", k, *arguments)[0] for k in NEW_KS]
+        shutil.rmtree(out)
+        return statistics.median(times)
+
+    def notebook(self):
+        """Time the chapter of Table 1 by papermill, at each new k, on the build's cache."""
+        convert = ["jupytext", "--to", "ipynb", "--output", "in.ipynb", "notebooks/06_quality.py"]
+        self._seconds([sys.executable, "-P", "-m", *convert], self.folder)
+        execute = [sys.executable, "-P", "-m", "papermill", "--no-progress-bar", "in.ipynb"]
+        commands = ([*execute, "out.ipynb", "-p", "k", k] for k in NEW_KS)
+        return statistics.median(self._seconds(command, self.folder) for command in commands)
+
+    def _seconds(self, command, folder):
+        started = time.perf_counter()
+        subprocess.run(command, cwd=folder, env=self.environment, check=True)
+        return time.perf_counter() - started
 
     def test(self):
         """Time the commands of its own ``make test``, with the tools of this environment."""
         plan = ["make", "--dry-run", "--old-file=.venv/installed", "--no-print-directory", "test"]
         commands = subprocess.check_output(plan, cwd=self.code, text=True)
         commands = commands.replace(".venv/bin/", f"{sys.executable} -m ")
-        started = time.perf_counter()
-        subprocess.run(["sh", "-ec", commands], cwd=self.code, env=self.environment, check=True)
-        return time.perf_counter() - started
+        return self._seconds(["sh", "-ec", commands], self.code)
 
 
 def against(work, ours, theirs, target, unit="s"):
     ratio = ours / theirs
-    print(f"{ratio:.2f} of the last release", end=", ")
+    print(f"{ratio:.2f} of the last release ({ours:.1f} and {theirs:.1f})", end=", ")
     result = f"{ours:.0f} {unit}" if ours >= 10 else f"{ours:.1f} {unit}"
     return work, result, f"{target}", ratio <= target
 
@@ -63,16 +80,17 @@ def book(both):
     both[0].run("verify")  # Speed counts only with the right results.
     yield against("A cold build of the whole book", *seconds, 1.1)
     yield against("Its memory", *memory, 1.1, "GB")
-    yield against("A rebuild with nothing changed", *(v.run("build")[0] for v in both), 1.5)
-    ours, theirs = (version.run("build", "-p", "k", "8")[0] for version in both)
+    unchanged = [[version.run("build")[0] for version in both] for _ in range(3)]
+    medians = map(statistics.median, zip(*unchanged, strict=True))
+    yield against("A rebuild with nothing changed", *medians, 1.5)
+    ours, theirs = (version.rebuilds() for version in both)
     yield against("A rebuild with another k", ours, theirs, 0.85)
-    ours, _ = both[0].run("build", "-p", "k", "7", "-p", "n_repeats", "0")
+    ours = both[0].rebuilds("-p", "n_repeats", "0")
     yield against("The same with `-p n_repeats 0`", ours, theirs, 0.45)
-
-
-def quick(both):
-    for work, out in ("A first quick build", "first"), ("A quick build, once compiled", "second"):
-        yield against(work, *(v.run("build", "--quick", "--out", out)[0] for v in both), 1)
+    yield against("The notebook of Table 1 at another k", *(v.notebook() for v in both), 0.4)
+    # By now both have compiled their kernels.
+    seconds = (version.run("build", "--quick", "--out", "quick")[0] for version in both)
+    yield against("A quick build", *seconds, 1)
 
 
 def tests(both):
@@ -80,7 +98,7 @@ def tests(both):
 
 
 def builds():
-    measures = {measure.__name__: measure for measure in (book, quick, tests)}
+    measures = {measure.__name__: measure for measure in (book, tests)}
     for name in os.environ.get("MEASURES", " ".join(measures)).split():
         with tempfile.TemporaryDirectory() as temporary:
             folder, released = Path(temporary), Path(temporary) / "released"

@@ -31,6 +31,7 @@ SLOW = {
     "causes": 60,
     "repeatability": 50,
     "manoeuvres": 20,
+    "own_method": 20,
 }
 SECONDS_TO_START = 10
 
