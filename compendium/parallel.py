@@ -26,6 +26,11 @@ SECONDS_BETWEEN_REPORTS = 10
 SECONDS_TO_CONNECT = 5
 
 
+def _is_worker() -> bool:
+    """Whether this thread is within :func:`one_thread`, and so must not share its work out."""
+    return getattr(_thread, "is_worker", False)
+
+
 @functools.cache
 def _libraries() -> ThreadpoolController:
     import sklearn.cluster  # noqa: F401  (a library's threads are found only once it is loaded)
@@ -43,7 +48,7 @@ def show_progress() -> None:
 
 def n_threads() -> int:
     """Count the threads to use: one a core, or fewer if BLAS is limited (``OMP_NUM_THREADS``)."""
-    if getattr(_thread, "is_worker", False):
+    if _is_worker():
         return 1
     limits = [library["num_threads"] for library in _libraries().select(user_api="blas").info()]
     return min([_cores(), *limits])
@@ -55,7 +60,7 @@ _cores = functools.cache(joblib.cpu_count)
 @contextlib.contextmanager
 def one_thread() -> Iterator[None]:
     """Keep BLAS, OpenMP and this module to one thread, so that sums have a fixed order."""
-    was_worker = getattr(_thread, "is_worker", False)
+    was_worker = _is_worker()
     _thread.is_worker = True
     try:
         with _libraries().limit(limits=1):
@@ -90,7 +95,7 @@ def spread(
     progress goes to the ``compendium`` logger. ``keep`` is given each result as it arrives.
     """
     items = list(items)
-    label = "" if getattr(_thread, "is_worker", False) else label
+    label = "" if _is_worker() else label
     results: list[Result] = []
     started = reported = time.monotonic()
     with contextlib.closing(_results(function, items)) as arriving:
@@ -99,17 +104,21 @@ def spread(
                 keep(items[len(results)], result)
             results.append(result)
             if label and (now := time.monotonic()) - reported > SECONDS_BETWEEN_REPORTS:
-                meter = tqdm.format_meter(len(results), len(items), now - started, 76, label, True)
+                meter = tqdm.format_meter(
+                    len(results), len(items), now - started, ncols=76, prefix=label, ascii=True
+                )
                 log.info("    %s", meter)
                 reported = now
     return results
 
 
 def _results(function: Callable[[Item], Result], items: list[Item]) -> Generator[Result]:
-    if len(items) < 2 or getattr(_thread, "is_worker", False):
+    """Yield the results of :func:`spread` in the order of the items, each as soon as it can be."""
+    if len(items) < 2 or _is_worker():
         yield from map(function, items)
         return
     backend, jobs = joblib.parallel.get_active_backend(prefer="threads")
+    # Where the caller has chosen no number of jobs, joblib reports none, or a single thread.
     if jobs is None or (jobs == 1 and getattr(backend, "uses_threads", False)):
         jobs = n_threads()
     parallel = joblib.Parallel(jobs, prefer="threads", return_as="generator", batch_size=1)
@@ -121,7 +130,7 @@ def _results(function: Callable[[Item], Result], items: list[Item]) -> Generator
 
 def processor_seconds() -> float:
     """Read a clock of processor time, which counts this task's work and no neighbour's."""
-    return time.thread_time() if getattr(_thread, "is_worker", False) else time.process_time()
+    return time.thread_time() if _is_worker() else time.process_time()
 
 
 @contextlib.contextmanager

@@ -72,6 +72,7 @@ def rarest(
 def _upper_bounds(space: Space, X: np.ndarray, n_neighbours: int) -> np.ndarray:
     """Compute rarity within blocks of interactions that lie near the same pivot."""
     to_pivots = distance_matrix(space, X, X[:: math.ceil(len(X) / PIVOTS)])
+    # By the nearest pivot, and then by the distance to it.
     order = np.lexsort((to_pivots.min(axis=1), to_pivots.argmin(axis=1)))
     bounds = np.empty(len(X))
     n_blocks = max(1, len(X) // max(LEAST_BLOCK, n_neighbours + 1))
@@ -92,6 +93,7 @@ def _neighbour_distance(space: Space, members: np.ndarray, X: np.ndarray, rank: 
 
 
 def _table(X: ArrayLike, positions: np.ndarray, distances: np.ndarray) -> pd.DataFrame:
+    """List the interactions at ``positions``, with their origins if ``X`` knows them."""
     origins = (
         X.index.iloc[positions] if isinstance(X, Interactions) else pd.DataFrame(index=positions)
     )

@@ -38,18 +38,25 @@ def simulate(
     names = np.tile(manoeuvres, n_each)
     X = np.empty((len(names), 2, n_points, 2))
     for row, name in enumerate(names):
-        draws = np.array([10, 10, 25]) + variation * rng.uniform(-1, 1, 3) * [3, 3, 20]
-        z = rng.permutation(_paths(str(name), t, *draws))
-        z = z * np.exp(2j * np.pi * rng.random()) + complex(*rng.uniform(-500, 500, 2))
+        usual, reach = np.array([10, 10, 25]), np.array([3, 3, 20])
+        speed, other, lead = usual + variation * rng.uniform(-1, 1, 3) * reach
+        z = rng.permutation(_paths(str(name), t, speed, other, lead))
+        turn = np.exp(2j * np.pi * rng.random())
+        shift = complex(*rng.uniform(-500, 500, 2))
+        z = z * turn + shift
         X[row] = to_plane(z) + rng.normal(0, 0.05, X.shape[1:])
     return X, names
 
 
 def _paths(name: str, t: np.ndarray, speed: float, other: float, lead: float) -> np.ndarray:
-    """The first vehicle drives east through the origin. The second does the manoeuvre."""
+    """Return both vehicles' positions ``(2, points)`` as x + iy, at times ``t`` about 0.
+
+    The first drives east through the origin at ``speed``. The second does the manoeuvre, at a pace
+    that ``other`` sets, and at a place that is ``lead`` metres ahead.
+    """
     check_choice("manoeuvre", name, MANOEUVRES)
-    lane_change = (1 + np.tanh(2 * t)) / 2
-    radius = other * DURATION / (np.pi / 2)
+    lane_change = (1 + np.tanh(2 * t)) / 2  # Rises smoothly from 0 to 1.
+    radius = other * DURATION / (np.pi / 2)  # Of a quarter circle that takes the whole time.
     second = {
         "following": lead + speed * t + 0j,
         "overtaking": lead - 25 + (speed + other / 2) * t + 1j * LANE * lane_change,

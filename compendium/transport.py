@@ -88,15 +88,16 @@ def optimal_plan(
             best, high_enough = (plan, value), cap
             if (value / cap) ** order > RESOLVED:
                 return best
-            just_above = longest * 4 ** (1 / order)  # Four times the dearest route in use.
+            # The plan is still blurred. Try a cap that costs four times its dearest route.
+            just_above = longest * 4 ** (1 / order)
             if too_low < just_above < cap:
                 cap = just_above
                 continue
-            too_low = max(too_low, longest)
+            too_low = max(too_low, longest)  # A lower cap would cut a route of this plan.
         # Caps whose costs are within a factor of ten resolve much the same.
         if best is not None and (too_low / high_enough) ** order > 0.1:
             return best
-        cap = np.sqrt(too_low * high_enough)
+        cap = np.sqrt(too_low * high_enough)  # Bisects the range of their logarithms.
     raise RuntimeError("The transport plan did not settle.")
 
 
@@ -182,16 +183,19 @@ def barycenter(
     space = Space(start, separation_weight=separation_weight)
     pooled, atoms = space.centre(np.concatenate(arrays)), space.centre(start)
     is_far = ~is_ordinary(np.sqrt(space.norms(pooled).clip(min=0)))
-    equal, objectives = np.full(len(atoms), 1 / len(atoms)), []
+    equal = np.full(len(atoms), 1 / len(atoms))
+    objectives: list[float] = []
     while True:
         distances = [distance_matrix(space, to_plane(atoms), X) for X in arrays]
         solved = [optimal_plan(D, equal, b) for D, b in zip(distances, weights, strict=True)]
         objectives.append(float(shares @ [value**2 for _, value in solved]))
+        # The mass that each atom sends to each of the pooled members, and what each atom pays.
         sent = np.hstack([share * plan for share, (plan, _) in zip(shares, solved, strict=True)])
-        ordinary = ~sent[:, is_far].any(axis=1)  # An atom that serves a far member is far itself.
         costs = (sent * np.hstack(distances) ** 2).sum(axis=1)
+        ordinary = ~sent[:, is_far].any(axis=1)  # An atom that serves a far member is far itself.
         scale = costs[ordinary].sum() if ordinary.any() else objectives[-1]
         if len(objectives) > 1 and objectives[-2] - objectives[-1] <= tol * scale:
             return Barycenter(to_plane(atoms), objectives)
         for atom, row in zip(atoms, sent, strict=True):
-            atom[:] = refine_mean(space, pooled[row > 0], row[row > 0] / row.sum(), atom)
+            served = row > 0
+            atom[:] = refine_mean(space, pooled[served], row[served] / row.sum(), atom)

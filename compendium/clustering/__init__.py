@@ -41,16 +41,23 @@ METHODS = (*PAPER_METHODS, "kmeans", "kmedoids")
 AVERAGING_METHODS = (*GEOMETRIC_METHODS, "kmeans")
 COVERED = 0.9  # The share of the interactions that "auto" brings within the tolerance.
 MOST_CLUSTERS = 20  # Where its search ends. More primitives than this are no summary.
+CHUNK = 50_000  # The interactions whose distances to the primitives are held at once.
 
 
 def is_by_pairs(method: str, precomputed: np.ndarray) -> bool:
     """Whether a matrix has an entry for each pair of interactions, and not a row of features."""
     if method == "kmedoids" or has_the_form_of_distances(precomputed):
         return True
-    if method != "mds" or precomputed.shape != (len(precomputed),) * 2 or len(precomputed) < 3:
+    # Faulty distances must not pass for an embedding. They go on to be refused for their fault.
+    return method == "mds" and _is_symmetric_or_triangular(precomputed)
+
+
+def _is_symmetric_or_triangular(matrix: np.ndarray) -> bool:
+    """Whether a matrix is symmetric, as similarities are, or one triangle. No embedding is."""
+    n = len(matrix)
+    if matrix.shape != (n, n) or n < 3:  # The embedding of two points can be either.
         return False
-    # No embedding is symmetric, as similarities are, or one triangle. A corner is enough to tell.
-    corner = precomputed[:50, :50]
+    corner = matrix[:50, :50]  # It is enough to tell.
     is_triangle = np.tril(corner).any() != np.triu(corner).any()
     return bool(is_triangle or (corner.any() and np.allclose(corner, corner.T, atol=0)))
 
@@ -271,8 +278,9 @@ class InteractionClustering(
         return pairwise_distances(X, self.primitives_, separation_weight=self.separation_weight)
 
     def _in_chunks(self, X: ArrayLike) -> Iterator[np.ndarray]:
+        """Give the distances to the primitives for one chunk of ``X`` after another."""
         X = as_interactions("X", X)
-        return (self._distances(X[first : first + 50_000]) for first in range(0, len(X), 50_000))
+        return (self._distances(X[first : first + CHUNK]) for first in range(0, len(X), CHUNK))
 
     def _k_grid(self, X: np.ndarray) -> range:
         """Return the numbers of clusters to try."""
@@ -304,6 +312,7 @@ class InteractionClustering(
         check_trim(self.trim, self.method)
 
     def _seed(self) -> int:
+        """Return ``random_state`` if it is a number, and otherwise draw a seed from it."""
         if isinstance(self.random_state, np.random.RandomState):
             return int(self.random_state.randint(2**32, dtype=np.int64))
         if self.random_state is None or isinstance(self.random_state, np.random.Generator):
@@ -311,6 +320,7 @@ class InteractionClustering(
         return check_integer("random_state", self.random_state, 0, 2**32 - 1)
 
     def _checked(self, values: ArrayLike, X: np.ndarray) -> np.ndarray:
+        """Turn what a caller precomputed into what :meth:`_matrix` would give, or refuse it."""
         if self.method in AVERAGING_METHODS:
             raise InputError(f"The method {self.method!r} takes nothing precomputed.")
         if self.method == "kmedoids":
@@ -328,6 +338,7 @@ class InteractionClustering(
         )
 
     def _matrix(self, X: np.ndarray, speed: np.ndarray | None) -> np.ndarray | None:
+        """Compute the features or distances that the method clusters. Averaging needs none."""
         if self.method in AVERAGING_METHODS:
             return None
         if self.method == "coefficients":

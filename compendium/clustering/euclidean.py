@@ -25,13 +25,14 @@ def kmeans(
     variance = usual = points.var(axis=0).mean()
     if ordinary is not None and not ordinary.all():
         usual = points[ordinary].var(axis=0).mean()
-    n_trials = 2 + int(np.log(k))
+    n_trials = 2 + int(np.log(k))  # The candidates for each centre but the first.
     if len(points) * max(k, n_init * n_trials) <= MOST_DISTANCES:
         draws = np.random.RandomState(seed).random_sample((n_init, 1 + (k - 1) * n_trials))
         best = _cheapest(points, _spread_out(points, draws, n_trials), TOLERANCE * usual)
         if best is not None:
             return best
     # scikit-learn needs no memory for bounds, and has a rule for a cluster that runs empty.
+    # It multiplies its tolerance by the variance of all the points, which this undoes.
     tolerance = TOLERANCE * (usual / variance if variance else 1)
     model = KMeans(k, n_init=n_init, random_state=seed, tol=tolerance).fit(points)
     return model.labels_.astype(np.int64), model.cluster_centers_
@@ -55,7 +56,8 @@ def _cheapest(
 
 def _same_partition(labels: np.ndarray, other: np.ndarray, k: int) -> bool:
     """Whether two labellings differ only in how they number their ``k`` clusters."""
-    return len(np.unique(k * labels + other)) <= k
+    pairs_of_labels = np.unique(k * labels + other)
+    return len(pairs_of_labels) <= k
 
 
 def _spread_out(points: np.ndarray, draws: np.ndarray, n_trials: int) -> np.ndarray:

@@ -30,7 +30,7 @@ def coefficients(X: np.ndarray, centred: bool = False) -> np.ndarray:
     middle = z.mean(axis=(1, 2), keepdims=True)
     paths = (z - middle).reshape(-1, X.shape[2])  # Keeps the digits of UTM coordinates.
     fitted = (paths @ np.linalg.pinv(basis).T).reshape(*X.shape[:2], 4)
-    if not centred:
+    if not centred:  # Only the constant terms depend on the place.
         fitted[:, :, :1] += middle
     return to_plane(fitted).reshape(len(X), -1)
 
@@ -139,6 +139,7 @@ def dtw_features(
     check_memory(16.0 * len(X) * DTW_COMPONENTS, "The DTW features", "Use fewer interactions.")
 
     def flattened(rows: slice) -> np.ndarray:
+        """Return the entries of both cost matrices, in a row for each of some interactions."""
         xy = np.asarray(X[rows], dtype=float)
         pace = np.linalg.norm(np.gradient(xy, axis=2), axis=3) if speed is None else speed[rows]
         return dtw_matrices(xy, pace, accumulated).reshape(len(xy), -1)
@@ -148,7 +149,8 @@ def dtw_features(
         middle = sample.mean(axis=0)
         sample -= middle
         axes = _principal_axes(sample)
-        parts, total = [], 0.0
+        parts = []
+        total = 0.0  # The squared entries before the reduction, of which the features keep a share.
         for first in range(0, len(X), CHUNK):
             entries = flattened(slice(first, first + CHUNK))
             entries -= middle

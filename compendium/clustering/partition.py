@@ -15,7 +15,8 @@ def fill_empty(labels: np.ndarray, misfit: np.ndarray, k: int) -> list[int]:
     """Move the worst-fitting members into empty clusters, in place, and return those moved."""
     sizes, moved = np.bincount(labels, minlength=k), []
     for empty in np.flatnonzero(sizes == 0):
-        member = int(np.argmax(np.where(sizes[labels] > 1, misfit, -1)))
+        can_be_spared = sizes[labels] > 1
+        member = int(np.argmax(np.where(can_be_spared, misfit, -1)))
         sizes[labels[member]] -= 1
         labels[member], sizes[empty] = empty, 1
         moved.append(member)
@@ -52,13 +53,16 @@ def cluster_features(
         labels, centres = kmeans(centred, k, n_init, seed, ordinary)
     misfit = np.linalg.norm(centred - centres[labels], axis=1)
     fill_empty(labels, misfit, k)
-    return labels, np.array([np.where(labels == j, misfit, np.inf).argmin() for j in range(k)])
+    nearest_members = [np.where(labels == j, misfit, np.inf).argmin() for j in range(k)]
+    return labels, np.array(nearest_members)
 
 
 def _count_rows(centred: np.ndarray, ordinary: np.ndarray) -> int:
     """Count the rows that differ by more than rounding, on the scale of the ``ordinary`` ones."""
     usual = centred[ordinary]
-    extent = max(np.abs(usual - usual.mean(axis=0)).max(), RESOLUTION * np.abs(centred).max())
+    spread = np.abs(usual - usual.mean(axis=0)).max()
+    # If the usual rows are all copies, their spread is only rounding error.
+    extent = max(spread, RESOLUTION * np.abs(centred).max())
     # Rows that differ all but surely differ along one slanted line, and that is quick to sort.
     along = (centred * np.cos(np.arange(centred.shape[1]))).sum(axis=1)
     return len(np.unique(np.round(along / (RESOLUTION * extent or 1))))

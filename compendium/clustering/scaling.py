@@ -86,13 +86,15 @@ def _descend(
 
     Steps are scaled by :func:`_gains` while the ``damping`` is under 1.
     """
-    best = trial = before = start
+    best = start  # The SMACOF step from the points of least stress so far.
+    trial = start  # The points to try next.
+    before = start  # Where the last step led, without its momentum.
     least = np.inf
     run = 0  # The steps since the momentum was last dropped.
     n_slow = 0  # The steps in a row that gained less than tol.
     for _ in range(max_iter):
         moved, stress = guttman_transform(D, trial)
-        if stress > least and run:
+        if stress > least and run:  # Discard the trial, and go on from the best with a plain step.
             if run == 1:  # There was no momentum, so the scaling overshot.
                 damping = min(1.0, 3 * damping)
             trial, run = best, 0
@@ -147,6 +149,7 @@ def classical(D: np.ndarray, n_components: int) -> np.ndarray:
         else:
             values, vectors = eigsh(gram, count, which="LA", v0=np.cos(np.arange(n)), tol=1e-9)
     values, vectors = values[::-1][:count], vectors[:, ::-1][:, :count]
+    # An eigenvector's sign is the solver's whim, so make its largest entry positive.
     signs = np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(count)])
     points[:, :count] = vectors * signs * np.sqrt(values.clip(min=0))
     return points
@@ -154,6 +157,7 @@ def classical(D: np.ndarray, n_components: int) -> np.ndarray:
 
 @kernel
 def _squares_times(D: np.ndarray, vector: np.ndarray) -> np.ndarray:
+    """Return ``D**2 @ vector``, with no second n × n matrix."""
     product = np.zeros(len(D))
     for i in range(len(D)):
         row, total = D[i], 0.0
@@ -177,14 +181,19 @@ def guttman_transform(D: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, fl
     task = functools.partial(_sum_ratios, D, left, right, rounding)
     parts = in_threads(task, range(PARTS)) if len(D) > 1000 else list(map(task, range(PARTS)))
     sums = np.sum([part for part, _ in parts], axis=0)
-    return (points * sums[:, -2:-1] - sums[:, :-2]) / len(D), sum(stress for _, stress in parts)
+    weighted_points, total_ratios = sums[:, :-2], sums[:, -2:-1]  # sum_j r_ij x_j, and sum_j r_ij
+    step = (points * total_ratios - weighted_points) / len(D)
+    return step, sum(stress for _, stress in parts)
 
 
 @kernel
 def _sum_ratios(
     D: np.ndarray, left: np.ndarray, right: np.ndarray, floor: float, part: int
 ) -> tuple[np.ndarray, float]:
-    """Visit one part of the pairs i < j, tile by tile."""
+    """Return ``ratios @ left`` and the stress, over one part of the pairs i < j, tile by tile.
+
+    Points whose squared distance is at most ``floor`` count as one point, with a ratio of 0.
+    """
     n = len(D)
     sums, stress = np.zeros_like(left), 0.0
     for first in range(0, n, COLUMNS):

@@ -50,8 +50,10 @@ def without_farthest(squared: np.ndarray, count: int) -> np.ndarray:
 def left_out(labels: np.ndarray, squared: np.ndarray, count: int) -> np.ndarray:
     """Mark the ``count`` members that are farthest from their centres, and empty no cluster."""
     marked = farthest(squared, count)
-    if np.bincount(labels[~marked], minlength=labels.max() + 1).all():
+    n_kept = np.bincount(labels[~marked], minlength=labels.max() + 1)
+    if n_kept.all():
         return marked
+    # Spare the nearest member of each cluster, and choose again.
     nearest_first = np.argsort(squared, kind="stable")
     spared = nearest_first[np.unique(labels[nearest_first], return_index=True)[1]]
     candidates = squared.copy()

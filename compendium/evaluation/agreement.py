@@ -10,7 +10,8 @@ def adjusted_rand_index(one: np.ndarray, other: np.ndarray) -> float:
     to 1 for the same clusters. This is scikit-learn's score without its checks of the input, which
     take twenty times as long as the sums.
     """
-    _, in_cells = np.unique(one * (other.max() + 1) + other, return_counts=True)
+    cells = one * (other.max() + 1) + other  # A number for each combination of two labels.
+    _, in_cells = np.unique(cells, return_counts=True)
     in_both, in_one, in_other = map(_pairs, (in_cells, np.bincount(one), np.bincount(other)))
     by_chance = in_one * in_other / max(len(one) * (len(one) - 1), 1)
     most = (in_one + in_other) / 2

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from sklearn.metrics import adjusted_mutual_info_score
 
 from compendium.clustering.partition import by_size
 from compendium.errors import InputError, check_choice
+from compendium.evaluation.information import adjusted_mutual_information
 from compendium.evaluation.statistics import CENTRES, Clusters, Labels, as_codes
 from compendium.metric import pairwise_distances
 from compendium.metric.precomputed import SAMPLE
@@ -84,7 +84,7 @@ def compare(
     rows = [_row(clusters, centre) for clusters in found.values()]
     table = pd.DataFrame(rows, pd.Index(list(found), name="method", tupleize_cols=False))
     if classes is not None:
-        table["ami"] = [adjusted_mutual_info_score(classes, one.codes) for one in found.values()]
+        table["ami"] = [adjusted_mutual_information(classes, one.codes) for one in found.values()]
     return table
 
 
@@ -101,13 +101,15 @@ def _refuse_other_distances(D: np.ndarray, X: np.ndarray, separation_weight: flo
 
 
 def _row(clusters: Clusters, centre: str) -> dict[str, float]:
+    """Return one method's row of :func:`compare`, without ``ami``."""
     squared = (clusters.to_centres(centre) / (clusters.largest or 1)) ** 2  # (n, k)
     codes = clusters.codes
     _, from_largest = by_size(codes, len(clusters.names))
     row = {"total_within": squared[np.arange(len(codes)), codes].sum()}
     for side in ("within", "between"):
         for which, code in (("largest", from_largest[0]), ("smallest", from_largest[-1])):
-            values = squared[codes == code if side == "within" else codes != code, code]
+            counted = codes == code if side == "within" else codes != code
+            values = squared[counted, code]
             row[f"{which}_{side}"] = values.mean() if len(values) else np.nan
             row[f"{which}_{side}_variance"] = values.var() if len(values) else np.nan
     row["total_nearest"] = squared.min(axis=1).sum()

@@ -88,8 +88,14 @@ def summary_of(
     if with_means or len(own) < len(names):
         clusters = (xy[codes == code] for code in range(len(names)))
         means = np.stack([procrustes_mean(one, separation_weight=weight) for one in clusters])
+        # A cluster that has no primitive of its own takes its mean.
         own = {code: own.get(code, mean) for code, mean in enumerate(means)}
-    return Fit(codes[common], np.stack([*own.values()]), means, np.bincount(codes) / len(xy))
+    return Fit(
+        common_labels=codes[common],
+        primitives=np.stack([*own.values()]),
+        means=means,
+        weights=np.bincount(codes) / len(xy),
+    )
 
 
 def _own_primitives(model: Any, names: np.ndarray, xy: np.ndarray) -> dict[int, np.ndarray]:

@@ -87,12 +87,15 @@ def _worth_trying(k_grid: Sequence[int], X: np.ndarray, separation_weight: float
         raise InputError(f"k_grid must be a list of numbers, such as [2, 3, 4], not {k_grid!r}.")
     asked = [check_integer("Each value of k_grid", k, 2) for k in k_grid]
     most = len(X) // LEAST_SIZE
-    if not (ks := [k for k in asked if k <= most]):
+    ks = [k for k in asked if k <= most]
+    if not ks:
         raise InputError(f"k_grid needs a value from 2 to {most}, for this many.")
     reason = f"each cluster needs {LEAST_SIZE} interactions"
-    if (distinct := count_distinct(X, max(ks), separation_weight)) < max(ks):
+    distinct = count_distinct(X, max(ks), separation_weight)
+    if distinct < max(ks):
         reason = f"the interactions are all copies of just {distinct}"
-        if not (ks := [k for k in ks if k <= distinct]):
+        ks = [k for k in ks if k <= distinct]
+        if not ks:
             raise InputError(f"No value of k_grid can be tried: {reason}.")
     if len(ks) < len(asked):
         log.warning("No k above %d is tried: %s.", max(ks), reason)
@@ -131,10 +134,14 @@ def crowding(to_primitives: np.ndarray, between: np.ndarray) -> float:
     counted within 1/8 of each end and of the middle. A ratio well under 1 is a valley along that
     line. A Gaussian cloud has none, but a curved one can. One is added to each count, so that a
     handful of interactions cannot show a valley.
+
+    ``to_primitives`` holds the distances ``(n, k)`` from the members, and ``between`` those
+    ``(k, k)`` among the primitives.
     """
     labels, worst = to_primitives.argmin(axis=1), 0.0
     for i, j in zip(*np.triu_indices(len(between), 1), strict=True):
         squared = to_primitives[(labels == i) | (labels == j)][:, [i, j]] ** 2
+        # By the law of cosines, each member's distance along the line from its middle.
         place = (squared[:, 0] - squared[:, 1]) / max(2 * between[i, j] ** 2, 1e-12)
         at_one, at_border, at_other = (
             1 + (np.abs(place - spot) < 1 / 8).sum() for spot in (-1 / 2, 0, 1 / 2)
@@ -174,17 +181,18 @@ def _refit(
     weight: float,
     case: tuple[str, int],
 ) -> pd.DataFrame:
+    """Return the rows of :func:`refit_on_halves` for one split of the data or of a null."""
     source, number = case
     rng = np.random.default_rng((seed, number))
-    first = np.isin(blocks, rng.permutation(np.unique(blocks))[::2])
+    half_of_the_blocks = rng.permutation(np.unique(blocks))[::2]
+    first = np.isin(blocks, half_of_the_blocks)
     X = X if source == "data" else without_clusters(X, rng, weight)
 
     def fit(half: np.ndarray, k: int) -> InteractionClustering:
         k = count_distinct(half, k, weight)  # Among copies, a half can lack one of the originals.
         seed = int(rng.integers(2**32))
-        return InteractionClustering(k, "kmeans", seed, n_init=3, separation_weight=weight).fit(
-            half
-        )
+        model = InteractionClustering(k, "kmeans", seed, n_init=3, separation_weight=weight)
+        return model.fit(half)
 
     rows = []
     for k in k_grid:

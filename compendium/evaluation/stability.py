@@ -30,16 +30,16 @@ def pair_costs_by_rows(
 ) -> pd.DataFrame:
     """Do the same from successive ``blocks`` of rows, which may end at the diagonal."""
     labels = np.array([*labelings, np.zeros(n, dtype=int)])  # The last row gives the whole sum.
-    labels = labels.astype(np.min_scalar_type(labels.max()))
+    labels = labels.astype(np.min_scalar_type(labels.max()))  # Small types compare faster.
     totals, top = np.zeros(labels.shape), 0
     for block in blocks:
         _sum_within(np.ascontiguousarray(block, dtype=float), top, labels, totals)
         top += len(block)
     *sums, whole = totals
-    mean_square = whole.sum() / max(n * (n - 1), 1)
+    mean_square = whole.sum() / max(n * (n - 1), 1)  # Over all pairs of different members.
     rows = []
     for labelling, by_member in zip(labelings, sums, strict=True):
-        sizes = np.maximum(np.bincount(labelling), 1)
+        sizes = np.maximum(np.bincount(labelling), 1)  # An unused label then adds 0, not 0 / 0.
         found = np.bincount(labelling, by_member)  # Each cluster's S_j.
         by_chance = mean_square * sizes * (sizes - 1)
         rows.append(

@@ -147,6 +147,7 @@ def as_codes(labels: ArrayLike, count: int, name: str = "labels") -> tuple[np.nd
 
 
 def _as_labels(labels: ArrayLike) -> np.ndarray:
+    """Return labels as an array in which each is still the number or the text that it was."""
     try:
         array = np.asarray(labels)
     except ValueError as error:
@@ -185,7 +186,7 @@ class Clusters(NamedTuple):
     squares: np.ndarray  # (n, k) of d^2
     largest: float  # The largest distance between two interactions.
     separation_weight: float
-    D: np.ndarray | None
+    D: np.ndarray | None  # (n, n) the distances, if the caller gave them
 
     @classmethod
     def of(cls, X: ArrayLike, labels: ArrayLike, weight: float, precomputed: Any) -> "Clusters":
@@ -210,6 +211,7 @@ class Clusters(NamedTuple):
             for method, column in as_labelings(labels).items()
         }
         largest = 0.0
+        # For each method, the (k, n) sums of d and of d^2.
         totals = {method: np.zeros((2, len(names), len(X))) for method, (names, _) in coded.items()}
         for top in range(0, len(X), ROWS):
             rows = slice(top, top + ROWS)

@@ -48,6 +48,13 @@ def extract_interactions(
     encounters = _checked(encounters)
     if change_points is None:
         change_points = segment_all(encounters, method, random_state, **options)
+    return resample(encounters, _checked_cuts(change_points, encounters), n_points)
+
+
+def _checked_cuts(
+    change_points: Iterable[ArrayLike], encounters: list[Encounter]
+) -> list[np.ndarray]:
+    """Return each encounter's change points as an array, or say why they cannot cut it."""
     change_points = list(change_points)
     if has_masked(change_points, 1):
         raise InputError("change_points has masked values. Remove them, as compressed() does.")
@@ -55,13 +62,21 @@ def extract_interactions(
     if len(cuts) != len(encounters):
         raise InputError(f"change_points has {len(cuts)} lists, for {len(encounters)} encounters.")
     for number, (encounter, points) in enumerate(zip(encounters, cuts, strict=True)):
-        indices = points.dtype.kind in "iu" and points.ndim == 1 and len(points) > 1
-        if not indices or (np.diff([-1, *points.tolist(), len(encounter.t)]) <= 0).any():
+        if not _are_rising_indices(points, len(encounter.t)):
             raise InputError(f"change_points[{number}] must be two or more rising sample indices.")
-    return resample(encounters, cuts, n_points)
+    return cuts
+
+
+def _are_rising_indices(points: np.ndarray, n_samples: int) -> bool:
+    """Whether there are two or more whole numbers, which rise from 0 or more to under n_samples."""
+    if points.dtype.kind not in "iu" or points.ndim != 1 or len(points) < 2:
+        return False
+    fenced = [-1, *points.tolist(), n_samples]
+    return all(earlier < later for earlier, later in itertools.pairwise(fenced))
 
 
 def _checked(encounters: Iterable[Encounter]) -> list[Encounter]:
+    """Return the encounters as a list, if there are any, and all have as many agents."""
     listed = list(encounters) if isinstance(encounters, Iterable) else [None]
     if not listed:
         raise InputError("The list of encounters is empty, so there is nothing to cut.")
@@ -95,7 +110,7 @@ def resample(
     counts = [len(points) - 1 for points in change_points]
     shape = (sum(counts), len(encounters[0].xy), n_points)
     check_memory(
-        24.0 * np.prod(shape, dtype=float),
+        24.0 * np.prod(shape, dtype=float),  # 8 bytes each for x, y and speed
         f"A set of {shape[0]:,} interactions of {n_points:,} points",
         "Use fewer encounters (n_encounters) or fewer points (n_points).",
     )

@@ -85,16 +85,9 @@ def sample(
     n_sweeps = check_integer("n_sweeps", n_sweeps, 1)
     if not isinstance(rng, np.random.Generator):
         raise InputError(f"rng must be a Generator, as from numpy.random.default_rng, not {rng!r}.")
-    values = as_numbers("observations", observations).astype(float)
-    if values.ndim != 2 or values.size == 0:
-        raise InputError(
-            f"observations must have shape (samples, dimensions), neither 0, not {values.shape}."
-        )
-    if values.max() / 2 - values.min() / 2 > LARGEST_SPREAD:
-        raise InputError("observations are too far apart to be metres. Check the units.")
-    if np.ptp(values, axis=0).max() > FINEST_DIVISION * float(resolution):
-        raise InputError(f"resolution = {resolution:g} is lost in rounding error. Raise it.")
+    values = _checked(observations, resolution)
     n_samples, dimensions = values.shape
+    # A sample has a state in each sweep, three numbers for each state, and its products twice.
     n_bytes = 8 * (n_samples + n_states) * (n_sweeps + 3.0 * n_states + 2 * dimensions**2)
     if n_bytes > 1e8:  # Asking the system costs as much as several sweeps.
         check_memory(n_bytes, "The HDP-HMM", "Use fewer sweeps or states, or a shorter encounter.")
@@ -109,6 +102,21 @@ def sample(
     return chain._replace(log_likelihood=chain.log_likelihood + n_samples * log_jacobian)
 
 
+def _checked(observations: ArrayLike, resolution: float) -> np.ndarray:
+    """Return observations (samples, dimensions) as floats, if their range can be computed with."""
+    values = as_numbers("observations", observations).astype(float)
+    if values.ndim != 2 or values.size == 0:
+        raise InputError(
+            f"observations must have shape (samples, dimensions), neither 0, not {values.shape}."
+        )
+    half_range = values.max() / 2 - values.min() / 2  # The whole range could overflow.
+    if half_range > LARGEST_SPREAD:
+        raise InputError("observations are too far apart to be metres. Check the units.")
+    if np.ptp(values, axis=0).max() > FINEST_DIVISION * float(resolution):
+        raise InputError(f"resolution = {resolution:g} is lost in rounding error. Raise it.")
+    return values
+
+
 @functools.lru_cache(maxsize=8)
 def _prepare(
     values: bytes, dimensions: int, resolution: float, stickiness: float
@@ -116,7 +124,8 @@ def _prepare(
     """Do the part of a chain's work, about a fifth, that alpha, gamma and the seed leave alone."""
     whitened, log_jacobian = whiten(np.frombuffer(values).reshape(-1, dimensions), resolution)
     data = as_data(whitened)
-    return data, new_proposal(data, Prior(np.nan, np.nan, stickiness)), log_jacobian
+    prior = Prior(np.nan, np.nan, stickiness)  # The proposal reads neither alpha nor gamma.
+    return data, new_proposal(data, prior), log_jacobian
 
 
 def run_chain(

@@ -21,7 +21,9 @@ def observations(xy: ArrayLike, speed: ArrayLike) -> np.ndarray:
         raise InputError(f"xy must have shape (agents, samples, 2), not {positions.shape}.")
     if speeds.shape != positions.shape[:2]:
         raise InputError(f"speed must have shape {positions.shape[:2]}, not {speeds.shape}.")
-    return np.hstack(list(np.dstack([positions - positions.mean(axis=(0, 1)), speeds])))
+    centred = positions - positions.mean(axis=(0, 1))
+    by_agent = np.dstack([centred, speeds])  # (agents, samples, 3)
+    return np.hstack(list(by_agent))
 
 
 def change_points(
@@ -81,6 +83,7 @@ def cut(t: np.ndarray, states: np.ndarray, shortest: float) -> np.ndarray:
         too_short = (durations < shortest - 1e-6) | (np.diff(points) + 1 < FEWEST_SAMPLES)
         if len(points) == 2 or not too_short.any():
             return points
+        # The briefest run goes to its one neighbour, or half to each of its two.
         run = np.where(too_short, durations, np.inf).argmin()
         first, stop = points[run], points[run + 1]
         if run == 0:
