@@ -104,3 +104,101 @@ def test_conflicts_can_be_transported():
     found = find_conflicts(junction(["SW NS", "SW NS", "SW NS", "SE WE"], noise=0))
     expected = distance(found[0], found[3]) / np.sqrt(2)
     assert wasserstein(found[:2], found[2:]) == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.fixture
+def solved(monkeypatch):
+    """List the cap of each problem that is solved."""
+    caps, solve = [], transport._plan_under
+
+    def noting(cap, *problem):
+        caps.append(cap)
+        return solve(cap, *problem)
+
+    monkeypatch.setattr(transport, "_plan_under", noting)
+    return caps
+
+
+HALVES = np.array([0.5, 0.5])
+
+
+@pytest.mark.parametrize(
+    ("order", "far", "caps"),
+    [(2, 297, [297]), (2, 303, [303, 6]), (1, 29_000, [29_000]), (1, 31_000, [31_000, 12])],
+)
+def test_costs_under_a_ten_thousandth_of_the_largest_are_solved_again(order, far, caps, solved):
+    plan, value = transport.optimal_plan(np.array([[3.0, far], [far, 3]]), HALVES, HALVES, order)
+    assert plan.tolist() == [[0.5, 0], [0, 0.5]] and value == pytest.approx(3)
+    assert solved == pytest.approx(caps)
+
+
+def test_a_long_route_that_cannot_be_avoided_ends_the_search(solved):
+    masses = np.array([1 - 1e-8, 1e-8])
+    _, value = transport.optimal_plan(np.array([[1.0], [1e3]]), masses, np.ones(1))
+    assert value == pytest.approx(np.sqrt(1.01)) and solved == [1e3]
+
+
+def chain_with_a_shortcut():
+    """A mass of 1e-6 goes along 30 steps of 1 m, or takes one of 1,000 m. The rest stays put."""
+    distances = np.full((31, 31), 1e9)
+    np.fill_diagonal(distances, 0)
+    distances[np.arange(30), np.arange(1, 31)] = 1
+    distances[0, 30] = 1000
+    a, b = np.full((2, 31), (1 - 1e-6) / 31)
+    a[0] += 1e-6
+    b[30] += 1e-6
+    return distances, a, b
+
+
+def test_the_search_closes_in_on_the_lowest_cap_that_cuts_no_route(solved):
+    """Under a cap of less than 30 m, one capped route is cheaper than the 30 steps."""
+    plan, value = transport.optimal_plan(*chain_with_a_shortcut(), order=1)
+    assert value == pytest.approx(30e-6) and plan[0, 30] == 0
+    too_low, high_enough = max(c for c in solved if c < 30), min(c for c in solved if c > 30)
+    assert high_enough < 10 * too_low and len(solved) <= 8
+
+
+def test_a_search_that_does_not_end_returns_no_plan(monkeypatch):
+    monkeypatch.setattr(transport, "MOST_CAPS", 2)
+    with pytest.raises(RuntimeError, match="did not settle"):
+        transport.optimal_plan(*chain_with_a_shortcut(), order=1)
+
+
+def test_the_rounding_of_masses_is_not_sent_a_long_way():
+    n, rng = 3, np.random.default_rng(0)
+    for _ in range(10):
+        near, far = rng.dirichlet(np.ones(n), 2)
+        X, Y = parked([1] * n + [1e9] * n), parked([2, 1e9])
+        assert wasserstein(X, Y, np.r_[0.3 * near, 0.7 * far], [3, 7], order=4) == pytest.approx(
+            0.3**0.25 / np.sqrt(2)
+        )
+
+
+@pytest.mark.parametrize(("mass", "is_sent"), [(1e-14, True), (1e-19, False)])
+def test_a_mass_is_sent_unless_it_is_far_below_rounding(mass, is_sent):
+    plan, _ = transport.optimal_plan(np.ones((2, 1)), np.array([mass, 1 - mass]), np.ones(1))
+    assert (plan[0, 0] > 0) == is_sent
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1e3])
+@pytest.mark.parametrize("tol", [0.05, 1e-3])
+def test_a_barycenter_stops_at_the_first_round_that_gains_under_its_share(tol, unit):
+    sets = [unit * walks(0, 20), unit * walks(1, 13)]
+    objectives = np.array(barycenter(sets, sets[0][:4], tol=tol).objectives)
+    *earlier, last = -np.diff(objectives) / objectives[1:]
+    assert last <= tol < min(earlier)
+
+
+def test_a_barycenter_of_one_atom_may_serve_a_far_member():
+    gaps = [1, 2, 3, 4, 5, 6, 7, 1e6]
+    atoms, objectives = barycenter([parked(gaps)], parked([1]))
+    assert distance(atoms[0], parked([np.mean(gaps)])[0]) < 1e-6 and len(objectives) == 3
+
+
+def test_the_separation_weight_reaches_the_transport():
+    near, far = parked([2]), parked([6])
+    assert wasserstein(near, far, separation_weight=0.5) == pytest.approx(np.sqrt(2))
+    found = barycenter([near, far], near, separation_weight=0.5)
+    assert found.objectives[-1] == pytest.approx(0.5)
+    with pytest.raises(InputError, match="at least one set"):
+        barycenter([], near)
