@@ -45,6 +45,7 @@ class Chapter:
         return [(cell.source, set(cell.metadata.get("tags", []))) for cell in cells]
 
     def _find(self, pattern: str) -> list[str]:
+        """Return the matches of a regular expression in its code."""
         return re.findall(pattern, "\n".join(source for source, _ in self.code))
 
     @property
@@ -73,7 +74,9 @@ class Chapter:
         """Return the parameters that it names. A build gives it no others."""
         values = parameters.as_dict()
         if not self.declares:
-            return values if self.defaults or self._find(r"\bglobals\(") else {}
+            # We cannot tell which it reads, so it gets all if it could read any.
+            could_read_any = self.defaults or self._find(r"\bglobals\(")
+            return values if could_read_any else {}
         names = {"quick", *self.defaults}
         groups = _groups(parameters.segmentation)
         for attribute in self._find(r"\.(\w+)"):  # As in given.rule.
@@ -144,16 +147,21 @@ def _holder_of(chapter: str, notebooks: Path) -> str:
     return "audit" if chapter == "quality" and (notebooks / "19_audit.py").exists() else chapter
 
 
+def _handed_over(chapter: str) -> Path | None:
+    """Return the file in which the running build has left a chapter's findings, if there is one."""
+    folder = os.environ.get("COMPENDIUM_FINDINGS")
+    return Path(folder, chapter) if folder and Path(folder, chapter).exists() else None
+
+
 def findings_of(chapter: str, given: Options) -> Any:
     """Return the variable ``findings`` of another chapter, under this one's parameters.
 
     A build hands it over. Elsewhere, that chapter's visible cells are run.
     """
-    folder = os.environ.get("COMPENDIUM_FINDINGS")
-    if not (folder and (Path(folder) / chapter).exists()):
+    if not _handed_over(chapter):
         chapter = _holder_of(chapter, find_sources() / "notebooks")
-    if folder and (Path(folder) / chapter).exists():
-        return pickle.loads((Path(folder) / chapter).read_bytes())
+    if path := _handed_over(chapter):
+        return pickle.loads(path.read_bytes())
     book = find_chapters(find_sources())
     check_choice("chapter", chapter, book)
     return book[chapter].run_visible(given._parameters.as_dict())["findings"]

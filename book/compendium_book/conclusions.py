@@ -283,15 +283,15 @@ def findings_that_hold(verdicts: Mapping[str, str], fields: Mapping[str, Any]) -
 
 def default_headlines() -> dict[str, str]:
     """Return the five findings as the default run has them, each with its page."""
-    return {
-        " ".join(one.words for one in (finding.result, finding.cause) if one).format_map(
-            places_of("urban")
-        ): finding.page
-        for finding in HEADLINES
-    }
+    headlines = {}
+    for finding in HEADLINES:
+        words = " ".join(one.words for one in (finding.result, finding.cause) if one)
+        headlines[words.format_map(places_of("urban"))] = finding.page
+    return headlines
 
 
 def _tally(claims: pd.DataFrame) -> str:
+    """Count the claims by their basis and their verdict, and those that turn on our thresholds."""
     stated, inferred = ((claims["basis"] == basis).sum() for basis in ("stated", "inferred"))
     opening = f"The paper states {stated} claims, and we infer {inferred} more from its numbers."
     counts = claims["verdict"].value_counts()
@@ -306,6 +306,7 @@ def _tally(claims: pd.DataFrame) -> str:
 
 
 def _scope(facts: Mapping[str, Any]) -> str:
+    """Say how much traffic the run draws on, and from where."""
     places = {"urban": "at one signalised junction", "highway": "on one stretch of motorway"}
     return (
         f"This run draws on {facts['encounters']:,} encounters among {facts['tracks']:,} "

@@ -122,8 +122,10 @@ def parameters_in(namespace: dict[str, Any]) -> Parameters:
     values = _values_in(namespace)
     # A default that merely stands in the first cell is no choice, so quick may replace it.
     if unquoted("quick", values.get("quick")) is True:
-        for name in QUICK.keys() & values.keys() - set(_injected(namespace)):
-            if not Parameters.from_values({name: values[name]}).changed():
+        not_injected = values.keys() - set(_injected(namespace))
+        for name in QUICK.keys() & not_injected:
+            is_default = not Parameters.from_values({name: values[name]}).changed()
+            if is_default:
                 del values[name]
     return Parameters.from_values(values)
 
@@ -150,12 +152,16 @@ def _injected(namespace: dict[str, Any]) -> list[str]:
 
 
 def fitting(grid: Iterable[int], D: np.ndarray) -> list[int]:
-    """Keep the values that the distances ``D`` allow: no more than the distinct interactions."""
+    """Keep the values that the distances ``D`` allow: no more than the distinct interactions.
+
+    They must also be fewer than all interactions. If none is left, return the most that is allowed.
+    """
     most = max(min(count_distinct_in(D), len(D) - 1), 1)
     return [value for value in grid if value <= most] or [most]
 
 
 def _file_of_pairs(pairs: Any) -> str | None:
+    """Check the parameter ``pairs``. Papermill may give its absence as a word."""
     if pairs is None or pairs in ("None", "none", "null"):
         return None
     if not isinstance(pairs, str | Path) or not str(pairs):

@@ -44,7 +44,7 @@ def spline_trials(encounter: Encounter, penalty: float) -> tuple[np.ndarray, pd.
 
 def sampler_trace(encounter: Encounter, seed: Sequence[int], **options: Any) -> pd.DataFrame:
     """Run one chain of the HDP-HMM, and return a row for each sweep."""
-    options.pop("shortest", None)
+    options.pop("shortest", None)  # It applies to the cuts, and not to the chain.
     values = hdphmm.observations(encounter.xy, encounter.speed)
     trace = hdphmm.sample(values, np.random.default_rng(seed), **options)._asdict()
     del trace["states"]

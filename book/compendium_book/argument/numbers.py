@@ -81,16 +81,21 @@ def _of_causes(causes: Results) -> Named:
         for (measure, source), values in rows.unstack().items():
             yield f"{source}_{measure}_{place}", values
     if not (extremes := causes.get("extremes", absent)).empty:
-        clean = extremes["total_ordinary"].xs("none", level="added").droplevel("share").unstack()
-        for (added, share), rows in extremes.groupby(["added", "share"]):
-            case = f"{added}{round(1000 * share)}"  # In thousandths, as in glitch20.
-            by_method = rows.droplevel(["added", "share"]).unstack()
-            within = by_method["mean_within"]
-            yield f"within_{case}", within["mds"]
-            yield f"geometric2_{case}", within["geometric2"] / within["mds"]
-            yield f"baselines_{case}", within[BASELINES].min(axis=1) / within["mds"]
-            for method in ("kmeans", "trimmed"):
-                yield f"harm_{method}_{case}", by_method["total_ordinary", method] / clean[method]
+        yield from _of_extremes(extremes)
+
+
+def _of_extremes(extremes: pd.DataFrame) -> Named:
+    """Yield each case's lags behind MDS, and its ``harm``: a total over that with nothing added."""
+    clean = extremes["total_ordinary"].xs("none", level="added").droplevel("share").unstack()
+    for (added, share), rows in extremes.groupby(["added", "share"]):
+        case = f"{added}{round(1000 * share)}"  # In thousandths, as in glitch20.
+        by_method = rows.droplevel(["added", "share"]).unstack()
+        within = by_method["mean_within"]
+        yield f"within_{case}", within["mds"]
+        yield f"geometric2_{case}", within["geometric2"] / within["mds"]
+        yield f"baselines_{case}", within[BASELINES].min(axis=1) / within["mds"]
+        for method in ("kmeans", "trimmed"):
+            yield f"harm_{method}_{case}", by_method["total_ordinary", method] / clean[method]
 
 
 def _of_refits(refits: Results) -> Named:
@@ -103,6 +108,7 @@ def _of_refits(refits: Results) -> Named:
 
 
 def _of_claims(claims: pd.DataFrame) -> Named:
+    """Yield each tested claim's verdict and counts, and how many descriptions hold at all."""
     tested = claims[claims["verdict"] != "not tested"]
     for name, row in tested.iterrows():
         yield f"holds_{name}", row["verdict"] == "holds"
@@ -115,6 +121,7 @@ def _of_claims(claims: pd.DataFrame) -> Named:
 
 
 def _of_the_whole(audit: Results) -> Named:
+    """Yield whether MDS is the tightest on the whole sample, if that was tested."""
     if "again" in audit:
         verdict = audit["again"]["The whole sample"]["ranking"]
         if verdict != "not tested":
@@ -141,6 +148,7 @@ def _of_readings(refits: Results) -> Named:
 
 
 def _of_conflicts(conflicts: Results) -> Named:
+    """Yield each method's agreement with the manoeuvres, our k-means' leads, and the units."""
     scores, leads = conflicts["agreement"]["manoeuvre_auto"], conflicts["leads"].loc["kmeans"]
     yield "n_conflicts", len(conflicts["conflicts"])
     yield "n_classed", conflicts.get("classed")
@@ -157,6 +165,7 @@ def _of_conflicts(conflicts: Results) -> Named:
 
 
 def _of_pools(pools: pd.DataFrame) -> Named:
+    """Yield the sizes of each kind of traffic, as in ``n_tracks_highway``."""
     for place, rows in _by_place(pd.concat({0: pools}, names=["repeat", "condition"])):
         for what, count in rows.iloc[0].items():
             yield f"n_{what}_{place}", count

@@ -54,10 +54,12 @@ def _all(*tests: bool) -> bool:
 
 
 def _ties(ratios: pd.Series) -> bool:
+    """Say whether two totals are within a factor of 1.1, in four repeats of five."""
     return is_settled(ratios.between(1 / TIE, TIE))
 
 
 def _value(numbers: Numbers, name: str) -> float:
+    """Return a number's median over the repeats."""
     return float(numbers[name].median())
 
 
@@ -256,16 +258,11 @@ def sizes_are_as_worded(n: Numbers) -> bool:
     lags most. The swap brings the geometric methods within 5% of MDS. Our mean squared distance
     within is about ten times the paper's."""
     lowest, highest = _value(n, "dtw_nearest_main"), _value(n, "coefficients_main")
+    in_between = [_value(n, name) for name in ("dtw_main", "coefficients_nearest_main")]
+    with_swap = [_value(n, f"{m}_swap_{place}") for m in GEOMETRIC_METHODS for place in TRAFFIC]
     return _all(
-        *(
-            lowest <= _value(n, name) <= highest
-            for name in ("dtw_main", "coefficients_nearest_main")
-        ),
-        *(
-            abs(_value(n, f"{m}_swap_{place}") - 1) < 0.05
-            for m in GEOMETRIC_METHODS
-            for place in TRAFFIC
-        ),
+        *(lowest <= lag <= highest for lag in in_between),
+        *(abs(lag - 1) < 0.05 for lag in with_swap),
         7 < _value(n, "within_none0") / PAPERS_WITHIN < 14,
     )
 

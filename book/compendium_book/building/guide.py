@@ -42,27 +42,35 @@ def fragments(book: Path, address: str | None) -> dict[str, bytes]:
         "benchmarks": _measured(recorded.pop("results").values()),
         "machine": recorded.pop("machine"),
         "version": f"This book was built by **{BUILT_BY}**.",
-        "citation": CITATION.replace(
-            "  note =", f"  url = {{{address}}},\n" * bool(address) + "  note ="
-        ),
+        "citation": _citation(address),
         "source": f"Its source is at <{address}>." if address else NO_ADDRESS,
     }
+    # All else in benchmarks.json is a table of its own.
     texts |= {name: _measured(table.values()) for name, table in recorded.items()}
     return {f"{name}.inc": f"{text}\n".encode() for name, text in texts.items()}
 
 
+def _citation(address: str | None) -> str:
+    """Return the book's BibTeX entry, with its address if it has one."""
+    url = f"  url = {{{address}}},\n" if address else ""
+    return CITATION.replace("  note =", f"{url}  note =")
+
+
 def _measured(rows: Iterable[dict[str, str]]) -> str:
+    """Make a table of recorded benchmarks, headed by the names of their fields."""
     listed = list(rows)
     head = ["Measured" if name == "result" else name.capitalize() for name in listed[0]]
     return _table(head, (row.values() for row in listed))
 
 
 def _value(value: Any) -> str:
+    """Show a value as code, a list as its items, and ``None`` as nothing."""
     if isinstance(value, list | tuple):
         return ", ".join(f"`{item}`" for item in value)
     return "" if value is None else f"`{value}`"
 
 
 def _table(head: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    """Write a table in Markdown."""
     lines = [head, ("---" for _ in head), *rows]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)

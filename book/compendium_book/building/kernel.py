@@ -54,6 +54,7 @@ class Provisioner(LocalProvisioner):
 
 
 def _serve(arguments: list[str], environment: dict[str, str]) -> None:
+    """Turn this new process into a kernel, which runs until it is stopped."""
     if os.name == "posix":
         os.setsid()  # An interrupt is for the build, which then stops its kernels.
     threading.Thread(target=_end_with_the_build, daemon=True).start()
@@ -68,6 +69,7 @@ def _serve(arguments: list[str], environment: dict[str, str]) -> None:
 
 
 def _end_with_the_build() -> None:
+    """Wait for the build's process to end, however it does, so that no kernel outlives it."""
     CONTEXT.parent_process().join()
     os._exit(1)
 

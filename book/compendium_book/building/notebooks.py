@@ -15,6 +15,7 @@ from compendium.errors import ChapterError, InputError
 from compendium_book.chapters import Chapter
 
 LAST_CELL = "import compendium_book.building.kernel as _kernel; _kernel.finish(globals())"
+COLOURS = re.compile(r"\x1b\[[0-9;]*m")  # The codes by which IPython colours a traceback.
 ARGUMENTS = [
     *("-f", "{connection_file}"),
     "--IPKernelApp.capture_fd_output=False",
@@ -64,7 +65,7 @@ def execute(chapter: Chapter, parameters: dict[str, Any], environment: dict[str,
         except papermill.PapermillExecutionError as error:
             if error.ename == "InputError":
                 raise InputError(error.evalue) from None
-            report = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error.traceback))
+            report = COLOURS.sub("", "\n".join(error.traceback))
             raise ChapterError(f"{chapter.path.name} failed.\n{report}") from None
     return [cell for cell in notebook.cells[:-1] if cell.cell_type == "code"]
 
@@ -107,7 +108,9 @@ def _with_values(source: str, values: dict[str, Any]) -> str:
 
 
 def _assignment(name: str, value: Any) -> bytes:
-    if name.endswith("_grid") and len(value) > 3 and value[-1] - value[0] == len(value) - 1:
+    """Write ``name = value``. A grid of over three numbers with no gap is written as ``2..20``."""
+    is_long_grid = name.endswith("_grid") and len(value) > 3
+    if is_long_grid and value[-1] - value[0] == len(value) - 1:  # Its values rise, and differ.
         value = f"{value[0]}..{value[-1]}"
     return f"{name} = {value!r}".encode()
 

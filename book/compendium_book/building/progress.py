@@ -6,6 +6,14 @@ import time
 from typing import Self
 
 QUIET_SECONDS = 20  # Between lines, where the output is a log and not a terminal.
+CLEAR_LINE = "\r\x1b[K"
+
+
+def _roughly(seconds: float) -> str:
+    """Put a wait in whole minutes, or a short one in steps of 5 s. It is never 0."""
+    if seconds > 90:
+        return f"{seconds / 60:.0f} min"
+    return f"{max(5 * round(seconds / 5), 5)} s"
 
 
 class Progress:
@@ -28,9 +36,10 @@ class Progress:
         self.ended.set()
         self.thread.join()
         if sys.stderr.isatty():
-            print("\r\x1b[K", end="", file=sys.stderr)
+            print(CLEAR_LINE, end="", file=sys.stderr)
 
     def start(self, name: str) -> None:
+        """Note that a part is running from now on."""
         with self.lock:
             self.running[name] = time.monotonic()
 
@@ -48,10 +57,10 @@ class Progress:
             left, names = self._seconds_left(), ", ".join(self.running)
         elapsed = time.monotonic() - self.started
         self.share = max(self.share, elapsed / (elapsed + left + 1e-9))
-        wait = f"{left / 60:.0f} min" if left > 90 else f"{max(5 * round(left / 5), 5)} s"
-        return f"{self.share:4.0%} done, about {wait} left: {names}"
+        return f"{self.share:4.0%} done, about {_roughly(left)} left: {names}"
 
     def _seconds_left(self) -> float:
+        """Estimate the wait, at the pace of the parts that have run so far."""
         now, pace = time.monotonic(), self.seconds_taken / self.seconds_expected
         parts = []
         for name, expected in self.expected.items():
@@ -60,8 +69,9 @@ class Progress:
         return max([sum(parts) / self.workers, *parts])  # One part cannot be shared out.
 
     def _report(self) -> None:
+        """Until the build ends, rewrite the line on a terminal, or add one to a log."""
         on_terminal, pause = sys.stderr.isatty(), 1.0
         while not self.ended.wait(pause):
-            start, end = ("\r\x1b[K", "") if on_terminal else ("", "\n")
+            start, end = (CLEAR_LINE, "") if on_terminal else ("", "\n")
             print(start + self.line(), end=end, file=sys.stderr, flush=True)
             pause = 1.0 if on_terminal else QUIET_SECONDS

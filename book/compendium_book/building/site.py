@@ -147,6 +147,7 @@ def _outline(files: dict[str, bytes], pages: dict[str, Any]) -> dict[str, Any]:
 
 
 def _holds(path: Path, content: bytes) -> bool:
+    """Say whether there is a file with just this content."""
     return path.is_file() and path.read_bytes() == content
 
 
@@ -166,28 +167,36 @@ def stamp(html: Path, provenance: dict[str, Any]) -> None:
 
 
 def _inputs(sources: Path, pages: dict[str, Any]) -> dict[str, bytes]:
-    book = sources / "book"
+    """Return every file that jupyter-book is to read, by its name in the work folder."""
+    book, address = sources / "book", source_address(sources)
     files = {path.relative_to(book).as_posix(): path.read_bytes() for path in _book_files(sources)}
     files |= {n: (sources / n).read_bytes() for n in CONFIGURATION if (sources / n).exists()}
     files |= {f"{name}.ipynb": nbformat.writes(page).encode() for name, page in pages.items()}
-    settings, address = configuration(sources), source_address(sources)
-    where = f'Source: <a href="{address}">{address}</a>' if address else NO_SOURCE
+    files["_config.yml"] = yaml.safe_dump(_with_origin(configuration(sources), address)).encode()
+    files["matplotlibrc"] = b""  # It is found before the user's own.
+    return files | guide.fragments(book, address)
+
+
+def _with_origin(settings: dict[str, Any], address: str | None) -> dict[str, Any]:
+    """Add a footer on the build and its source, and buttons if the theme knows the host."""
     html, repository = settings["html"], settings.pop("repository")
+    where = f'Source: <a href="{address}">{address}</a>' if address else NO_SOURCE
     footer = f"<p>Built by {guide.BUILT_BY}.</p><p>{where}</p>"
     html["extra_footer"] = html.get("extra_footer", "") + footer
     if address and urlparse(address).hostname in HOSTS:
         settings["repository"] = repository | {"url": address}
         html |= {"use_repository_button": True, "use_issues_button": True}
-    files |= {"_config.yml": yaml.safe_dump(settings).encode(), "matplotlibrc": b""}
-    return files | guide.fragments(book, address)
+    return settings
 
 
 def _seal(frame: str, work: Path) -> bytes:
+    """Record what a kept site rests on: the ``frame`` that all pages share, and Sphinx's files."""
     paths = sorted(path for path in (work / "_build").rglob("*") if path.is_file())
     return json.dumps([frame, {str(path): file_digest(path) for path in paths}]).encode()
 
 
 def _run_jupyter_book(work: Path) -> None:
+    """Render the pages in a process of their own. A warning counts as a failure."""
     start = "import gc; gc.disable(); from jupyter_book.cli.main import main; main()"
     command = [sys.executable, "-P", "-c", start]
     command += ["build", ".", "--warningiserror", "--keep-going", "--quiet"]

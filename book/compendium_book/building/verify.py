@@ -82,8 +82,6 @@ def verify(results: Path, reference: Path | None = None) -> tuple[list[str], lis
 
     for name, path in sorted(tables.items()):
         failed, lines = _compare(results / name, path, TOLERANCES.get(name, Tolerance()))
-        if len(lines) > MOST_NAMED:
-            lines[MOST_NAMED:] = [f"and {len(lines) - MOST_NAMED:,} more values differ."]
         if failed:
             differences += [f"{name}: {line}" for line in lines]
         else:
@@ -96,6 +94,7 @@ def verify(results: Path, reference: Path | None = None) -> tuple[list[str], lis
 
 
 def _other_parameters(run: dict[str, Any], expected: dict[str, Any]) -> list[str]:
+    """Name each parameter that is not as in the reference."""
     return [
         f"The parameter {name} is {run['parameters'].get(name)!r}, the reference's {value!r}."
         for name, value in expected["parameters"].items()
@@ -104,6 +103,7 @@ def _other_parameters(run: dict[str, Any], expected: dict[str, Any]) -> list[str
 
 
 def _other_data(run: dict[str, Any], expected: dict[str, Any], is_released: bool) -> list[str]:
+    """Say so if the data's content is not that of the reference. Its files' names may differ."""
     accepted = [expected["data_sha256"]]
     if is_released:  # The recordings of 0.1 and 0.2 lacked the vehicles' sizes.
         accepted.append(checksums_of(run["parameters"]["data"]))
@@ -113,6 +113,7 @@ def _other_data(run: dict[str, Any], expected: dict[str, Any], is_released: bool
 
 
 def _changed_files(run: dict[str, Any], results: Path) -> list[str]:
+    """Name each result that no longer has the checksum which its own build recorded."""
     return [
         f"{name} was changed or removed after the build."
         for name, digest in run["results_sha256"].items()
@@ -121,6 +122,10 @@ def _changed_files(run: dict[str, Any], results: Path) -> list[str]:
 
 
 def _record(folder: Path) -> dict[str, Any]:
+    """Read a run.json: its parameters, its checksums, and the ``edition`` of its chapters.
+
+    ``rebuilt`` says whether another version than that edition built them.
+    """
     path = folder / "run.json"
     try:
         record = json.loads(path.read_bytes())
@@ -140,6 +145,7 @@ def _record(folder: Path) -> dict[str, Any]:
 
 
 def _compare(path: Path, reference: Path, tolerance: Tolerance) -> tuple[bool, list[str]]:
+    """Return whether a table fails, and a line for each value that differs, tolerated or not."""
     expected = pd.read_csv(reference)
     try:
         found = pd.read_csv(path)
@@ -151,11 +157,14 @@ def _compare(path: Path, reference: Path, tolerance: Tolerance) -> tuple[bool, l
         ]
     expected = expected.drop(columns=RESTATED.get(reference.name, []), errors="ignore")
     cells = sorted(_disagreements(found, expected, tolerance))
-    lines = [
+    lines = [  # A file's lines count from 1, and the first is its header.
         f"line {row + 2}, {column} is {found[column][row]}, the reference {expected[column][row]}."
         for row, column in cells
     ]
-    too_many = len({row for row, _ in cells}) > tolerance.stray_rows * len(expected)
+    if len(lines) > MOST_NAMED:
+        lines[MOST_NAMED:] = [f"and {len(lines) - MOST_NAMED:,} more values differ."]
+    stray_rows = {row for row, _ in cells}
+    too_many = len(stray_rows) > tolerance.stray_rows * len(expected)
     loose = Tolerance(tolerance.stray_by, tolerance.absolute)
     too_far = loose.relative < math.inf and any(_disagreements(found, expected, loose))
     return too_many or bool(cells and too_far), lines
@@ -164,10 +173,13 @@ def _compare(path: Path, reference: Path, tolerance: Tolerance) -> tuple[bool, l
 def _disagreements(
     found: pd.DataFrame, expected: pd.DataFrame, tolerance: Tolerance
 ) -> Iterator[tuple[int, str]]:
+    """Yield the row and column of each value that differs. All but floats must be equal."""
     for column, values in expected.items():
         if pd.api.types.is_float_dtype(values):
             numbers = pd.to_numeric(found[column], errors="coerce")
-            agree = np.isclose(numbers, values, *tolerance[:2], equal_nan=True)
+            agree = np.isclose(
+                numbers, values, tolerance.relative, tolerance.absolute, equal_nan=True
+            )
         else:
             agree = (found[column] == values) | (found[column].isna() & values.isna())
         yield from ((int(row), str(column)) for row in np.flatnonzero(~agree))

@@ -79,7 +79,7 @@ def sweep(
         if not missing:
             journal.note(stage=name, seconds=None)
             return results
-        waiting = iter(missing)
+        waiting = iter(missing)  # The results arrive in this order.
 
         def keep(_: Any, result: Any) -> None:
             label = next(waiting)
@@ -121,12 +121,14 @@ def _innermost(function: Callable[..., Any]) -> Any:
 
 
 def _name(function: Callable[..., Any]) -> str:
+    """Name a function for its files and messages. A lambda is just ``function``."""
     name = getattr(_innermost(function), "__name__", "")
     return name if name.isidentifier() else "function"
 
 
 @contextlib.contextmanager
 def _computing(name: str) -> Iterator[None]:
+    """Lend a step the build's Dask cluster, if it has one, and tell the build its seconds."""
     started = time.perf_counter()
     with dask_cluster(os.environ.get("COMPENDIUM_SCHEDULER")):
         yield

@@ -67,11 +67,13 @@ def module_digest(module: str) -> str:
 def is_edited_since_import() -> bool:
     """Say whether the code that runs may not be the code on disk, which the digests describe."""
     now = time.time()
+    # A file that is dated in the future comes from a wrong clock, and not from an edit.
     return any(not p.exists() or IMPORTED_AT < p.stat().st_mtime <= now for p in _sources(True))
 
 
 @functools.cache
 def _sources(with_presentation: bool) -> list[Path]:
+    """List the files behind :func:`code_digest`."""
     skipped = {"_sources"} if with_presentation else {"_sources", *PRESENTATION}
     paths = [p for p in PACKAGE.rglob("*.py") if p.relative_to(PACKAGE).parts[0] not in skipped]
     if with_presentation:
@@ -80,6 +82,7 @@ def _sources(with_presentation: bool) -> list[Path]:
 
 
 def _digest(paths: Iterable[Path], also: object = None) -> str:
+    """Digest the names and contents of some files, and one more value."""
     listed = [(path.name, file_digest(path)) for path in paths]
     return hashlib.sha256(repr([listed, also]).encode()).hexdigest()
 

@@ -86,6 +86,7 @@ def _parts(value: Any, vouched: bool) -> list[Any]:
 
 
 def _parts_of_table(table: pd.DataFrame | pd.Series | pd.Index) -> list[Any]:
+    """Take a table apart into its labels, its ``attrs`` and the values of each column or level."""
     if isinstance(table, pd.DataFrame):
         columns = [_values_of(column) for _, column in table.items()]
         return [table.index, table.columns, table.attrs, *columns]
@@ -96,6 +97,7 @@ def _parts_of_table(table: pd.DataFrame | pd.Series | pd.Index) -> list[Any]:
 
 
 def _values_of(column: pd.Series | pd.Index) -> Any:
+    """Return a column's type and values, in a form that is quick to digest."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         return [column.array.codes, column.dtype.categories, column.dtype.ordered]
     if pd.api.types.infer_dtype(column, skipna=False) == "string":  # It repeats a few names.
@@ -135,6 +137,7 @@ def _why_not_pure(function: Any) -> str:
 
 
 def _parts_on_trust(value: Any) -> list[Any]:
+    """Take a user's function by its own code and defaults, and their object by its pickle."""
     if isinstance(value, FunctionType):
         return [value.__qualname__, value.__code__, value.__defaults__, value.__kwdefaults__]
     if isinstance(value, MethodType):

@@ -17,4 +17,5 @@ def note(**event: Any) -> None:
 
 
 def read_notes(folder: Path) -> list[dict[str, Any]]:
+    """Return the events that all of a chapter's processes noted."""
     return [json.loads(line) for path in folder.iterdir() for line in path.read_text().splitlines()]

@@ -18,6 +18,7 @@ from compendium_book.cache.code import code_digest, is_edited_since_import
 from compendium_book.cache.fingerprint import UNPICKLABLE, fingerprint
 
 MISSING: Any = object()
+SEAL_BYTES = 32  # An entry starts with the SHA-256 of its name and of the pickle that follows.
 KEPT_RUNS = 8  # The entries of this many sets of parameters outlive a build.
 
 
@@ -34,6 +35,7 @@ class Cache:
         return cls(Path(os.environ.get("COMPENDIUM_CACHE") or root / "_build" / CACHE))
 
     def path(self, name: str, key: Any) -> Path:
+        """Return an entry's file. The library's code is part of each key."""
         return self.folder / f"{name}-{fingerprint(code_digest(), key)[:32]}"
 
     @contextlib.contextmanager
@@ -51,7 +53,7 @@ class Cache:
         path = self.path(name, key)
         try:
             with path.open("rb") as stream:
-                if stream.read(32) != _seal(path, stream):
+                if stream.read(SEAL_BYTES) != _seal(path, stream):
                     log.warning("The cached %s is damaged, and is computed again.", name)
                     return MISSING
                 value = pickle.load(stream)
@@ -69,7 +71,7 @@ class Cache:
             self.folder.mkdir(parents=True, exist_ok=True)
             handle, temporary = tempfile.mkstemp(".partial", dir=self.folder)
             with os.fdopen(handle, "w+b") as stream:
-                stream.write(bytes(32))
+                stream.write(bytes(SEAL_BYTES))  # The seal's place, until it is known.
                 pickle.dump(value, stream, protocol=5)
                 seal = _seal(path, stream)
                 stream.seek(0)
@@ -86,7 +88,7 @@ class Cache:
         """Record the entries that each chapter of a ``run`` used, and remove what no run needs."""
         runs = self.load("runs", None)
         runs = {} if runs is MISSING else runs
-        runs[run] = runs.pop(run, {}) | used
+        runs[run] = runs.pop(run, {}) | used  # It moves to the end, as the latest.
         runs = dict(list(runs.items())[-KEPT_RUNS:])
         self.store("runs", None, runs)
         needed = {name for parts in runs.values() for names in parts.values() for name in names}
@@ -99,7 +101,7 @@ class Cache:
 
 def _seal(path: Path, stream: Any) -> bytes:
     """Digest all that follows the seal itself, and leave the stream there."""
-    stream.seek(32)
+    stream.seek(SEAL_BYTES)
     digest = hashlib.file_digest(stream, lambda: hashlib.sha256(path.name.encode())).digest()
-    stream.seek(32)
+    stream.seek(SEAL_BYTES)
     return digest

@@ -27,6 +27,7 @@ def trivial_rivals(X: Interactions, labels: np.ndarray, seed: int) -> dict[str, 
 def _fit_all(
     X: Interactions, features: Mapping[str, np.ndarray], design: Design, number: int, **changes: int
 ) -> dict[str, np.ndarray]:
+    """Label by the five methods, as printed but for ``changes``, and by the two yardsticks."""
     labels = {
         method: design.labels(method, X, number, features.get(method), **changes)
         for method in PAPER_METHODS

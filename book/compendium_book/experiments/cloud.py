@@ -15,12 +15,20 @@ from compendium_book.parameters import fitting
 
 LARGEST_SET = 2500  # Each half then fills a fit of the test of stability.
 LARGEST_MATRIX = 500  # The interactions from which a silhouette is taken.
+FEWEST, FEWEST_A_CLUSTER = 40, 10  # The interactions that a set needs.
 N_STARTS = 3
 
 
 def _thinned(X: np.ndarray, most: int, rng: np.random.Generator) -> np.ndarray:
     """Keep up to ``most`` interactions, in their order of time."""
     return X[np.sort(rng.permutation(len(X))[:most])]
+
+
+def _bins_of_the_gap(X: np.ndarray, k: int) -> np.ndarray:
+    """Deal interactions into ``k`` bins of equal size, by the vehicles' mean distance apart."""
+    gaps = np.linalg.norm(X[:, 0] - X[:, 1], axis=2).mean(axis=1)
+    ranks = gaps.argsort().argsort()
+    return ranks * k // len(X)
 
 
 def against_a_cloud(X: np.ndarray, design: Design, number: int) -> pd.DataFrame:
@@ -39,10 +47,8 @@ def against_a_cloud(X: np.ndarray, design: Design, number: int) -> pd.DataFrame:
     rows = {}
     for source, members in sources.items():
         moves = repeatability(model, members, n_repeats=1, random_state=seed).set_index("varied")
-        some = _thinned(members, max(LARGEST_MATRIX, 10 * design.k), rng)
-        gaps = np.linalg.norm(some[:, 0] - some[:, 1], axis=2).mean(axis=1)
-        bins = gaps.argsort().argsort() * design.k // len(some)
-        labels = {"kmeans": model.fit_predict(some), "gap": bins}
+        some = _thinned(members, max(LARGEST_MATRIX, FEWEST_A_CLUSTER * design.k), rng)
+        labels = {"kmeans": model.fit_predict(some), "gap": _bins_of_the_gap(some, design.k)}
         scores = compare(some, labels, separation_weight=weight)
         rows[source] = {
             "ari": moves["ari"]["traffic"],
@@ -53,14 +59,19 @@ def against_a_cloud(X: np.ndarray, design: Design, number: int) -> pd.DataFrame:
 
 
 def clouds_for(sets: Mapping[str, np.ndarray], design: Design, n_repeats: int) -> pd.DataFrame:
-    """Repeat that for each named set, in order of time, that is large and varied enough."""
+    """Repeat ``against_a_cloud`` for each named set that is large and varied enough.
+
+    Each set is in order of time. It is varied enough if half as many differ as a set must have.
+    """
     tables: dict[tuple[int, str], pd.DataFrame] = {}
+    fewest = max(FEWEST, FEWEST_A_CLUSTER * design.k)
+    distinct = [fewest // 2]
     for name, X in sets.items():
-        least = max(40, 10 * design.k)
-        if len(X) < least:
+        if len(X) < fewest:
             continue
-        coarse = with_points(X - X[:, :1, :1], min(N_POINTS, X.shape[2]))
-        if fitting([least // 2], design.distances(coarse[:LARGEST_MATRIX])) != [least // 2]:
+        from_the_first_point = X - X[:, :1, :1]
+        coarse = with_points(from_the_first_point, min(N_POINTS, X.shape[2]))
+        if fitting(distinct, design.distances(coarse[:LARGEST_MATRIX])) != distinct:
             continue
         found = sweep(functools.partial(against_a_cloud, coarse, design), range(n_repeats))
         tables |= {(number, name): table for number, table in found.items()}

@@ -44,7 +44,7 @@ def spoil(
 ) -> Spoilt:
     """Add extreme interactions to a draw, and do the work that needs no k."""
     rng, n = np.random.default_rng((seed, one.number)), len(one.rows)
-    counts = {case: int(np.ceil(case[1] * n)) for case in CASES}
+    counts = {(added, share): int(np.ceil(share * n)) for added, share in CASES}
     most = max(counts.values())
     visitors = motorway[rng.choice(len(motorway), most)]
     glitches = with_glitches(pool[rng.choice(len(pool), most)], rng)
@@ -53,7 +53,8 @@ def spoil(
     first_row = {"none": n, "motorway": n, "glitch": n + most}
     cases = {}
     for (added, share), count in counts.items():
-        rows = rng.permutation(np.r_[:n, first_row[added] + np.arange(count)])
+        extreme = first_row[added] + np.arange(count)
+        rows = rng.permutation(np.concatenate([np.arange(n), extreme]))
         features = {"mds": embed(D[np.ix_(rows, rows)], beta), "dtw": dtw[rows]}
         cases[added, share] = Draw(one.number, rows, features)
     return Spoilt(X, n, cases)
@@ -69,6 +70,14 @@ class Outcome(NamedTuple):
 NOT_RUN = Outcome(pd.DataFrame(columns=[*LEVELS, *COLUMNS]).set_index(LEVELS), {})
 
 
+def _total_among(
+    chosen: np.ndarray, X: Interactions, D: np.ndarray, labels: dict[str, np.ndarray], weight: float
+) -> pd.Series:
+    """Return each method's total of the interactions in a mask, as if there were no others."""
+    of_chosen = {method: found[chosen] for method, found in labels.items()}
+    return verdicts.totals(X[chosen], D[np.ix_(chosen, chosen)], of_chosen, weight)["total_within"]
+
+
 def _fit_each_case(design: Design, spoilt: Spoilt) -> dict[tuple[str, float], tuple]:
     """Return each case's rows of extremes.csv, with the measures of its clusters."""
     results, weight = {}, design.separation_weight
@@ -81,11 +90,7 @@ def _fit_each_case(design: Design, spoilt: Spoilt) -> dict[tuple[str, float], tu
             labels[name] = design.labels("kmeans", X, one.number, n_init=design.n_init, trim=trim)
         rivals = trivial_rivals(X, labels["mds"], design.seed + one.number)
         clusters = verdicts.measure(X, D, labels | rivals, weight, with_ami=False)
-
-        ordinary = one.rows < spoilt.n_ordinary
-        of_ordinary = {method: found[ordinary] for method, found in labels.items()}
-        among = D[np.ix_(ordinary, ordinary)]
-        totals = verdicts.totals(X[ordinary], among, of_ordinary, weight)["total_within"]
+        totals = _total_among(one.rows < spoilt.n_ordinary, X, D, labels, weight)
         table = totals.to_frame("total_ordinary").assign(
             mean_within=clusters["total_within"].groupby("method").sum() / len(X),
             largest_share=clusters["size"].groupby("method").max() / len(X),

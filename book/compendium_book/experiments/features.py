@@ -29,6 +29,7 @@ def reordered(values: np.ndarray, swapped: np.ndarray) -> np.ndarray:
 
 
 def _is_second_ahead(xy: np.ndarray) -> np.ndarray:
+    """Say of each pair whether the second vehicle leads, on average, along their joint heading."""
     z = to_complex(xy)
     heading = (z[:, :, -1] - z[:, :, 0]).sum(axis=1)
     lead = (z[:, 0] - z[:, 1]).mean(axis=1)
@@ -89,8 +90,9 @@ def by_turn(xy: np.ndarray) -> np.ndarray:
     Of two that turn alike, the one that has the other on its right comes first.
     """
     turns, between = _angles(xy)
-    one, other = (np.sign(turns) * (np.abs(turns) >= TURN)).T
-    return reordered(xy, np.where(one == other, between < 0, one < other))
+    first, second = (np.sign(turns) * (np.abs(turns) >= TURN)).T  # Left is 1, and right is -1.
+    second_comes_from_the_left = between < 0
+    return reordered(xy, np.where(first == second, second_comes_from_the_left, first < second))
 
 
 def three_angles(conflicts: ArrayLike) -> np.ndarray:

@@ -25,7 +25,9 @@ RIVALS = ["coefficients", "dtw", *BY_RULE]
 METHODS = [*BY_SHAPE[:3], *RIVALS[:2], *BY_SHAPE[3:], *BY_RULE]
 CLASSES = ["routes", "manoeuvre"]
 FAR_OUT = 20  # m from the middle. Nearer than this, a track's arm is in doubt.
+FEWEST_CLASSED, LEAST_CROSSING = 40, 0.05  # A junction's conflicts: a count, and a share.
 N_SEEDS, LARGEST_HALF = 3, 500
+FEWEST_A_CLUSTER = 5  # A unit with fewer, on average, is not clustered.
 FEWEST_HALVES = 10  # For a 5th percentile to mean anything.
 
 
@@ -36,28 +38,50 @@ def classes_by_arms(site: pd.DataFrame, index: pd.DataFrame) -> pd.DataFrame:
     Neither depends on which vehicle is first. A conflict with a track that starts or ends near the
     middle is left out.
     """
+    ends = _ends_of_tracks(site, index)
+    arms = _arms_of(ends)
+    in_both_orders = np.stack([arms, arms[:, [2, 3, 0, 1]]])
+    from_the_first_entry = (in_both_orders - in_both_orders[:, :, :1]) % 4
+    classes = pd.DataFrame(
+        {"routes": _as_class(in_both_orders), "manoeuvre": _as_class(from_the_first_entry)}
+    )
+    return classes[(np.abs(ends) >= FAR_OUT).all(axis=1)]
+
+
+def _ends_of_tracks(site: pd.DataFrame, index: pd.DataFrame) -> np.ndarray:
+    """Return ``(n, 4)`` complex places: one track's entry and exit, and then the other's.
+
+    They are measured from the middle of the site, which is the median place of the conflicts.
+    """
     by_track = site.groupby(["scene", "track"])[["x", "y"]]
     entries, exits = (rows @ np.array([1, 1j]) for rows in (by_track.first(), by_track.last()))
     pair = [pd.MultiIndex.from_frame(index[["scene", name]]) for name in ("track_1", "track_2")]
     ends = np.column_stack([end[track] for track in pair for end in (entries, exits)])
-    ends -= complex(*index[["x", "y"]].median())
+    middle = complex(*index[["x", "y"]].median())
+    return ends - middle
 
-    axis = np.angle(np.exp(4j * np.angle(ends)).sum()) / 4  # The arms' mean direction, mod 90°.
-    arms = np.round((np.angle(ends) - axis) / (np.pi / 2)).astype(int) % 4
-    in_both_orders = np.stack([arms, arms[:, [2, 3, 0, 1]]])
-    turned = (in_both_orders - in_both_orders[:, :, :1]) % 4
 
-    def as_number(digits: np.ndarray) -> np.ndarray:
-        return (digits @ [64, 16, 4, 1]).min(axis=0)
+def _arms_of(ends: np.ndarray) -> np.ndarray:
+    """Number each place's arm from 0 to 3, anticlockwise. The arms are taken to be square."""
+    directions = np.angle(ends)
+    # Four times the direction is the same on all four arms, so that it can be averaged.
+    axis = np.angle(np.exp(4j * directions).sum()) / 4
+    return np.round((directions - axis) / (np.pi / 2)).astype(int) % 4
 
-    classes = pd.DataFrame({"routes": as_number(in_both_orders), "manoeuvre": as_number(turned)})
-    return classes[(np.abs(ends) >= FAR_OUT).all(axis=1)]
+
+def _as_class(in_both_orders: np.ndarray) -> np.ndarray:
+    """Read four arms as a number in base 4, and keep the lower of the vehicles' two orders."""
+    return (in_both_orders @ [64, 16, 4, 1]).min(axis=0)
 
 
 def is_junction(conflicts: Interactions, classes: pd.DataFrame) -> bool:
     """Say whether the test can be made. A site where paths hardly cross has no arms."""
     crossings = conflicts.index["relation"] == "crossing"
-    return len(classes) >= 40 and crossings.mean() >= 0.05 and classes["manoeuvre"].nunique() > 1
+    return (
+        len(classes) >= FEWEST_CLASSED
+        and crossings.mean() >= LEAST_CROSSING
+        and classes["manoeuvre"].nunique() > 1
+    )
 
 
 class Trial(NamedTuple):
@@ -69,6 +93,7 @@ class Trial(NamedTuple):
     swap: bool
 
     def at(self, k: int) -> "Trial":
+        """Return the same trial with another number of clusters."""
         return self._replace(design=self.design._replace(k=k))
 
 
@@ -90,15 +115,18 @@ def _score(trial: Trial, rows: np.ndarray, number: int) -> pd.DataFrame:
 
 
 def _over_seeds(trial: Trial, k: int) -> pd.DataFrame:
+    """Score the methods on all conflicts at ``k``, as the mean of three seeds."""
     on_all = functools.partial(_score, trial.at(k), np.arange(len(trial.conflicts)))
     return sum(sweep(on_all, range(N_SEEDS)).values()) / N_SEEDS
 
 
 def _score_half(trial: Trial, number: int) -> pd.DataFrame:
-    blocks = blocks_of(trial.conflicts.xy)
-    dealt = np.random.default_rng((trial.design.seed, number // 2)).permutation(N_BLOCKS)
-    rows = np.flatnonzero(np.isin(blocks, dealt[number % 2 :: 2]))
-    return _score(trial, rows[:: 1 + len(rows) // LARGEST_HALF], number)
+    """Score the methods on half of the blocks of time. Halves 0 and 1 make one split, and so on."""
+    split, side = divmod(number, 2)
+    dealt = np.random.default_rng((trial.design.seed, split)).permutation(N_BLOCKS)
+    rows = np.flatnonzero(np.isin(blocks_of(trial.conflicts.xy), dealt[side::2]))
+    stride = 1 + len(rows) // LARGEST_HALF
+    return _score(trial, rows[::stride], number)
 
 
 def agreement_of(trial: Trial, chosen_k: int, n_splits: int) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -143,28 +171,36 @@ def by_unit(trial: Trial, encounters: list[Encounter], cutting: dict, k: int) ->
     the first vehicle passes the place. Returns each unit's ``count``, and its ``ami`` with the
     manoeuvres as the mean of three seeds.
     """
-    known = trial.conflicts.index.reset_index(drop=True).join(trial.classes, how="inner")
-    known = known.assign(pair=_pairs(known)).drop_duplicates("pair")
-    wanted = set(known["pair"])
-    met = [one for one in encounters if (one.scene, *sorted(one.tracks)) in wanted]
-    if not met:
-        return pd.DataFrame(columns=["count", "ami"])
-    segments = extract_interactions(met, **cutting)
-    of_segments = known.set_index("pair").loc[_pairs(segments.index)]
-    passes = of_segments["time"].to_numpy()
-    passing = ((segments.index["start"] <= passes) & (passes < segments.index["end"])).to_numpy()
-    known = known[known["pair"].isin(of_segments.index)]
-    units = {
-        "conflicts": (trial.conflicts[known.index], known["manoeuvre"]),
-        "passing": (segments[passing], of_segments["manoeuvre"][passing]),
-        "segments": (segments, of_segments["manoeuvre"]),
-    }
     design, rows = trial.at(k).design, {}
+    if not (units := _units(trial, encounters, cutting)):
+        return pd.DataFrame(columns=["count", "ami"])
     for unit, (X, truth) in units.items():
-        if len(X) >= 5 * k:
+        if len(X) >= FEWEST_A_CLUSTER * k:
             fits = (design.labels("kmeans", X, n, n_init=design.n_init) for n in range(N_SEEDS))
             rows[unit] = {"count": len(X), "ami": np.mean([agreement(truth, f) for f in fits])}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("unit")
+
+
+def _units(
+    trial: Trial, encounters: list[Encounter], cutting: dict
+) -> dict[str, tuple[Interactions, pd.Series]]:
+    """Return each unit's interactions with their manoeuvres, or nothing if no classed pair met."""
+    classed = trial.conflicts.index.reset_index(drop=True).join(trial.classes, how="inner")
+    classed = classed.assign(pair=_pairs(classed)).drop_duplicates("pair")
+    wanted = set(classed["pair"])
+    met = [one for one in encounters if (one.scene, *sorted(one.tracks)) in wanted]
+    if not met:
+        return {}
+    segments = extract_interactions(met, **cutting)
+    conflict_of_segment = classed.set_index("pair").loc[_pairs(segments.index)]
+    passes = conflict_of_segment["time"].to_numpy()
+    passing = ((segments.index["start"] <= passes) & (passes < segments.index["end"])).to_numpy()
+    with_segments = classed[classed["pair"].isin(conflict_of_segment.index)]
+    return {
+        "conflicts": (trial.conflicts[with_segments.index], with_segments["manoeuvre"]),
+        "passing": (segments[passing], conflict_of_segment["manoeuvre"][passing]),
+        "segments": (segments, conflict_of_segment["manoeuvre"]),
+    }
 
 
 def _pairs(index: pd.DataFrame) -> list[tuple]:

@@ -63,11 +63,13 @@ def simulated(name: str, seed: int, number: int) -> np.ndarray:
         return rng.permutation(planted)
     flat = align(planted, procrustes_mean(planted)).reshape(len(planted), -1)
     middle = flat.mean(axis=0)
+    # Gaussian mixtures of the members' deviations have the same covariance as the members.
     mixtures = rng.normal(size=(len(flat), len(flat))) / np.sqrt(len(flat))
     return (middle + mixtures @ (flat - middle)).reshape(planted.shape)
 
 
 def _refit_simulated(name: str, seed: int, number: int) -> pd.DataFrame:
+    """Return the moves of our k-means on one repeat's simulated set."""
     model = InteractionClustering(6, "kmeans", n_init=3)
     table = refit(model, simulated(name, seed, number), n_repeats=1, random_state=seed + number)
     return table.assign(repeat=number)
@@ -91,6 +93,7 @@ def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def in_words(reading: tuple[int, str]) -> str:
+    """Name a reading: its order, and what stands for a cluster."""
     order, centre = reading
     return f"order {order}, between {IN_WORDS[centre]}"
 

@@ -39,6 +39,7 @@ class Design(NamedTuple):
     seed: int
 
     def distances(self, X: Any) -> np.ndarray:
+        """Return the matrix of distances, under the design's weight on separation."""
         return pairwise_distances(X, separation_weight=self.separation_weight)
 
     def labels(
@@ -101,6 +102,7 @@ def three_kinds(
         if place == name:
             encounters = sample_encounters(recorded, 3 * n_encounters, design.seed)
         else:
+            # A shipped recording stands beside the study, with about as many encounters.
             count = int(np.clip(n_encounters, max(100, design.k), 1400))
             encounters = sample_encounters(_shipped(place), count, design.seed)
         return cached(extract_interactions)(encounters, **cutting)
@@ -143,6 +145,7 @@ def sizes_of(kinds: Mapping[str, Traffic]) -> pd.DataFrame:
 
 
 def _shipped(name: str) -> list[Encounter]:
+    """Find the encounters of a shipped recording, whatever the run's own rule and kinds."""
     return cached(find_encounters)(select_kinds(load_tracks(name), "car,van,truck,bus"))
 
 

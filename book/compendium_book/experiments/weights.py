@@ -20,7 +20,8 @@ def split_by_time(X: Interactions) -> tuple[np.ndarray, np.ndarray]:
     earlier = np.argsort(in_time) < len(X) / 2
     one, other = (pd.MultiIndex.from_frame(X.index[["scene", n]]) for n in ("track_1", "track_2"))
     seen = one[earlier].append(other[earlier])
-    return earlier, ~one.isin(seen) & ~other.isin(seen)
+    unseen = ~one.isin(seen) & ~other.isin(seen)  # So none of the earlier half is among them.
+    return earlier, unseen
 
 
 def _model(k: int, n_init: int, seed: int, weight: float) -> InteractionClustering:
@@ -28,6 +29,7 @@ def _model(k: int, n_init: int, seed: int, weight: float) -> InteractionClusteri
 
 
 def _on_halves(X: Interactions, design: Design, weight: float) -> dict[str, float]:
+    """Fit the earlier half. Return the agreement with the rule of motion, there and later."""
     earlier, later = split_by_time(X)
     found = _model(design.k, design.n_init, design.seed, weight).fit(X[earlier]).predict(X)
     classes = measure_motion(X)["manoeuvre"]
@@ -38,6 +40,7 @@ def _on_halves(X: Interactions, design: Design, weight: float) -> dict[str, floa
 
 
 def _on_simulated(n_init: int, seed: int, weight: float) -> float:
+    """Fit half of 1,200 simulated manoeuvres, and return the agreement on the other half."""
     X, truth = simulate(200, seed)
     guessed = _model(6, n_init, seed, weight).fit(X[:600]).predict(X[600:])
     return agreement(truth[600:], guessed)

@@ -96,23 +96,34 @@ def refit_cells(grids: Grids, number: int) -> pd.DataFrame | None:
 
     printed, labels = _fit_cells(grids, sample, beta, gamma, study.ks, rng)
     moved, at_the_next = _fit_cells(grids, sample, next_beta, next_gamma, large_ks, rng)
-    points = grids.embeddings[beta][sample.rows]
-    reseeded = {("mds", k): study.fit(sample.X, "mds", points, k, rng).labels_ for k in large_ks}
-    reseeded |= {("random", k): rng.integers(k, size=len(points)) for k in large_ks}
-    following = dict(itertools.pairwise(study.ks))
-    at_the_previous_k = {
-        (method, following[k]): found for (method, k), found in labels.items() if k in following
-    }
+    reseeded = _fit_again(grids, sample, beta, large_ks, rng)
 
     table = printed.to_frame()
     table["step"] = step(printed.to_numpy(), moved.reindex(printed.index).to_numpy())
-    others = {"setting": at_the_next, "seed": reseeded, "k": at_the_previous_k}
+    others = {"setting": at_the_next, "seed": reseeded, "k": _at_the_previous_k(labels, study.ks)}
     for name, other in others.items():
         table[f"ari_{name}"] = [
             adjusted_rand_index(found, other[cell]) if cell in other else np.nan
             for cell, found in labels.items()
         ]
     return table.sort_index()
+
+
+def _fit_again(
+    grids: Grids, sample: Sample, beta: int, ks: list[int], rng: np.random.Generator
+) -> Labels:
+    """Label a sample once more by MDS and at random, with nothing changed but the seed."""
+    points = grids.embeddings[beta][sample.rows]
+    by_mds = {("mds", k): grids.study.fit(sample.X, "mds", points, k, rng).labels_ for k in ks}
+    return by_mds | {("random", k): rng.integers(k, size=len(points)) for k in ks}
+
+
+def _at_the_previous_k(labels: Labels, ks: list[int]) -> Labels:
+    """File each labelling under the next k, so that a cell looks up the one before it."""
+    following = dict(itertools.pairwise(ks))
+    return {
+        (method, following[k]): found for (method, k), found in labels.items() if k in following
+    }
 
 
 def _draw_sample(study: Fitting, number: int) -> Sample | None:
@@ -127,6 +138,7 @@ def _draw_sample(study: Fitting, number: int) -> Sample | None:
 
 
 def _neighbours(values: list, rng: np.random.Generator) -> list:
+    """Pick two values that follow each other, at random."""
     first = rng.integers(len(values) - 1)
     return values[first : first + 2]
 
@@ -178,4 +190,5 @@ def _holders(sample: Sample, segments: Interactions) -> np.ndarray:
     middles = own[["start", "end"]].mean(axis=1).to_numpy()[:, None]
     same_encounter = own[["encounter"]].to_numpy() == sample.encounters[segments.index["encounter"]]
     ends_later = middles <= segments.index["end"].to_numpy()
+    # An encounter's segments are in order of time, so the first to end later holds the middle.
     return (same_encounter & ends_later).argmax(axis=1)

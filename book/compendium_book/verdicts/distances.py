@@ -11,10 +11,12 @@ from compendium_book.verdicts.rules import Claim, Outcome, replacing
 
 
 def _tells_stable_from_unstable(moves: pd.DataFrame, most: float) -> Outcome:
+    """Planted clusters move under ``most`` times as far as a cloud does, by seed and by sample."""
     planted, cloud = (moves["wasserstein"][name] for name in ("planted", "cloud"))
-    seed, traffic = (planted[varied] - most * cloud[varied] for varied in ("seed", "traffic"))
+    by_seed = planted["seed"] < most * cloud["seed"]
+    by_traffic = planted["traffic"] < most * cloud["traffic"]
     values = planted["seed"], cloud["seed"], planted["traffic"], cloud["traffic"]
-    return Outcome(values, seed < 0 and traffic < 0, seed < 0)
+    return Outcome(values, by_seed and by_traffic, by_seed)
 
 
 def _tells_methods_apart(moves: pd.DataFrame, margin: float) -> Outcome:

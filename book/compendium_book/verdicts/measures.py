@@ -5,10 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from sklearn import config_context
-from sklearn.metrics import adjusted_mutual_info_score
 
 from compendium import Interactions, measure_motion
+from compendium.evaluation.information import adjusted_mutual_information
 from compendium.evaluation.statistics import Clusters
 
 N_BINS = 40  # As in Figure 3.
@@ -79,16 +78,18 @@ def totals(
 
 
 def agreement(classes: ArrayLike, labels: ArrayLike) -> float:
-    """Return the adjusted mutual information, without scikit-learn's slow check of parameters."""
-    with config_context(skip_parameter_validation=True):
-        return float(adjusted_mutual_info_score(classes, labels))
+    """Return the adjusted mutual information of two labellings, which may be text."""
+    codes = (pd.factorize(np.asarray(one))[0] for one in (classes, labels))
+    return adjusted_mutual_information(*codes)
 
 
 def _counts(scaled: np.ndarray) -> np.ndarray:
+    """Make a histogram of distances from 0 to 1. The last bin includes 1."""
     return np.bincount(np.minimum(scaled * N_BINS, N_BINS - 1).astype(int), minlength=N_BINS)
 
 
 def _peak(scaled: np.ndarray) -> float:
+    """Return the middle of the fullest bin."""
     return float(_counts(scaled).argmax() + 0.5) / N_BINS
 
 
@@ -99,8 +100,11 @@ def plateau(counts: np.ndarray) -> float:
     between a tenth and two thirds of the peak's height.
     """
     height, after = counts.max(), counts[counts.argmax() + 1 :]
-    begun = np.tri(len(after), dtype=bool)  # Column j is the stretch that begins at bin j.
+    # Entry [i, j] of each table is about the stretch that begins at bin j and ends at bin i.
+    begun = np.tri(len(after), dtype=bool)
     low = np.minimum.accumulate(np.where(begun, after[:, None], height))
     high = np.maximum.accumulate(np.where(begun, after[:, None], 0))
-    flat = begun & (high <= 1.5 * low) & (low >= height / 10) & (high <= height * 2 / 3)
-    return int(flat.sum(axis=0).max(initial=0)) / len(counts)
+    is_flat = high <= 1.5 * low
+    is_midway = (low >= height / 10) & (high <= height * 2 / 3)
+    lengths = (begun & is_flat & is_midway).sum(axis=0)
+    return int(lengths.max(initial=0)) / len(counts)

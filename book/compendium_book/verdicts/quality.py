@@ -53,12 +53,14 @@ def _by_both_totals(test: Callable[[Totals, float], Outcome]) -> Test:
 
 @_by_both_totals
 def _mds_is_best(totals: Totals, margin: float) -> Outcome:
+    """MDS has a lower total than each other method, or within the margin for “partly”."""
     value = ratio(totals["mds"], min(totals[method] for method in OWN[1:] + BASELINES))
     return Outcome((value,), value < 1, value < 1 + margin)
 
 
 @_by_both_totals
 def _baselines_are_worst(totals: Totals, margin: float) -> Outcome:
+    """Even the better baseline has a higher total than the worst of the paper's own methods."""
     better_baseline = min(totals[method] for method in BASELINES)
     value = ratio(better_baseline, max(totals[method] for method in OWN))
     return Outcome((value,), value > 1 + margin, value > 1)
@@ -66,41 +68,48 @@ def _baselines_are_worst(totals: Totals, margin: float) -> Outcome:
 
 @_by_both_totals
 def _a_little_worse(totals: Totals, margin: float) -> Outcome:
+    """The first geometric method's total is above that of MDS, but within the margin."""
     value = ratio(totals["geometric1"], totals["mds"])
     return Outcome((value,), 1 < value < 1 + margin, 1 - margin / 10 < value < 1 + margin)
 
 
 @_by_both_totals
 def _far_worse(totals: Totals, margin: float) -> Outcome:
+    """The second geometric method's total is above that of MDS by more than the margin."""
     value = ratio(totals["geometric2"], totals["mds"])
     return Outcome((value,), value > 1 + margin, value > 1 + margin / 4)
 
 
 def _silhouettes(measures: Measures, margin: float) -> Outcome:
+    """MDS leads the first geometric method in both the second and the third largest cluster."""
     leads = measures["mds"]["silhouette"] - measures["geometric1"]["silhouette"]
     value = leads[1:3].min() if len(leads) > 2 else np.nan
     return Outcome((value,), value > margin, value > 0)
 
 
 def _largest_are_close(measures: Measures, margin: float) -> Outcome:
+    """Both of the two largest clusters of MDS have a narrower gap than any other."""
     gaps = measures["mds"]["gap"]
     value = ratio(gaps[:2].max(), gaps[2:].min()) if len(gaps) > 2 else np.nan
     return Outcome((value,), value < 1 - margin, value < 1)
 
 
 def _only_the_smallest(measures: Measures, margin: float) -> Outcome:
+    """The smallest cluster of MDS has a higher share that drives the same way than any other."""
     shares = measures["mds"]["same_direction"]
     value = shares[-1] - shares[:-1].max()
     return Outcome((value,), value > margin, value > 0)
 
 
 def _peaks(measures: Measures, near: float) -> Outcome:
+    """All clusters peak ``near`` zero for the first geometric method, and for neither rival."""
     farthest = {method: columns["peak"].max() for method, columns in measures.items()}
     own, others = farthest["geometric1"], min(farthest["geometric2"], farthest["coefficients"])
     return Outcome((own, others), own < near <= others, own < near)
 
 
 def _plateaus(measures: Measures, near: float) -> Outcome:
+    """Everyone's distances to each medoid peak ``near`` zero, and then have a plateau."""
     own = measures["geometric1"]
     value = ((own["peak_of_all"] < near) & (own["plateau"] >= 0.1)).mean()
     return Outcome((value,), value == 1, value >= 0.5)

@@ -18,12 +18,15 @@ def draw(encounters: ArrayLike, size: int, seed: Sequence[int]) -> np.ndarray:
     ``encounters`` gives the number of each row's encounter, which rises with time. The positions
     of the rows come back in random order.
     """
-    rng, (_, codes) = np.random.default_rng(seed), np.unique(encounters, return_inverse=True)
-    count = codes.max(initial=-1) + 1
-    blocks = rng.permutation(N_BLOCKS)[: N_BLOCKS // 2]
-    rows = np.flatnonzero(np.isin(codes * N_BLOCKS // max(count, 1), blocks))
-    turn = rng.permutation(count)[codes[rows]]
-    return rng.permutation(rows[np.argsort(turn, kind="stable")[:size]])
+    rng = np.random.default_rng(seed)
+    distinct, codes = np.unique(encounters, return_inverse=True)
+    block_of_row = codes * N_BLOCKS // max(len(distinct), 1)
+    chosen_blocks = rng.permutation(N_BLOCKS)[: N_BLOCKS // 2]
+    rows = np.flatnonzero(np.isin(block_of_row, chosen_blocks))
+    # The encounters queue in random order, so that only the last to be taken can be cut short.
+    place_in_queue = rng.permutation(len(distinct))[codes[rows]]
+    taken = rows[np.argsort(place_in_queue, kind="stable")[:size]]
+    return rng.permutation(taken)
 
 
 class Outcome(NamedTuple):
@@ -73,14 +76,18 @@ def grade(outcomes: Sequence[Outcome]) -> str:
 
 
 def _outcomes(claim: Claim, results: Sequence[Any], margin: float) -> list[Outcome]:
+    """Test each repeat, and leave out those in which a value could not be measured."""
     outcomes = (claim.test(result, margin) for result in results)
     return [outcome for outcome in outcomes if np.isfinite(outcome.values).all()]
 
 
 def _verdict(own: str, control: str) -> str:
     """Credit a method only with what its control does not reach."""
-    beaten = {"holds": ("partly", "does not hold"), "partly": ("does not hold",)}
-    return "cannot tell" if own in beaten and control not in beaten[own] else own
+    if own == "holds" and control not in ("partly", "does not hold"):
+        return "cannot tell"
+    if own == "partly" and control != "does not hold":
+        return "cannot tell"
+    return own
 
 
 def row_of(claim: Claim, results: Sequence[Any]) -> dict[str, Any]:
@@ -126,6 +133,7 @@ def _n_passed_weakly(outcomes: Sequence[Outcome]) -> int:
 
 
 def _evidence_in_words(claim: Claim, own: Sequence[Outcome], verdict: str) -> str:
+    """Say what was measured, how often it passed, and whether the control took the credit."""
     if not own:
         return "This run has no repeat that could test it."
     measured = claim.measure.format(*_spreads(own))
@@ -140,6 +148,7 @@ def _evidence_in_words(claim: Claim, own: Sequence[Outcome], verdict: str) -> st
 
 
 def _sensitivity_in_words(margin: float, verdict: str, halved: str, doubled: str) -> str:
+    """Say whether the verdict is another at half the margin, or at twice."""
     opening = f"Our rule has a margin of {margin:g}."
     if halved == doubled == verdict:
         return f"{opening} The verdict is the same with that halved or doubled."
@@ -160,10 +169,12 @@ class Spread(NamedTuple):
 
 
 def spread_of(values: ArrayLike) -> Spread:
+    """Return the 10th, 50th and 90th percentiles."""
     return Spread(*np.quantile(np.asarray(values), [0.1, 0.5, 0.9]))
 
 
 def _spreads(outcomes: Sequence[Outcome]) -> list[Spread]:
+    """Return the spread over the repeats of each value that a test measures."""
     return [spread_of(values) for values in zip(*(one.values for one in outcomes), strict=True)]
 
 
@@ -173,4 +184,5 @@ def replacing(method: str, other: str) -> Callable[[Any], Any]:
 
 
 def ratio(top: float, bottom: float) -> float:
+    """Divide, or return NaN for a bottom of 0, which leaves that repeat uncounted."""
     return float(top / bottom) if bottom else np.nan

@@ -24,36 +24,44 @@ def _late_share(cells: pd.DataFrame) -> float:
 
 
 def _settles_early(cells: pd.DataFrame, most: float) -> Outcome:
+    """The statistic of MDS has done nearly all its falling by k = 10, and its clusters settle."""
     own = cells.loc["mds"]
-    share, late, early = (
-        _late_share(own),
-        own["ari_k"].loc[15:].mean(),
-        own["ari_k"].loc[:10].mean(),
-    )
-    printed = 0 <= share < most
-    return Outcome((share, late, early), printed and late > early + CLEAR, printed)
+    share = _late_share(own)
+    late, early = own["ari_k"].loc[15:].mean(), own["ari_k"].loc[:10].mean()
+    by_statistic = 0 <= share < most
+    by_clusters = late > early + CLEAR
+    return Outcome((share, late, early), by_statistic and by_clusters, by_statistic)
 
 
 def _flat_in_beta(cells: pd.DataFrame, most: float) -> Outcome:
+    """At large k, the next β hardly moves the statistic, and moves the clusters as a seed does."""
     step, by_beta, by_seed = cells.loc["mds"].loc[15:, ["step", "ari_setting", "ari_seed"]].mean()
-    same = by_beta > max(by_seed - CLEAR, 0.5)
-    return Outcome((step, by_beta, by_seed), step < most and same, step < most)
+    by_statistic = step < most
+    by_clusters = by_beta > max(by_seed - CLEAR, 0.5)
+    return Outcome((step, by_beta, by_seed), by_statistic and by_clusters, by_statistic)
 
 
 def _as_stable(cells: pd.DataFrame, margin: float) -> Outcome:
+    """DTW's statistic settles no later than that of MDS, and its clusters change no more with k."""
     later = _late_share(cells.loc["dtw"]) - _late_share(cells.loc["mds"])
     dtw, mds = cells["ari_k"].unstack("method")[["dtw", "mds"]].dropna().mean()
-    return Outcome((later, dtw, mds), later < margin and dtw > mds - CLEAR, later < margin)
+    by_statistic = later < margin
+    by_clusters = dtw > mds - CLEAR
+    return Outcome((later, dtw, mds), by_statistic and by_clusters, by_statistic)
 
 
 def _stays_unstable(cells: pd.DataFrame, margin: float) -> Outcome:
+    """At large k, the next γ moves the transferred primitives' results more than DTW's own."""
     transfer, dtw = (cells.loc[method].loc[15:].mean() for method in ("transfer", "dtw"))
     steps, agreement = ratio(transfer["step"], dtw["step"]), transfer["ari_setting"]
-    printed, worse = steps > 1 + margin, agreement < dtw["ari_setting"] - CLEAR
-    return Outcome((steps, agreement, dtw["ari_setting"]), printed and worse, printed)
+    by_statistic = steps > 1 + margin
+    by_clusters = agreement < dtw["ari_setting"] - CLEAR
+    values = steps, agreement, dtw["ari_setting"]
+    return Outcome(values, by_statistic and by_clusters, by_statistic)
 
 
 def _hardly_moves(counts: dict[str, pd.Series], most: float) -> Outcome:
+    """The counts of segments over γ have a range that is small beside their mean."""
     found = counts["gamma"]
     value = ratio(np.ptp(found), found.mean()) if len(found) > 1 else np.nan
     return Outcome((value,), value < most, value < 2.5 * most)
