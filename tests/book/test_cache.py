@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -305,3 +306,79 @@ def test_our_own_stages_of_an_old_copy_are_kept(tmp_path, computed):
     for expected in ["sample", "tracks"], []:
         Study(Parameters(data="a.csv"), tmp_path / store.CACHE).sample()
         assert sorted(computed()) == expected
+
+
+def test_a_module_is_digested_with_all_that_it_imports_and_no_more(tmp_path, monkeypatch):
+    files = {
+        "step": "import os, ours.plain\ndef f():\n    from ours import inner",
+        "plain": "from ours.deep import name\nimport ours.step",
+        "inner": "from . import nothing",
+        "deep": "name = 1",
+        "idle": "",
+    }
+    for name, text in files.items():
+        Path(f"{name}.py").write_text(text)
+    monkeypatch.setattr(code, "FOLDERS", {"ours": tmp_path})
+    digest, changed = functools.partial(code.module_digest.__wrapped__, "ours.step"), set()
+    for name, text in files.items():
+        before = digest()
+        Path(f"{name}.py").write_text(f"{text}\n# Edited.")
+        if digest() != before:
+            changed.add(name)
+    assert changed == files.keys() - {"idle"}
+
+
+def test_the_plots_and_the_book_count_only_as_presentation():
+    library, everything = (set(code._sources(shown)) for shown in (False, True))
+    assert {code.PACKAGE / "metric/space.py", SOURCES / "data/urban.parquet"} < library
+    assert {code.PACKAGE / "plots/style.py", code.BOOK / "page.py"} < everything - library
+    assert not any(path.suffix == ".pyc" for path in everything)
+
+
+@pytest.mark.parametrize(
+    ("age", "is_edited"), [(200, False), (50, True), (-50, False), (None, True)]
+)
+def test_a_file_is_edited_if_it_changed_or_went_since_the_import(age, is_edited, monkeypatch):
+    now, untouched, path = time.time(), Path("a.py"), Path("b.py")
+    for file, seconds in (untouched, 200), (path, age):
+        if seconds:
+            file.touch()
+            os.utime(file, (now - seconds, now - seconds))
+    monkeypatch.setattr(code, "IMPORTED_AT", now - 100)
+    monkeypatch.setattr(code, "_sources", lambda _: [untouched, path])
+    assert code.is_edited_since_import() == is_edited
+
+
+def test_a_notebook_on_its_own_shares_the_cache_of_its_books_build(tmp_path, monkeypatch):
+    def folder_from(place):
+        (tmp_path / place).mkdir(exist_ok=True)
+        monkeypatch.chdir(tmp_path / place)
+        return store.Cache.current().folder.resolve().relative_to(tmp_path).parent.as_posix()
+
+    monkeypatch.delenv("COMPENDIUM_CACHE")
+    assert folder_from("notebooks") == "notebooks/_build"
+    (tmp_path / "_toc.yml").touch()
+    assert [folder_from(place) for place in ("notebooks", "other")] == ["_build", "other/_build"]
+
+
+def test_the_journal_has_the_seconds_of_a_step_and_its_name(tmp_path):
+    cached(lambda: 1, key=0)()
+    (event,) = (event for event in journal.read_notes(tmp_path / "notes") if "stage" in event)
+    assert event["stage"] == "function" and 0 <= event["seconds"] < 5
+
+
+def test_our_own_tuples_and_a_users_methods_count_by_what_they_hold():
+    designs = [grids.Fitting(None, None, [k], 1, 1.0, 0) for k in (2, 3, 2)]
+    methods = [Path(name).exists for name in "aba"]
+    for values in designs, methods:
+        one, other, again = (fingerprint(value, vouched=True) for value in values)
+        assert one == again != other
+
+
+def test_a_doubt_says_why():
+    endless = []
+    endless.append(endless)
+    reasons = {"holds itself": endless, "may depend on a file": read_tracks, "not the comp": len}
+    for reason, value in reasons.items():
+        with pytest.raises(Doubt, match=reason):
+            fingerprint(value)

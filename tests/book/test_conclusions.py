@@ -266,3 +266,84 @@ def test_typed_numbers_are_those_of_their_sources():
     ratios = premises.PAPERS_RATIOS.round()[["coefficients", "dtw", "geometric2"]]
     assert ratios.tolist() == [21, 19, 26]
     assert round(paper.TABLE1["total_within"]["mds"] / paper.N_INTERACTIONS, 4) == 0.0019
+
+
+def repeated(rows, *levels):
+    """Stack the same rows for five repeats."""
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    return pd.concat(dict.fromkeys(range(5), table), names=["repeat", *levels])
+
+
+def test_each_cause_is_named_by_its_experiment_and_its_traffic():
+    levels = "condition", "variant"
+    found = numbers_for(
+        5,
+        order=repeated({("highway", "geometric1"): {"total_within": 2}}, *levels),
+        gaps=repeated({("urban", "kmeans"): {"explained": 0.5}}, *levels),
+        clouds=repeated({("conflicts", "real"): {"ari": 0.25}}, "set", "source"),
+    )
+    names = ["order_geometric1_highway", "gaps_kmeans_main", "real_ari_conflicts"]
+    assert [found[name] for name in names] == [2, 0.5, 0.25]
+
+
+def summary_of(verdicts, data="urban"):
+    """Sum up a run with four claims, of which the last is inferred and turns on its margin."""
+    claims = pd.DataFrame(
+        {
+            "verdict": verdicts,
+            "basis": ["stated"] * 3 + ["inferred"],
+            "sensitivity": ["", "", "is the same", "turns on it"],
+            "passed": [1, 2, 3, 4],
+            "repeats": 9,
+        },
+        ["silhouettes", "plateau", "gamma", "geometric2"],
+    )
+    facts = {"data": data, "encounters": 1400, "tracks": 30, "minutes": 2.5, "standing": 0.25}
+    audit = {
+        "claims": claims[:1],
+        "facts": facts,
+        "conditions": pd.DataFrame(),
+        "pools": pd.DataFrame({"tracks": [30, 40]}, ["supplied", "highway"]),
+    }
+    measures = {"ari": 0.5, "ari_unrelated": 0.1}
+    moves = repeated(
+        dict.fromkeys([("mds", "seed"), ("kmeans", "seed")], measures), "fitted", "varied"
+    )
+    refits = {"claims": claims[3:], "moves": moves.reset_index("repeat")}
+    conflicts = {
+        "agreement": pd.DataFrame({"manoeuvre_auto": {"kmeans": 0.9, "angles": 0.8, "other": 0.7}}),
+        "leads": pd.DataFrame({"verdict": {("kmeans", n): "ahead" for n in ("angles", "other")}}),
+        "conflicts": range(7),
+        "auto": types.SimpleNamespace(n_clusters_=2),
+        "units": pd.DataFrame({"ami": 0.3, "count": 6}, ["passing"]),
+    }
+    splits = pd.DataFrame({"source": ["data", "null"] * 5, "resample": np.arange(10) // 2})
+    choice = {"refits": splits.assign(k=2, agreement=0.5, crowding=1.5)}
+    others = {"claims": claims[1:2]}, {"claims": claims[2:3]}
+    refits["readings"] = {(2, "own"): claims}
+    return conclusions.summarise(audit, *others, refits, conflicts, None, choice)
+
+
+def test_a_summary_counts_the_verdicts_and_says_only_what_its_numbers_bear_out():
+    summary = summary_of(["holds", "not tested", "holds", "does not hold"])
+    assert summary.tally == (
+        "The paper states 3 claims, and we infer 1 more from its numbers. The verdict is “holds” "
+        "for 2, “does not hold” for 1 and “not tested” for 1. The thresholds are ours, and halving "
+        "or doubling them changes 1 of these."
+    )
+    assert "1,400 encounters among 30 vehicles, from 2.5 minutes at one signal" in summary.scope
+    assert summary.findings["headline"].to_dict() == {"statistic": True, "geometric2": False}
+    assert "in 4 of 9 repeats" in summary.findings["evidence"]["geometric2"]
+    found = summary.numbers["median"]
+    expected = {"mds_seed_ari": 0.5, "n_tracks_main": 30, "n_tracks_highway": 40}
+    expected |= {"holds_gamma_2_own": 1, "holds_geometric2_2_own": 0, "passed_gamma_2_own": 3}
+    expected |= {"unit_passing": 0.3, "n_unit_passing": 6, "ami_best_rule": 0.8}
+    assert found[[*expected, "least_crowding"]].tolist() == [*expected.values(), 1.5]
+    absent = {"kmeans_seed_ari", "mds_seed_ari_unrelated", "descriptions_that_recur"}
+    assert not {*absent, "holds_plateau", "holds_plateau_2_own"} & set(found.index)
+
+
+def test_a_run_on_the_motorway_does_not_speak_for_the_junctions_bands():
+    summary = summary_of(["not tested"] * 4, "highway")
+    assert "least_crowding" not in summary.numbers.index and "motorway" in summary.scope
+    assert summary.tally.endswith("too few repeats to test any.")

@@ -99,3 +99,35 @@ def test_no_more_chains_are_traced_than_the_limit(encounters, count, n_traced, m
     monkeypatch.setattr(chains, "MOST_TRACED", 3)
     found = grids.traces(encounters[:count], 0, **SAMPLER)
     assert found["sweep"].tolist() == [1, 2, 3, 4] * n_traced
+
+
+def test_a_step_is_a_change_over_the_mean_of_both_levels():
+    assert grids.step(np.array([3, 5, 0]), np.array([5, 3, 0])).tolist() == [0.5, 0.5, 0]
+
+
+def test_a_grid_has_one_methods_cells_by_k_and_setting():
+    rows = [("mds", 2, 7, 0.1), ("mds", 3, 7, 0.2), ("dtw", 2, 9, 0.3)]
+    cells = pd.DataFrame(rows, columns=["method", "k", "setting", "printed"])
+    by_beta, by_gamma = (grids.grid_of(cells, method) for method in ("mds", "dtw"))
+    assert (by_beta.columns.name, by_beta.to_dict()) == ("β", {7: {2: 0.1, 3: 0.2}})
+    assert (by_gamma.columns.name, by_gamma.to_dict()) == ("γ", {9: {2: 0.3}})
+
+
+def test_an_embedding_starts_from_the_classical_one_if_that_has_enough_dimensions():
+    points = np.array([[0.0, 0], [0, 3], [4, 0], [9, 7]])
+    D = np.linalg.norm(points[:, None] - points, axis=2)
+    assert grids.embed(D, points, 2) == pytest.approx(points - points.mean(axis=0), abs=1e-4)
+    assert grids.embed(D, points, 3).shape == (4, 3)
+
+
+def test_the_settings_that_a_repeat_compares_are_any_two_neighbours():
+    rng = np.random.default_rng(0)
+    assert {tuple(repeats._neighbours([6, 7, 9], rng)) for _ in range(20)} == {(6, 7), (7, 9)}
+
+
+def test_a_repeat_draws_a_quarter_and_needs_five_interactions_a_cluster(study, monkeypatch):
+    monkeypatch.setattr(repeats, "FEWEST_ROWS", 1)
+    quarter = len(study.X) // 4
+    assert len(repeats._draw_sample(study._replace(ks=[2, quarter // 5]), 0).rows) == quarter
+    assert repeats._draw_sample(study._replace(ks=[2, quarter // 5 + 1]), 0) is None
+    assert repeats._draw_sample(study._replace(ks=[2], D=0 * study.D), 0) is None

@@ -229,3 +229,25 @@ def test_a_chapter_reads_its_own_parameters_and_those_of_its_sources():
 )
 def test_a_grid_shrinks_to_the_distinct_interactions(places, grid, expected):
     assert fitting(grid, abs(np.subtract.outer(places, places)).astype(float)) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "least"),
+    [("n_seeds", 1), ("n_resamples", 2), ("k_grid", 2), ("gamma_grid", 1), ("choice_grid", 2)],
+)
+def test_a_count_has_its_least_value(name, least):
+    Parameters(**{name: least})
+    with pytest.raises(InputError, match=name):
+        Parameters(**{name: least - 1})
+
+
+def test_the_book_needs_a_number_for_k():
+    with pytest.raises(InputError, match="needs a number for k"):
+        Parameters(k="auto")
+
+
+def test_quick_fills_in_only_what_is_left_out():
+    quick = Parameters.from_values({"quick": True, "n_seeds": 9})
+    assert (quick.n_seeds, quick.n_repeats) == (9, 4)
+    assert Parameters.from_values({"quick": False, "pairs": "None"}) == Parameters()
+    assert Parameters(data="highway", k=8).changed() == {"data": "highway", "k": 8}

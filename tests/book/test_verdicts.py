@@ -1,6 +1,7 @@
 """Every claim on results that were built to make it hold, and on results built to make it fail."""
 
 import itertools
+import re
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 
 from compendium import Interactions, pairwise_distances
 from compendium_book import paper, verdicts
-from compendium_book.verdicts import measures, rules
+from compendium_book.verdicts import measures, quality, rules
 
 AS_CLAIMED = {"mds": 10, "geometric1": 12, "geometric2": 25, "coefficients": 60, "dtw": 50}
 OF_EACH_CLUSTER = {
@@ -275,3 +276,166 @@ def test_no_claim_holds_unless_most_repeats_pass_and_its_control_does_not(values
     )
     own, control = (np.array(values) < 1).mean(axis=0)
     assert rules.row_of(claim, values)["verdict"] != "holds" or own >= 0.8 > control
+
+
+def outcome(topic, name, result):
+    """Say which of a claim's two tests one repeat passes."""
+    (claim,) = (claim for claim in verdicts.CLAIMS[topic] if claim.id == name)
+    found = claim.test(result, claim.margin)
+    return "both" if found.holds else "weaker" if found.partly else "neither"
+
+
+# Each row steps over the two borders that its claim's rule puts in words.
+STEPS = ["both", "weaker", "weaker", "neither"]
+
+
+@pytest.mark.parametrize(
+    ("claim", "method", "totals"),
+    [
+        ("ranking", "dtw", [10.01, 9.99, 9.53, 9.52]),
+        ("baselines", "coefficients", [27.6, 27.4, 25.1, 24.9]),
+        ("geometric1", "geometric1", [10.01, 9.99, 9.51, 9.49]),
+        ("geometric2", "geometric2", [20.1, 19.9, 12.6, 12.4]),
+    ],
+)
+def test_a_claim_about_totals_turns_where_its_rule_says(claim, method, totals):
+    results = (quality.by_method(clusters({method: total})) for total in totals)
+    assert [outcome("quality", claim, result) for result in results] == STEPS
+
+
+@pytest.mark.parametrize(
+    ("claim", "column", "values"),
+    [
+        ("silhouettes", "silhouette", [0.31, 0.29, 0.21, 0.19]),
+        ("largest_clusters", "gap", [23.9, 24.1, 29.9, 30.1]),
+        ("same_direction", "same_direction", [0.64, 0.66, 0.89, 0.91]),
+    ],
+)
+def test_a_claim_about_clusters_turns_where_its_rule_says(claim, column, values):
+    result, found = quality.by_method(clusters()), []
+    result["mds"][column] = result["mds"][column].astype(float)
+    for value in values:
+        result["mds"][column][1] = value
+        found.append(outcome("quality", claim, result))
+    assert found == STEPS
+
+
+@pytest.mark.parametrize(
+    ("claim", "changes", "expected"),
+    [
+        ("geometric1", {"totals": {"geometric1": 14.9}}, "both"),
+        ("geometric1", {"totals": {"geometric1": 15.1}}, "neither"),
+        ("distance_shapes", {"peak": {"coefficients": [0, 0, 0, 0.1]}}, "both"),
+        ("distance_shapes", {"peak": {"coefficients": [0.099] * 4}}, "weaker"),
+        ("distance_shapes", {"peak": {"geometric1": [0, 0, 0, 0.1]}}, "neither"),
+        ("plateau", {"plateau": {"geometric1": [0.1] * 4}}, "both"),
+        ("plateau", {"plateau": {"geometric1": [0.1, 0.1, 0.1, 0.099]}}, "weaker"),
+    ],
+)
+def test_the_other_borders_of_quality_are_as_worded(claim, changes, expected):
+    assert outcome("quality", claim, quality.by_method(clusters(**changes))) == expected
+
+
+def test_the_claims_about_a_third_cluster_are_not_tested_on_two():
+    table = judged("quality", clusters().query("c < 2"))
+    assert table.index[table["repeats"] == 0].tolist() == ["silhouettes", "largest_clusters"]
+
+
+def falling(late_share):
+    """A statistic that falls from 3 to 2, with some share of that after k = 10."""
+    return np.array([3, 2.9, 2.8, 2 + late_share, 2, 2])
+
+
+@pytest.mark.parametrize(
+    ("claim", "changes", "expected"),
+    [
+        ("mds_in_k", {"mds": {"printed": falling(0.19)}}, "both"),
+        ("mds_in_k", {"mds": {"printed": falling(0.21)}}, "neither"),
+        ("mds_in_k", {"mds": {"printed": 5 - falling(0.1)}}, "neither"),
+        ("mds_in_k", {"mds": {"ari_k": np.where(K > 10, 0.66, 0.6)}}, "both"),
+        ("mds_in_k", {"mds": {"ari_k": np.where(K > 10, 0.64, 0.6)}}, "weaker"),
+        ("mds_in_beta", {"mds": {"step": 0.049, "ari_setting": 0.86}}, "both"),
+        ("mds_in_beta", {"mds": {"ari_setting": 0.84}}, "weaker"),
+        ("mds_in_beta", {"mds": {"step": 0.051}}, "neither"),
+        ("mds_in_beta", {"mds": {"ari_setting": 0.51, "ari_seed": 0.4}}, "both"),
+        ("mds_in_beta", {"mds": {"ari_setting": 0.49, "ari_seed": 0.4}}, "weaker"),
+        ("dtw_stability", {"dtw": {"printed": falling(0.2), "ari_k": 0.66}}, "both"),
+        ("dtw_stability", {"dtw": {"ari_k": 0.64}}, "weaker"),
+        ("dtw_stability", {"dtw": {"printed": falling(0.22)}}, "neither"),  # MDS has 1/9.
+        ("transfer", {"transfer": {"step": 0.0151, "ari_setting": 0.84}}, "both"),
+        ("transfer", {"transfer": {"ari_setting": 0.86}}, "weaker"),
+        ("transfer", {"transfer": {"step": 0.0149}}, "neither"),
+    ],
+)
+def test_a_claim_about_stability_turns_where_its_rule_says(claim, changes, expected):
+    assert outcome("stability", claim, cells(**changes)) == expected
+
+
+def test_the_claim_about_gamma_turns_at_two_and_five_percent():
+    results = ({"gamma": pd.Series([1000 - half, 1000 + half])} for half in (9, 11, 24, 26))
+    assert [outcome("counts", "gamma", result) for result in results] == STEPS
+
+
+def test_the_abstracts_claims_report_the_nearer_baseline_and_the_less_stable():
+    changes = {"dtw": {"traffic": 4}, "planted": {"seed": 0.9, "traffic": 2.9}}
+    moves = {name: pd.Series(own | changes.get(name, {})) for name, own in MOVES.items()}
+    table = judged("distances", pd.concat(moves).to_frame("wasserstein"))
+    assert set(table["verdict"]) == {"holds"}
+    assert re.findall(r"\d+\.\d", table["ours"]["compare_algorithms"]) == ["14.0", "5.0", "4.0"]
+
+
+def row_for(*pairs):
+    """Judge a claim that a value is over 1, or over 1 less a margin of 0.2, beside a control's."""
+    claim = verdicts.CLAIMS["quality"][0]._replace(
+        test=lambda pair, margin: rules.Outcome(pair[:1], pair[0] > 1, 1 - margin < pair[0] <= 1),
+        stand_in=lambda pair: pair[::-1],
+        measure="It is {:.1f}.",
+        margin=0.2,
+    )
+    return rules.row_of(claim, pairs)
+
+
+@pytest.mark.parametrize(
+    ("own", "control", "verdict"),
+    [
+        *((2, 0.9, "holds"), (2, 2, "cannot tell"), (2, np.nan, "cannot tell")),
+        *((0.9, 0, "partly"), (0.9, 0.9, "cannot tell"), (0, 2, "does not hold")),
+    ],
+)
+def test_a_method_is_credited_only_with_what_its_control_does_not_reach(own, control, verdict):
+    row = row_for(*[(own, control)] * 5)
+    assert row["verdict"] == verdict
+    assert ("the control does not fail" in row["ours"]) == (verdict == "cannot tell")
+
+
+def test_a_row_counts_the_passes_and_mentions_the_weaker_test_if_it_adds_any():
+    row = row_for(*[(2, 0)] * 3, (0.9, 2), (0, 0), (np.nan, 0))
+    counts = [row[name] for name in ("passed", "passed_partly", "control_passed", "repeats")]
+    assert counts == [3, 4, 1, 5]
+    assert row["ours"].endswith("in 3 of 5 repeats, and passes the weaker test in 4.")
+    assert row_for(*[(2, 0)] * 5)["ours"] == "It is 2.0. It passes in 5 of 5 repeats."
+
+
+@pytest.mark.parametrize(
+    ("value", "halved", "doubled"),
+    [(0.85, "does not hold", "partly"), (0.65, "does not hold", "partly")],
+)
+def test_the_margin_is_both_halved_and_doubled(value, halved, doubled):
+    words = row_for(*[(value, 0)] * 5)["sensitivity"]
+    assert words.endswith(f"halved, it gives “{halved}”, and doubled, “{doubled}”.")
+
+
+def test_a_peak_is_the_middle_of_the_fullest_of_forty_bins():
+    X = parallel_pairs([1, 1.2, 6.5, 11.8, 12, 40.6, 40.7, 40.8, 40.9, 41])  # A bin is 1 m of gap.
+    found = verdicts.measure(X, pairwise_distances(X), {"mds": [0] * 5 + [1] * 5}, 1.0)
+    assert (40 * found["peak"]).tolist() == pytest.approx([5.5, 0.5])
+    assert (40 * found["peak_of_all"]).tolist() == pytest.approx([34.5, 0.5])
+    assert measures._counts(np.array([0, 0.99, 1])).tolist() == [1, *[0] * 38, 2]
+
+
+@pytest.mark.parametrize(
+    ("after", "length"),
+    [([9, 9], 2), ([8, 8], 0), ([60, 60], 2), ([61, 61], 0), ([20, 30], 2), ([31, 20], 1)],
+)
+def test_a_plateau_is_flat_by_half_and_from_a_tenth_to_two_thirds_of_the_peak(after, length):
+    assert measures.plateau(np.array([30, 90, *after, 0])) == length / 5

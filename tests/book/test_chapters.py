@@ -1,0 +1,109 @@
+"""What is read from a chapter's source, on small chapters that are written here."""
+
+import pickle
+from pathlib import Path
+
+import pytest
+
+from compendium import InputError
+from compendium.sources import SOURCES
+from compendium_book import findings_of, options
+from compendium_book.chapters import Chapter, choose_chapter, find_chapters, find_sources
+from compendium_book.parameters import Parameters, injected_cell
+
+QUALITY = """# %% tags=["parameters", "remove-input"]
+k = 5
+
+# %%
+findings = [k]
+
+# %% tags=["remove-input"]
+findings.append("hidden")
+
+# %%
+findings.append("shown")
+"""
+
+
+@pytest.fixture(autouse=True)
+def own_copy(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("COMPENDIUM_FINDINGS", raising=False)
+    for folder in ("book", "notebooks"):
+        Path(folder).mkdir()
+    for name in ("_config.yml", "_toc.yml", "notebooks/00_index.py"):
+        Path(name).touch()
+    Path("notebooks/06_quality.py").write_text(QUALITY)
+
+
+def mine(first_cell, code=""):
+    path = Path("notebooks/30_mine.py")
+    path.write_text(f'# %% tags=["parameters"]\n{first_cell}\n\n# %%\n{code}\n')
+    return Chapter(path)
+
+
+def test_a_whole_copy_is_used_from_its_top_or_its_notebooks(tmp_path, monkeypatch):
+    assert find_sources() == tmp_path
+    monkeypatch.chdir("notebooks")
+    assert find_sources() == tmp_path
+    (tmp_path / "_toc.yml").unlink()
+    assert find_sources() == SOURCES
+
+
+def test_the_defaults_are_the_parameters_of_the_first_cell():
+    chapter = mine("k = 8  # Clusters.\nseed = 1 + k\nother = 2", "beta = 3")
+    assert chapter.defaults == {"k": 8, "seed": ...}
+
+
+@pytest.mark.parametrize(
+    ("first_cell", "code", "names"),
+    [
+        ("k = 5", "given = options(globals())", {"k", "quick"}),
+        ("", "options(globals()).kinds", {"kinds", "quick"}),
+        (
+            "",
+            "options(globals()).cutting",
+            {"segmentation", "n_points", "seed", "penalty", "quick"},
+        ),
+        ("k = 5", "", set(Parameters().as_dict())),
+        ("", "Study(globals())", set(Parameters().as_dict())),
+        ("", "1", set()),
+    ],
+)
+def test_a_chapter_gets_what_it_names_or_all_if_we_cannot_tell(first_cell, code, names):
+    assert mine(first_cell, code).reads(Parameters(), {}).keys() == names
+
+
+@pytest.mark.parametrize("text", ["quality", "6", "06", "06_quality", "notebooks/06_quality.py"])
+def test_a_chapter_is_chosen_by_its_name_number_or_file(text):
+    assert choose_chapter(text, find_chapters(Path())) == "quality"
+
+
+def test_a_misspelt_chapter_is_refused():
+    with pytest.raises(InputError, match="Did you mean 'quality'"):
+        choose_chapter("qualty", find_chapters(Path()))
+    with pytest.raises(InputError, match="Did you mean 'quality'"):
+        findings_of("qualty", options({}))
+
+
+def test_findings_come_from_the_visible_cells_under_the_askers_parameters():
+    assert findings_of("quality", options({"k": 8})) == [8, "shown"]
+
+
+def test_findings_that_a_build_hands_over_are_not_computed_again(tmp_path, monkeypatch):
+    monkeypatch.setenv("COMPENDIUM_FINDINGS", str(tmp_path))
+    assert findings_of("quality", options({})) == [5, "shown"]
+    Path("notebooks/19_audit.py").touch()
+    for name in ("audit", "quality"):
+        Path(name).write_bytes(pickle.dumps(f"of {name}"))
+        assert findings_of("quality", options({})) == f"of {name}"
+
+
+def test_an_injected_cell_sets_its_values_and_counts_as_a_choice():
+    values = {"data": "it's\nk = 3", "quick": True, "n_repeats": 40}
+    cell, variables = injected_cell(values), {}
+    exec(cell, {}, variables)
+    assert variables == values
+    variables |= {"In": [cell], "n_seeds": 5}
+    options(variables)
+    assert (variables["n_repeats"], variables["n_seeds"]) == (40, 2)
