@@ -1,5 +1,6 @@
 """Figures that only the book needs."""
 
+import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,11 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from compendium import Encounter, Interactions, align
 from compendium.plots import paths
 from compendium.plots.site import draw_ground
+from compendium.plots.statistics import suits_log
 from compendium.plots.style import (
     WIDTH,
     Drawing,
@@ -48,19 +51,24 @@ def lines(
         sns.lineplot(table, x=x, y=y, errorbar=spread, ax=panel, **style)
         if pd.api.types.is_integer_dtype(table[x]):
             panel.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-        if log and 0 < 3 * table[y].min() < table[y].max():
-            panel.set_yscale("log")
-            panel.yaxis.set_major_formatter("{x:,.10g}")
-            narrow = table[y].max() < 20 * table[y].min()
-            panel.yaxis.set_minor_locator(LogLocator(subs=(2, 3, 5)))
-            panel.yaxis.set_minor_formatter("{x:,.10g}" if narrow else "")
+        if log:
+            _try_log_scale(panel, table[y].min(), table[y].max())
     figure.numbers = table
     return figure
 
 
+def _try_log_scale(axes: Axes, least: float, most: float) -> None:
+    """Make y logarithmic if its values suit that. Over a narrow range, label minor ticks too."""
+    if suits_log(least, most):
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter("{x:,.10g}")
+        axes.yaxis.set_minor_locator(LogLocator(subs=(2, 3, 5)))
+        axes.yaxis.set_minor_formatter("{x:,.10g}" if most < 20 * least else "")
+
+
 def draw_map(axes: Axes, points: np.ndarray, labels: np.ndarray, size: float) -> None:
     """Draw the first two coordinates of an embedding, each dot in its cluster's colour."""
-    x, y = np.pad(points, ((0, 0), (0, 1))).T[:2]
+    x, y = np.pad(points, ((0, 0), (0, 1))).T[:2]  # With one coordinate, y is 0.
     shades = [colour(label) for label in labels]
     axes.scatter(x, y, s=size, c=shades, linewidths=0, rasterized=True)
 
@@ -75,7 +83,8 @@ def embedding_map(points: np.ndarray, labelings: Mapping[str, np.ndarray]) -> Dr
         title(panel, name)
     figure.supxlabel("First MDS coordinate (m)")
     figure.supylabel("Second MDS coordinate (m)")
-    key(figure, cluster_names(range(max(labels.max() for labels in labelings.values()) + 1)))
+    n_clusters = max(labels.max() for labels in labelings.values()) + 1
+    key(figure, cluster_names(range(n_clusters)))
     return figure
 
 
@@ -91,7 +100,8 @@ def ranges(
     figure, axes = panels(len(repeats), 3, 0.34 * len(lines) + 0.7, sharey=True, sharex=True)
     for number, (panel, (name, table)) in enumerate(zip(axes, repeats.items(), strict=True)):
         for column, values in table.items():
-            line, offsets = lines.index(column), np.linspace(-0.3, 0.3, len(values) + 2)[1:-1]
+            line = lines.index(column)
+            offsets = np.linspace(-0.3, 0.3, len(values) + 2)[1:-1]  # So that equal values show.
             panel.plot(values, line + offsets, "o", color=colour(number), ms=3.5, mew=0, alpha=0.7)
             panel.plot(values.median(), line, "|", color="black", ms=15, mew=1.5)
         if mark is not None:
@@ -141,7 +151,7 @@ def atoms(distributions: Mapping[str, np.ndarray]) -> Drawing:
 def recording(tracks: pd.DataFrame, encounters: Sequence[Encounter]) -> Drawing:
     """Map one scene with an encounter on it, beside the durations of all encounters."""
     figure, (ground, durations) = panels(2, 2, 3.4)
-    shown = max(encounters[:: -(-len(encounters) // 20)], key=_least_travel)
+    shown = max(paths.thinned(encounters, 20), key=_least_travel)
     origin, scene = shown.xy.mean(axis=(0, 1)), tracks[tracks["scene"] == shown.scene]
     draw_ground(ground, scene, origin)
     paths.draw(ground, shown.xy - origin, colour(0))
@@ -156,6 +166,7 @@ def recording(tracks: pd.DataFrame, encounters: Sequence[Encounter]) -> Drawing:
 
 
 def _least_travel(encounter: Encounter) -> float:
+    """Return how far the vehicle that moves less gets. If that is far, both paths show."""
     return float(np.linalg.norm(encounter.xy[:, -1] - encounter.xy[:, 0], axis=1).min())
 
 
@@ -171,10 +182,7 @@ def segmentations(encounters: Sequence[Encounter], cuts: Mapping[str, Sequence[A
         paths.scale_bar(axes[column])
         for row, (method, points) in enumerate(cuts.items(), 1):
             panel = axes[row * count + column]
-            for agent, speed in enumerate(encounter.speed):
-                panel.plot(t, speed, color=colour(0), linestyle=paths.DASHES[agent % 3])
-            for cut in t[points[column][1:-1]]:
-                panel.axvline(cut, color=colour(4), lw=1)
+            _draw_speeds(panel, t, encounter.speed, points[column])
             panel.set(title=method, ylabel="" if column else "Speed (m/s)")
         axes[len(cuts) * count + column].set_xlabel("Time (s)")
     listed = [
@@ -184,44 +192,67 @@ def segmentations(encounters: Sequence[Encounter], cuts: Mapping[str, Sequence[A
     return figure
 
 
+def _draw_speeds(axes: Axes, t: np.ndarray, speeds: np.ndarray, cuts: Any) -> None:
+    """Draw each agent's speed, and a line at each of the samples ``cuts`` but the two ends."""
+    for agent, speed in enumerate(speeds):
+        axes.plot(t, speed, color=colour(0), linestyle=paths.dashes(agent))
+    for cut in t[cuts[1:-1]]:
+        axes.axvline(cut, color=colour(4), lw=1)
+
+
 @styled
 def overview(tracks: pd.DataFrame, X: Interactions, model: Any, words: Sequence[str]) -> Drawing:
     """Show real cases on the map, and beside them the primitives, each over its members."""
-    k, are_conflicts = len(model.primitives_), "pet" in X.index
-    columns = 2 if k <= 6 else 3
-    rows = -(-k // columns)
-    figure = Drawing(
-        figsize=(WIDTH, max((2.05 if k <= 6 else 1.75) * rows + 0.3, 4.5)), layout="constrained"
-    )
+    k = len(model.primitives_)
+    columns, row_height = (2, 2.05) if k <= 6 else (3, 1.75)
+    rows = math.ceil(k / columns)
+    figure = Drawing(figsize=(WIDTH, max(row_height * rows + 0.3, 4.5)), layout="constrained")
     grid = figure.add_gridspec(1, 2, width_ratios=[1, 1.15])
     left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     left.suptitle("Recorded vehicles, two at a time", weight="bold", size=10)
     right.suptitle("The primitives that they form", weight="bold", size=10)
-
-    here = (X.index["scene"] == (scene := X.index["scene"].mode()[0])).to_numpy()
-    origin, ground = np.median(X.xy[here].reshape(-1, 2), axis=0), left.subplots()
-    draw_ground(ground, tracks[tracks["scene"] == scene], origin)
-    distances, examples = model.transform(X), []
-    for label, panel in enumerate(right.subplots(rows, columns, squeeze=False).flat):
-        if label >= k:
-            panel.remove()
-            continue
-        members = np.flatnonzero(model.labels_ == label)
-        if len(nearby := members[here[members]]):
-            examples.append(X.xy[nearby[distances[nearby, label].argmin()]] - origin)
-            paths.draw(ground, examples[-1], colour(label))
-        primitive = (paths.upright if are_conflicts else paths.level)(model.primitives_[label])
-        some = align(X.xy[members[:: -(-len(members) // 40)]], primitive)
-        paths.draw_faint(panel, np.concatenate(some), colour(label), 0.25)
-        paths.draw(panel, primitive, colour(label), 1.1)
-        paths.frame(panel, primitive, 0.8)
-        panel.set_axis_off()
+    _draw_cases(left.subplots(), tracks, X, model)
+    turn = paths.upright if "pet" in X.index else paths.level
+    for label, panel in enumerate(_tiles(right, rows, columns, k)):
+        members = X.xy[paths.thinned(np.flatnonzero(model.labels_ == label), 40)]
+        _draw_over_members(panel, turn(model.primitives_[label]), members, colour(label))
         text = f"{model.weights_[label]:.0%}: {words[label]}"
         panel.set_title(textwrap.fill(text, 66 // columns), size=8.5, pad=2)
-    paths.frame(ground, np.concatenate(examples), 1.0)
-    paths.scale_bar(ground)
     figure.numbers = paths.cluster_coordinates(model.primitives_[:, None])
     return figure
+
+
+def _draw_cases(axes: Axes, tracks: pd.DataFrame, X: Interactions, model: Any) -> None:
+    """Map the busiest scene, with each cluster's member there that is nearest to its primitive."""
+    scene = X.index["scene"].mode()[0]
+    here = (X.index["scene"] == scene).to_numpy()
+    origin = np.median(X.xy[here].reshape(-1, 2), axis=0)
+    draw_ground(axes, tracks[tracks["scene"] == scene], origin)
+    cases = []
+    for label, distances in enumerate(model.transform(X).T):
+        members = np.flatnonzero(here & (model.labels_ == label))
+        if len(members):
+            nearest = members[distances[members].argmin()]
+            cases.append(X.xy[nearest] - origin)
+            paths.draw(axes, cases[-1], colour(label))
+    paths.frame(axes, np.concatenate(cases), 1.0)
+    paths.scale_bar(axes)
+
+
+def _tiles(part: SubFigure, rows: int, columns: int, count: int) -> list[Axes]:
+    """Return the first ``count`` panels of a grid, and leave its other places empty."""
+    axes = list(part.subplots(rows, columns, squeeze=False).flat)
+    for spare in axes[count:]:
+        spare.remove()
+    return axes[:count]
+
+
+def _draw_over_members(axes: Axes, primitive: np.ndarray, members: np.ndarray, shade: str) -> None:
+    """Draw a primitive with no axes, over its members, which are aligned to it."""
+    paths.draw_faint(axes, np.concatenate(align(members, primitive)), shade, 0.25)
+    paths.draw(axes, primitive, shade, 1.1)
+    paths.frame(axes, primitive, 0.8)
+    axes.set_axis_off()
 
 
 __getattr__ = released.names_of(__name__)

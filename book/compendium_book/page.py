@@ -45,10 +45,12 @@ PLACES = {
     "highway": "on the motorway",
 }
 VERDICTS = ("holds", "partly", "does not hold", "cannot tell", "not tested")
+NO_MATHS = "tex2jax_ignore mathjax_ignore"  # Classes that keep MathJax off a user's text.
 BASES = {"stated": "Stated in", "inferred": "Inferred by us from"}
 
 
 def _results() -> Path | None:
+    """Return the folder of the build's results, or None outside a build."""
     folder = os.environ.get("COMPENDIUM_RESULTS")
     return Path(folder) if folder else None
 
@@ -76,9 +78,10 @@ def titled(by_method: Any) -> Any:
         return by_method.rename(index=names).rename_axis("Method")
     if not isinstance(by_method, Figure):
         return {names.get(method, method): value for method, value in by_method.items()}
-    for text in (text for axes in by_method.axes for text in (axes.title, axes.yaxis.label)):
-        first, *rest = text.get_text().split("\n")
-        text.set_text("\n".join([names.get(first, first), *rest]))
+    for axes in by_method.axes:
+        for text in (axes.title, axes.yaxis.label):
+            first_line, *rest = text.get_text().split("\n")
+            text.set_text("\n".join([names.get(first_line, first_line), *rest]))
     return by_method
 
 
@@ -89,16 +92,26 @@ def name_of(data: Any) -> str:
 
 def banner(given: Options) -> None:
     """Say which run the page shows."""
-    changed, run = given._parameters.changed(), "a run"
+    text = f"This page shows {_run_in_words(given)}."
+    display(HTML(f'<p class="run {NO_MATHS}">{text}</p>'))
+
+
+def _run_in_words(given: Options) -> str:
+    """Describe a run in HTML, by the parameters that were set for it."""
+    if given.is_default:
+        return "its default run, on DLR's recording of one urban junction"
+    changed = given._parameters.changed()
     if given.quick:
+        # What every quick run sets goes without saying.
         usual = Parameters.from_values({"quick": True}).changed()
         changed = {name: value for name, value in changed.items() if usual.get(name, ...) != value}
-        run = "a quick run, on a small sample" + "," * bool(changed)
-    values = [f"<code>{html.escape(f'{n} = {value}')}</code>" for n, value in changed.items()]
-    text = f"This page shows {run}{' with ' * bool(values)}{', '.join(values)}."
-    if given.is_default:
-        text = "This page shows its default run, on DLR's recording of one urban junction."
-    display(HTML(f'<p class="run tex2jax_ignore mathjax_ignore">{text}</p>'))
+    settings = ", ".join(
+        f"<code>{html.escape(f'{name} = {value}')}</code>" for name, value in changed.items()
+    )
+    if given.quick:
+        run = "a quick run, on a small sample"
+        return f"{run}, with {settings}" if settings else run
+    return f"a run with {settings}" if settings else "a run"
 
 
 def not_repeated(files: Mapping[str, pd.DataFrame] | None = None) -> None:
@@ -110,7 +123,7 @@ def not_repeated(files: Mapping[str, pd.DataFrame] | None = None) -> None:
 def bullets(lines: Iterable[str]) -> None:
     """Show lines of plain text, which may be a user's."""
     items = "".join(f"<li>{html.escape(line)}</li>" for line in lines)
-    display(HTML(f'<ul class="report tex2jax_ignore mathjax_ignore">{items}</ul>'))
+    display(HTML(f'<ul class="report {NO_MATHS}">{items}</ul>'))
 
 
 def save(files: Mapping[str, pd.DataFrame | str | bytes]) -> str:
@@ -161,58 +174,75 @@ def table(
     """Show a table under its caption. Its cells are escaped, so they may hold a user's text."""
     values = values.rename_axis(columns=None)
     values = values.reset_index() if any(values.index.names) else values
-
-    def cell(name: Any, value: Any) -> str:
-        if isinstance(value, float):
-            value = "–" if pd.isna(value) else number(value)
-        text = f"{value:,}" if type(value) is int else str(value)
-        kind = "words" if re.match(r"[^\W\d]", text) else "number"
-        # A variance or a range goes under its mean.
-        shown = re.sub(
-            r"^([\d.]+) (\(.*\))$", r"<span>\1 <small>\2</small></span>", html.escape(text)
-        )
-        shown = _badge(text) if text in VERDICTS else shown
-        return f'<td class="{kind}" data-label="{html.escape(str(name))}">{shown}</td>'
-
-    rows = values.astype(object).to_numpy().tolist()
-    body = "".join(f"<tr>{''.join(map(cell, values.columns, row))}</tr>" for row in rows)
-    kinds = re.findall(r'<td class="(\w+)"', body) or ["words"] * values.shape[1]
+    names = [html.escape(str(name)) for name in values.columns]
+    # As objects, whole numbers are not made floats by the columns beside them.
+    cells = values.astype(object).to_numpy().tolist()
+    rows = [[_as_text(value, number) for value in row] for row in cells]
+    kinds = [*map(_kind, rows[0])] if rows else ["words"] * len(names)
     head = "".join(
-        f'<th class="{kind}">{html.escape(str(name))}</th>'
-        for name, kind in zip(values.columns, kinds, strict=False)
+        f'<th class="{kind}">{name}</th>' for name, kind in zip(names, kinds, strict=True)
     )
-    label = re.match(r"\s*Table (\w+):", caption)
-    anchor = f' id="table-{label[1].lower()}"' if label else ""
+    body = "".join(f"<tr>{''.join(map(_cell, names, row))}</tr>" for row in rows)
+    classes = "dataframe wide" if len(names) > 4 else "dataframe"
+    numbered = re.match(r"\s*Table (\w+):", caption)
+    anchor = f' id="table-{numbered[1].lower()}"' if numbered else ""
     display(
         HTML(
-            f'<figure class="result tex2jax_ignore mathjax_ignore"{anchor}><figcaption>'
-            f'{_caption(caption)}{save(files or {})}</figcaption><div class="scroll" tabindex="0">'
-            f'<table class="dataframe{" wide" * (values.shape[1] > 4)}"><thead><tr>{head}</tr>'
-            f"</thead><tbody>{body}</tbody></table></div></figure>"
+            f'<figure class="result {NO_MATHS}"{anchor}>'
+            f"<figcaption>{_caption(caption)}{save(files or {})}</figcaption>"
+            f'<div class="scroll" tabindex="0"><table class="{classes}">'
+            f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div></figure>"
         )
     )
+
+
+def _as_text(value: Any, number: Callable[[float], str]) -> str:
+    """Write a float with ``number``, a missing one as a dash, and a whole number with commas."""
+    if isinstance(value, float):
+        value = "–" if pd.isna(value) else number(value)
+    return f"{value:,}" if type(value) is int else str(value)
+
+
+def _kind(text: str) -> str:
+    """Return the class that aligns a cell: it holds words if it begins with a letter."""
+    return "words" if re.match(r"[^\W\d]", text) else "number"
+
+
+def _cell(heading: str, text: str) -> str:
+    """Return a table's cell. It carries its escaped ``heading``, for narrow screens to show."""
+    if text in VERDICTS:
+        shown = _badge(text)
+    else:
+        # A variance or a range goes under its mean.
+        mean_and_brackets = r"^([\d.]+) (\(.*\))$"
+        shown = re.sub(mean_and_brackets, r"<span>\1 <small>\2</small></span>", html.escape(text))
+    return f'<td class="{_kind(text)}" data-label="{heading}">{shown}</td>'
 
 
 def verdicts(claims: pd.DataFrame, *, brief: bool = False) -> None:
     """Show claims with their verdicts and, unless ``brief``, the evidence, rule and control."""
     parts = []
-    for name, row in claims.astype(str).map(html.escape).iterrows():
-        items = {"Paper": row["paper"], "Here": row["ours"], "Rule": row["rule"]}
-        if "control" in row:
-            items["Paper"] = f"{BASES[row['basis']]} {row['where']}. {row['paper']}"
-            items["Control"] = f"{row['control_is']}: <em>{row['control']}</em>."
-            items["Margin"] = row["sensitivity"]
-        evidence = "".join(
-            f"<dt>{term}</dt><dd>{text}</dd>" for term, text in items.items() if text
-        )
-        parts.append(
-            f'<div class="claim" id="claim-{name}"><p>{_badge(row["verdict"])} '
-            f"<span>{row['claim']}</span></p>{'' if brief else f'<dl>{evidence}</dl>'}</div>"
-        )
-    display(HTML(f'<div class="claims{" brief" * brief}">{"".join(parts)}</div>'))
+    for name, claim in claims.astype(str).map(html.escape).iterrows():
+        heading = f"<p>{_badge(claim['verdict'])} <span>{claim['claim']}</span></p>"
+        evidence = "" if brief else _evidence(claim)
+        parts.append(f'<div class="claim" id="claim-{name}">{heading}{evidence}</div>')
+    classes = "claims brief" if brief else "claims"
+    display(HTML(f'<div class="{classes}">{"".join(parts)}</div>'))
+
+
+def _evidence(claim: pd.Series) -> str:
+    """List what a verdict rests on, leaving out what is empty. The texts are escaped already."""
+    items = {"Paper": claim["paper"], "Here": claim["ours"], "Rule": claim["rule"]}
+    if "control" in claim:
+        items["Paper"] = f"{BASES[claim['basis']]} {claim['where']}. {claim['paper']}"
+        items["Control"] = f"{claim['control_is']}: <em>{claim['control']}</em>."
+        items["Margin"] = claim["sensitivity"]
+    terms = "".join(f"<dt>{term}</dt><dd>{text}</dd>" for term, text in items.items() if text)
+    return f"<dl>{terms}</dl>"
 
 
 def _badge(verdict: str) -> str:
+    """Return a verdict as HTML, with a class that gives it its colour."""
     return f'<span class="verdict {verdict.replace(" ", "-")}">{verdict}</span>'
 
 

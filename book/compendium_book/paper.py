@@ -11,44 +11,15 @@ N_INTERACTIONS = 5622
 HDPHMM_COUNTS = {"least": 8779, "mean": 8799, "most": 8829}
 
 # Table 1: the total, then four means, each followed by its variance.
+_ROWS = {
+    "mds": [10.68, 1.74e-3, 1.53e-5, 1.23e-2, 4.60e-4, 1.55e-2, 4.57e-4, 1.17e-1, 5.13e-3],
+    "geometric1": [13.32, 9.5e-4, 2.96e-5, 6.33e-3, 3.92e-4, 5.01e-2, 4.97e-3, 1.12e-2, 2.92e-4],
+    "geometric2": [274.27, 3.97e-3, 1.42e-4, 8.01e-2, 1.38e-3, 1.86e-2, 8.43e-4, 1.84e-2, 1.51e-3],
+    "coefficients": [222.56, 5.02e-2, 3.91e-3, 9.4e-2, 1.05e-2, 5.95e-2, 4.27e-3, 0.205, 2.33e-2],
+    "dtw": [201.12, 3.12e-2, 4.51e-3, 9.00e-3, 3.41e-4, 5.01e-2, 6.30e-3, 9.38e-3, 3.79e-4],
+}
 TABLE1 = pd.DataFrame.from_dict(
-    {
-        "mds": [10.68, 1.74e-3, 1.53e-5, 1.23e-2, 4.60e-4, 1.55e-2, 4.57e-4, 1.17e-1, 5.13e-3],
-        "geometric1": [
-            13.32,
-            9.5e-4,
-            2.96e-5,
-            6.33e-3,
-            3.92e-4,
-            5.01e-2,
-            4.97e-3,
-            1.12e-2,
-            2.92e-4,
-        ],
-        "geometric2": [
-            274.27,
-            3.97e-3,
-            1.42e-4,
-            8.01e-2,
-            1.38e-3,
-            1.86e-2,
-            8.43e-4,
-            1.84e-2,
-            1.51e-3,
-        ],
-        "coefficients": [
-            222.56,
-            5.02e-2,
-            3.91e-3,
-            9.4e-2,
-            1.05e-2,
-            5.95e-2,
-            4.27e-3,
-            0.205,
-            2.33e-2,
-        ],
-        "dtw": [201.12, 3.12e-2, 4.51e-3, 9.00e-3, 3.41e-4, 5.01e-2, 6.30e-3, 9.38e-3, 3.79e-4],
-    },
+    _ROWS,
     orient="index",
     columns=[
         "total_within",
@@ -79,6 +50,10 @@ NOTE = (
     "interactions counts as 1. The totals are to an interaction's own centre and to the nearest. "
     "The means are for the largest and the smallest cluster, with variances in brackets."
 )
+COLUMN_NOTES = {
+    "silhouette": r"Silh.\ is the mean silhouette.",
+    "ami": "AMI is the adjusted mutual information with the known classes.",
+}
 
 
 def printed(table1: pd.DataFrame) -> pd.DataFrame:
@@ -106,8 +81,7 @@ def as_tex(table1: pd.DataFrame, k: object, data: object) -> str:
         [rf"\raggedright {tex.escaped(name, NAME_WIDTH)}", *map(_stacked, cells)]
         for name, cells in shown.iterrows()
     ]
-    note = NOTE + " Silh.\\ is the mean silhouette." * ("silhouette" in table1)
-    note += " AMI is the adjusted mutual information with the known classes." * ("ami" in table1)
+    note = " ".join([NOTE, *(words for name, words in COLUMN_NOTES.items() if name in table1)])
     lines = [
         tex.comment(f"k = {k}; data: {data}"),
         tex.comment(f"Made by {built_by(provenance())}"),

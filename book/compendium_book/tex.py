@@ -5,6 +5,7 @@ import re
 import string
 import unicodedata
 
+# What sets each character that TeX would misread, or that is no letter with accents.
 SYMBOLS = {
     **{sign: f"\\{sign}" for sign in "#%&{}"},
     # Without braces, a name that starts with one of these would be an argument of the \\ before it.
@@ -22,6 +23,7 @@ SYMBOLS = {
     "-": "-{}",  # Two would be a dash.
     **{sign: sign for sign in "ßæÆœŒøØłŁ°±×–—\u2018\u2019“”"},
 }
+# The most that each of these characters is wide, in ems.
 WIDTHS = {
     "fijl.,:": 0.31,
     "Irst-()": 0.4,
@@ -30,6 +32,7 @@ WIDTHS = {
     "mw" + "ABCDEFGHJKLNOPQRSTUVXYZ": 0.84,
 }
 WIDEST = 1.05
+# The combining accents that TeX can put on a letter.
 ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
 GREEK = dict(
     zip(
@@ -70,6 +73,7 @@ def _character(sign: str) -> str:
     if sign in GREEK:
         return f"\\ensuremath{{\\{GREEK[sign]}}}"
     letter, *accents = list(unicodedata.normalize("NFD", sign))
+    # U+0180 is the end of Latin Extended-A, beyond which pdfLaTeX knows few letters.
     is_latin = sign < "\u0180" and letter.isascii() and letter.isprintable()
     if is_latin and all(accent in ACCENTS for accent in accents):
         return sign

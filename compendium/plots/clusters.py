@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from compendium.errors import InputError, as_numbers
@@ -14,7 +15,7 @@ from compendium.interactions import Interactions
 from compendium.metric import align
 from compendium.metric.space import as_interactions
 from compendium.plots import paths
-from compendium.plots.style import Drawing, colour, key, panels, plain, styled, title
+from compendium.plots.style import INK, Drawing, colour, key, panels, plain, styled, title
 
 MOST_MEMBERS = 80
 
@@ -35,33 +36,45 @@ def primitives(X: ArrayLike, model: Any, labels: ArrayLike | None = None) -> Dra
     6
     """
     array = as_interactions("X", X, like=model.primitives_)
-    labels = model.labels_ if labels is None else labels
-    names, _ = as_codes(labels, len(array))
     k = len(model.primitives_)
-    if not set(names) <= set(range(k)):
-        raise InputError(f"labels must be the numbers of the primitives, from 0 to {k - 1}.")
-    labels = np.asarray(labels)
+    labels = _checked(model.labels_ if labels is None else labels, len(array), k)
     headings = _headings(X, labels, k)
-    are_conflicts = isinstance(X, Interactions) and "relation" in X.index
-    shown = [(paths.upright if are_conflicts else paths.level)(p) for p in model.primitives_]
-    shape, columns, height = (0.95, 3, 3.3) if are_conflicts else (0.36, 2, 2.1)
-    figure, axes = panels(k, 2 if k == 4 else columns, height)
-    # Conflicts have one reach, so they share a scale. Segments differ too much in size.
-    half = max(paths.half_width(p, shape) for p in shown) if are_conflicts else 1.0
+    if isinstance(X, Interactions) and "relation" in X.index:
+        shown = [paths.upright(primitive) for primitive in model.primitives_]
+        shape, columns, height = 0.95, 2 if k == 4 else 3, 3.3
+        # Conflicts have one reach, so they share a scale. Segments differ too much in size.
+        half = max(paths.half_width(primitive, shape) for primitive in shown)
+    else:
+        shown = [paths.level(primitive) for primitive in model.primitives_]
+        shape, columns, height, half = 0.36, 2, 2.1, 1.0
+    figure, axes = panels(k, columns, height)
     for label, (panel, primitive) in enumerate(zip(axes, shown, strict=True)):
         visible = [primitive]
         if len(members := np.flatnonzero(labels == label)):
-            some = array[members[:: math.ceil(len(members) / MOST_MEMBERS)]]
+            some = array[paths.thinned(members, MOST_MEMBERS)]
             some = align(some, primitive, separation_weight=model.separation_weight)
-            opacity = min(0.5, 1.6 / math.sqrt(len(some)))
-            paths.draw_faint(panel, np.concatenate(some), colour(label), opacity)
+            _draw_members(panel, some, colour(label))
             visible.extend(np.quantile(some, [0.1, 0.9], axis=0))  # A stray one may be cut off.
-        paths.draw(panel, primitive, "#222222", 1.15)
+        paths.draw(panel, primitive, INK, 1.15)
         paths.frame(panel, np.stack(visible), shape, half)
         paths.scale_bar(panel)
         title(panel, headings[label], 9)
     figure.numbers = paths.cluster_coordinates(np.stack(shown)[:, None])
     return figure
+
+
+def _checked(labels: ArrayLike, count: int, k: int) -> np.ndarray:
+    """Return ``count`` labels as an array, if each is the number of one of ``k`` primitives."""
+    names, _ = as_codes(labels, count)
+    if not set(names) <= set(range(k)):
+        raise InputError(f"labels must be the numbers of the primitives, from 0 to {k - 1}.")
+    return np.asarray(labels)
+
+
+def _draw_members(axes: Axes, members: np.ndarray, shade: str) -> None:
+    """Draw interactions as a background, the fainter the more there are."""
+    opacity = min(0.5, 1.6 / math.sqrt(len(members)))
+    paths.draw_faint(axes, np.concatenate(members), shade, opacity)
 
 
 def _headings(X: Any, labels: np.ndarray, k: int) -> list[str]:
@@ -98,8 +111,7 @@ def gallery(scenes: Mapping[str, Any], legend: Sequence[str] = ()) -> Drawing:
         for name, group in scenes.items()
     }
     points = [np.concatenate([x.reshape(-1, 2) for x in group]) for group in groups.values()]
-    heights = (np.ptp(p[:, 1]) / max(np.ptp(p[:, 0]), 1) for p in points)  # Over their widths.
-    shape = float(np.clip(max(heights), 0.45, 1))
+    shape = float(np.clip(max(map(_height_over_width, points)), 0.45, 1))
     widest = max(1.0, *(paths.half_width(visible, shape) for visible in points))
     columns = 2 if len(groups) in (2, 4) else 3
     figure, axes = panels(len(groups), columns, min(8.0 / columns * shape, 3) + 0.6)
@@ -115,3 +127,9 @@ def gallery(scenes: Mapping[str, Any], legend: Sequence[str] = ()) -> Drawing:
         key(figure, [*map(plain, legend)])
     figure.numbers = paths.coordinates(groups, "panel")
     return figure
+
+
+def _height_over_width(points: np.ndarray) -> float:
+    """Return the shape of the box around ``points``, taken to be at least a metre wide."""
+    width, height = np.ptp(points, axis=0)
+    return height / max(width, 1)

@@ -1,5 +1,6 @@
 """How one interaction is turned, drawn and framed, on equal axes in metres."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,7 +16,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from compendium.evaluation.moves import agents_of, subject_first
 from compendium.metric import align
 from compendium.metric.space import to_complex, to_plane
-from compendium.plots.style import GREY, plain
+from compendium.plots.style import FAINT, GREY, plain
 
 KEY = (
     "The first vehicle is a solid line with a filled arrowhead, and the second a dashed line with "
@@ -24,6 +25,7 @@ KEY = (
 DASHES = ("-", (0, (3, 1.2)), (0, (1, 1)))
 ARROWHEAD = Path([(1, 0), (-1, 0.7), (-0.6, 0), (-1, -0.7), (1, 0)], closed=True)
 STAYS_WITHIN = 1.0  # m. An agent stands if it stays this near to where it began.
+LAST_STRETCH = 0.05  # An arrowhead points along this share of the path, as one step may be noise.
 
 
 def draw(
@@ -35,14 +37,31 @@ def draw(
 ) -> None:
     """Draw each agent's path, with an arrowhead at its end, or a square if it stands."""
     for agent, path in enumerate(to_complex(np.asarray(interaction, dtype=float))):
-        marker, width = MarkerStyle("s"), 5.0
-        if (length := np.abs(path - path[0]).max()) >= standing:
-            axes.plot(path.real, path.imag, color=shade, lw=1.7 * size, ls=DASHES[agent % 3])
-            behind = path[np.abs(path - path[-1]) >= 0.05 * length][-1]
-            heading = Affine2D().rotate(float(np.angle(path[-1] - behind)))
-            marker, width = MarkerStyle(ARROWHEAD, transform=heading), 9.0
+        reach = np.abs(path - path[0]).max()
+        if reach >= standing:
+            axes.plot(path.real, path.imag, color=shade, lw=1.7 * size, ls=dashes(agent))
+            marker, width = _arrowhead(path, reach), 9.0
+        else:
+            marker, width = MarkerStyle("s"), 5.0
         head: dict[str, Any] = {"mfc": "white" if agent else shade, "ms": width * size, "zorder": 4}
         axes.plot(path[-1].real, path[-1].imag, marker=marker, color=shade, **head)
+
+
+def dashes(agent: int) -> Any:
+    """Return the style of an agent's line: solid for the first, dashed for the second."""
+    return DASHES[agent % len(DASHES)]
+
+
+def _arrowhead(path: np.ndarray, reach: float) -> MarkerStyle:
+    """Point a marker the way that a complex path ends. ``reach`` is how far the path gets."""
+    behind = path[np.abs(path - path[-1]) >= LAST_STRETCH * reach][-1]
+    heading = float(np.angle(path[-1] - behind))
+    return MarkerStyle(ARROWHEAD, transform=Affine2D().rotate(heading))
+
+
+def thinned(items: Any, most: int) -> Any:
+    """Return every n-th of ``items``, with the least n that leaves at most ``most``."""
+    return items[:: math.ceil(len(items) / most)]
 
 
 def draw_faint(axes: Axes, paths: Any, shade: str = GREY, alpha: float = 0.2) -> None:
@@ -53,26 +72,32 @@ def draw_faint(axes: Axes, paths: Any, shade: str = GREY, alpha: float = 0.2) ->
 
 def frame(axes: Axes, points: np.ndarray, shape: float = 1.0, half: float = 1.0) -> None:
     """Show ``points``, and at least a box ``2 * half`` wide and ``shape`` times as high."""
-    low, high = points.reshape(-1, 2).min(axis=0), points.reshape(-1, 2).max(axis=0)
+    centre = middle(points)
     corner = max(half_width(points, shape), half) * np.array([1, shape])
     # The limits give way, and not the panel, so that the layout never crops a title.
     axes.ignore_existing_data_limits = True
-    axes.update_datalim([(low + high) / 2 - corner, (low + high) / 2 + corner])
+    axes.update_datalim([centre - corner, centre + corner])
     axes.margins(0)
     axes.set_aspect("equal", adjustable="datalim")
+
+
+def middle(points: np.ndarray) -> np.ndarray:
+    """Return the middle of the box around ``points``."""
+    flat = points.reshape(-1, 2)
+    return (flat.min(axis=0) + flat.max(axis=0)) / 2
 
 
 def half_width(points: np.ndarray, shape: float) -> float:
     """Return half the width of the box that :func:`frame` needs for ``points``."""
     width, height = np.ptp(points.reshape(-1, 2), axis=0)
+    # Each factor is a half, and a margin.
     return float(max(0.55 * width, 0.56 * height / shape))
 
 
 def scale_bar(axes: Axes, unit: str = "m") -> None:
     """Replace the axes of a framed panel with a bar of a round length, under its left corner."""
     left, right = axes.get_xlim()
-    power = 10 ** np.floor(np.log10(most := (right - left) / 3))
-    length = max(step * power for step in (1, 2, 5) if step * power <= most * (1 + 1e-9))
+    length = _round_length((right - left) / 3)
     place: dict[str, Any] = {"bbox_to_anchor": (0, 0), "bbox_transform": axes.transAxes}
     look: dict[str, Any] = {"frameon": False, "pad": 0.3, "fontproperties": {"size": 8}}
     bar = AnchoredSizeBar(
@@ -81,17 +106,31 @@ def scale_bar(axes: Axes, unit: str = "m") -> None:
     axes.add_artist(bar)
     bar.set(clip_on=False, in_layout=False)
     axes.set_xlabel(" ", size=10)  # Room for the bar.
+    outline(axes)
+
+
+def _round_length(most: float) -> float:
+    """Return the longest of 1, 2 or 5 times a power of ten that is at most ``most``."""
+    power = 10 ** np.floor(np.log10(most))
+    return max(step * power for step in (1, 2, 5) if step * power <= most * (1 + 1e-9))
+
+
+def outline(axes: Axes) -> None:
+    """Replace a panel's ticks with a faint border."""
     axes.set(xticks=[], yticks=[])
-    axes.spines[:].set(visible=True, color="#dddddd")
+    axes.spines[:].set(visible=True, color=FAINT)
 
 
 def level(interaction: np.ndarray) -> np.ndarray:
     """Centre an interaction and lay it along x, with the agent that travels most going right."""
     z = to_complex(np.asarray(interaction, dtype=float))
     z = z - z.mean()
-    z = z * np.exp(-0.5j * np.angle((z**2).sum()))
+    # Squaring doubles each angle, so that the points at both ends of the long axis agree.
+    twice_the_tilt = np.angle((z**2).sum())
+    z = z * np.exp(-0.5j * twice_the_tilt)
     moves = z[:, -1] - z[:, 0]
-    return to_plane(z if moves[np.abs(moves).argmax()].real >= 0 else -z)
+    longest = moves[np.abs(moves).argmax()]
+    return to_plane(z if longest.real >= 0 else -z)
 
 
 def upright(conflict: np.ndarray) -> np.ndarray:
@@ -100,7 +139,8 @@ def upright(conflict: np.ndarray) -> np.ndarray:
     agents = agents_of(z)
     subject = subject_first(agents)[0]
     z = z if subject is agents[0] else z[::-1]
-    return to_plane((z - z.mean()) * 1j * np.exp(-1j * np.angle(subject.heading)))
+    onto_x = np.exp(-1j * np.angle(subject.heading))
+    return to_plane((z - z.mean()) * 1j * onto_x)
 
 
 def oriented(X: np.ndarray) -> np.ndarray:
@@ -119,7 +159,7 @@ def coordinates(groups: Mapping[Any, Sequence[np.ndarray] | np.ndarray], name: s
     for group, members in groups.items():
         for rank, interaction in enumerate(members, 1):
             positions = {
-                f"{axis}{agent}": values.round(3) + 0.0
+                f"{axis}{agent}": values.round(3) + 0.0  # The sum turns -0.0 into 0.0.
                 for agent, path in enumerate(interaction, 1)
                 for axis, values in zip("xy", path.T, strict=True)
             }

@@ -16,10 +16,13 @@ from compendium.evaluation.statistics import as_codes
 from compendium.evaluation.words import name_clusters
 from compendium.interactions import Interactions
 from compendium.plots import paths
-from compendium.plots.style import Drawing, cluster_names, colour, panels, styled, title
+from compendium.plots.style import INK, Drawing, cluster_names, colour, panels, styled, title
 from compendium.tracks.check import check_tracks
 
 MOST_TRACKS = 1500
+POINTS_A_TRACK = 200  # A longer track is thinned, to no fewer than these.
+MOST_SPOTS = 2000  # So many conflicts are tried as the busiest spot.
+FAR = 5000  # m. Beyond this, coordinates are too long to label ticks.
 MARKERS, SYMBOLS = "o^sDvPX", "●▲■◆▼✚✕"
 JUNCTION_RADIUS = 20.0  # m. The radius of a junction.
 
@@ -30,34 +33,44 @@ def symbol(label: int) -> str:
 
 
 def _labelled(conflicts: Interactions, labels: ArrayLike) -> tuple[pd.DataFrame, list[str]]:
+    """Return the conflicts' table with each one's ``code`` and ``shade``, and the clusters' names.
+
+    The code is a place in the names, and the shade is the number of a colour.
+    """
     if not isinstance(conflicts, Interactions) or "pet" not in conflicts.index:
         raise InputError("Expected conflicts, as find_conflicts returns.")
     if len(conflicts) == 0:
         raise InputError("There are no conflicts to draw.")
     names, codes = as_codes(labels, len(conflicts))
-    shades = names[codes] if names.dtype.kind in "iu" and names.min() >= 0 else codes
+    # A numbered cluster has the colour that it has in other figures, even if some are missing here.
+    are_numbered = names.dtype.kind in "iu" and names.min() >= 0
+    shades = names[codes] if are_numbered else codes
     return conflicts.index.assign(code=codes, shade=shades), cluster_names(names)
 
 
 def draw_ground(axes: Axes, tracks: pd.DataFrame, origin: np.ndarray) -> None:
     """Draw an even selection of the tracks in grey, with ``origin`` at zero."""
-    rows = list(tracks.groupby(["scene", "track"], observed=True).indices.values())
+    rows_by_track = list(tracks.groupby(["scene", "track"], observed=True).indices.values())
     xy, t = tracks[["x", "y"]].to_numpy() - origin, tracks["t"].to_numpy()
-    chosen = [track[np.argsort(t[track])] for track in rows[:: -(-len(rows) // MOST_TRACKS)]]
-    lines = [xy[np.append(track[:: max(len(track) // 200, 1)], track[-1])] for track in chosen]
+    lines = []
+    for rows in paths.thinned(rows_by_track, MOST_TRACKS):
+        in_order = rows[np.argsort(t[rows])]
+        step = max(len(rows) // POINTS_A_TRACK, 1)
+        lines.append(xy[np.append(in_order[::step], in_order[-1])])
     paths.draw_faint(axes, lines, alpha=min(0.5, 4 / len(lines) ** 0.5))
 
 
 def _close_up(places: np.ndarray) -> list[np.ndarray]:
     """Return the corners around the busiest spot, if the whole site would hide what is there."""
-    tree, tried = KDTree(places), places[:: -(-len(places) // 2000)]
-    counts = tree.query_ball_point(tried, JUNCTION_RADIUS, return_length=True)
-    if np.ptp(places, axis=0).max() < 4 * JUNCTION_RADIUS or counts.max() < max(
-        len(places) / 4, 10
-    ):
+    tree, spots = KDTree(places), paths.thinned(places, MOST_SPOTS)
+    counts = tree.query_ball_point(spots, JUNCTION_RADIUS, return_length=True)
+    is_wide = np.ptp(places, axis=0).max() >= 4 * JUNCTION_RADIUS
+    has_a_busy_spot = counts.max() >= max(len(places) / 4, 10)
+    if not (is_wide and has_a_busy_spot):
         return []
-    centre = places[tree.query_ball_point(tried[counts.argmax()], JUNCTION_RADIUS)].mean(axis=0)
-    return [np.stack([centre - 0.8 * JUNCTION_RADIUS, centre + 0.8 * JUNCTION_RADIUS])]
+    nearby = tree.query_ball_point(spots[counts.argmax()], JUNCTION_RADIUS)
+    centre, half = places[nearby].mean(axis=0), 0.8 * JUNCTION_RADIUS
+    return [np.stack([centre - half, centre + half])]
 
 
 def _mark(axes: Axes, places: pd.DataFrame) -> dict[int, Line2D]:
@@ -90,10 +103,8 @@ def site_map(tracks: pd.DataFrame, conflicts: Interactions, labels: ArrayLike) -
     busiest = table["scene"].mode()[0]
     scenes = _scenes_near(tracks, busiest)
     here = table["scene"].isin(scenes).to_numpy()
-    quarter = conflicts.xy.shape[2] // 4
-    visible = conflicts.xy[here, :, quarter : -quarter or None].reshape(-1, 2)  # Around the places.
-    middle = visible.mean(axis=0)
-    origin = np.where(np.abs(middle) > 5000, middle.round(-2), 0)
+    visible = _around_the_places(conflicts.xy[here])
+    origin = _origin(visible)
     places = table[here].assign(x=table["x"] - origin[0], y=table["y"] - origin[1])
     views = [visible - origin, *_close_up(places[["x", "y"]].to_numpy())]
     figure, axes = panels(len(views), 2, 3.8)
@@ -115,6 +126,18 @@ def site_map(tracks: pd.DataFrame, conflicts: Interactions, labels: ArrayLike) -
     return figure
 
 
+def _around_the_places(xy: np.ndarray) -> np.ndarray:
+    """Return the points of the middle half of each conflict's paths, which is where they meet."""
+    quarter = xy.shape[2] // 4
+    return xy[:, :, quarter : -quarter or None].reshape(-1, 2)
+
+
+def _origin(points: np.ndarray) -> np.ndarray:
+    """Return where each axis starts: at 0 or, if ``points`` are far off, at a hundred near them."""
+    middle = points.mean(axis=0)
+    return np.where(np.abs(middle) > FAR, middle.round(-2), 0)
+
+
 def _scenes_near(tracks: pd.DataFrame, scene: str) -> pd.Index:
     """Name the scenes that lie at the same site as one: within its own extent of it."""
     scenes = tracks.groupby(tracks["scene"].astype(str))[["x", "y"]]
@@ -127,6 +150,7 @@ def _scenes_near(tracks: pd.DataFrame, scene: str) -> pd.Index:
 
 
 def _label_axes(panel: Axes, origin: np.ndarray) -> None:
+    """Name the axes, with the ``origin`` that was taken off them, as in "x − 604,800 (m)"."""
     for axis, name, offset in zip((panel.xaxis, panel.yaxis), "xy", origin, strict=True):
         shift = f" {'−' if offset > 0 else '+'} {abs(offset):,.0f}" if offset else ""
         axis.set_label_text(f"{name}{shift} (m)")
@@ -171,13 +195,14 @@ def encroachment_times(
     if column not in table:
         raise InputError("These conflicts have no body_pet. Find them again with find_conflicts.")
     table["shown"] = table[column].where(table[column] > 0) if bodies else table[column]
-    edges = MaxNLocator(20, steps=[1, 2, 5, 10]).tick_values(0, np.fmax(table["shown"].max(), 1))
+    longest = np.fmax(table["shown"].max(), 1)  # A second, if there are no times.
+    edges = MaxNLocator(20, steps=[1, 2, 5, 10]).tick_values(0, longest)
     figure, axes = panels(len(names), 3, 1.7, sharex=True)
     for panel, ((code, shade), rows) in zip(axes, table.groupby(["code", "shade"]), strict=True):
         times = rows["shown"].dropna()
         counts = np.histogram(times.clip(upper=edges[-1]), edges)[0]
         panel.stairs(counts, edges, fill=True, color=colour(shade))
-        panel.axvline(times.median(), color="#222222", lw=1, ls="--")
+        panel.axvline(times.median(), color=INK, lw=1, ls="--")
         panel.yaxis.set_major_locator(MaxNLocator(3, integer=True))
         panel.tick_params(labelbottom=True)
         median = f"median {times.median():.1f} s" if len(times) else "no times"
@@ -189,6 +214,7 @@ def encroachment_times(
 
 
 def _clusters(table: pd.DataFrame, names: list[str]) -> pd.Index:
+    """Return each conflict's cluster as a figure's ``numbers`` give it: 1 for "Cluster 1", say."""
     return pd.Index(
         [names[code].removeprefix("Cluster ") for code in table["code"]], name="cluster"
     )

@@ -6,7 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import LogNorm, SymLogNorm
+from matplotlib.patches import StepPatch
 from matplotlib.ticker import LogLocator, NullLocator
 from numpy.typing import ArrayLike
 
@@ -28,6 +31,7 @@ from compendium.plots.style import (
 EDGES = np.linspace(0, 1, 41)  # Of the 40 bins of Figure 3.
 MIDDLES = (EDGES[1:] + EDGES[:-1]) / 2
 LONGEST_KEY = 20
+TICKS_ACROSS = 22  # The most labels of a grid's cells that fit across the page.
 
 
 @styled
@@ -55,14 +59,8 @@ def silhouette(
     height = 3.9 if len(labelings) == columns else 2.8
     figure, axes = panels(len(labelings), columns, height, sharex=True, sharey=True)
     for panel, (name, clusters) in zip(axes, labelings.items(), strict=True):
-        widths, top = clusters.silhouettes(), 0
-        for code in range(len(clusters.names)):
-            values = -np.sort(-widths[clusters.codes == code])
-            edges = top + np.arange(len(values) + 1)
-            panel.stairs(values, edges, orientation="horizontal", fill=True, color=colour(code))
-            top = edges[-1]
-        panel.axvline(widths.mean(), color="black", lw=1, linestyle="--")
-        panel.set(xlim=(-1, 1), ylim=(top, 0), xticks=[-1, 0, 1])
+        widths = clusters.silhouettes()
+        _draw_silhouettes(panel, widths, clusters.codes)
         panel.tick_params(labelbottom=True)
         title(panel, f"{name}\nmean {widths.mean():.2f}".strip())
         prefix = "" if name == "" else f"{name}_"
@@ -73,6 +71,19 @@ def silhouette(
     _key_to_clusters(figure, labelings)
     figure.numbers = pd.DataFrame(numbers).rename_axis("interaction")
     return figure
+
+
+def _draw_silhouettes(axes: Axes, widths: np.ndarray, codes: np.ndarray) -> None:
+    """Give each interaction a bar, cluster under cluster and widest first, and mark their mean."""
+    top = 0
+    for code in range(codes.max() + 1):
+        values = np.sort(widths[codes == code])[::-1]
+        edges = top + np.arange(len(values) + 1)
+        bars = StepPatch(values, edges, orientation="horizontal", facecolor=colour(code), lw=0)
+        axes.add_artist(bars)  # Axes.stairs would visit every step, to find limits that we set.
+        top = edges[-1]
+    axes.axvline(widths.mean(), color="black", lw=1, linestyle="--")
+    axes.set(xlim=(-1, 1), ylim=(top, 0), xticks=[-1, 0, 1])
 
 
 @styled
@@ -176,31 +187,48 @@ def heatmaps(
     for panel, (name, grid) in zip(axes, grids.items(), strict=True):
         title(panel, name)
         values = grid.to_numpy(float)
-        if not np.isfinite(values).any():
+        if np.isfinite(values).any():
+            _draw_cells(figure, panel, values, unit, log)
+            most_ticks = max(TICKS_ACROSS // columns, 1)
+            _label_cells(panel.xaxis, grid.columns, most_ticks)
+            _label_cells(panel.yaxis, grid.index, most_ticks)
+        else:
             panel.text(0.5, 0.5, "The grid is too small", ha="center")
             panel.set_axis_off()
-            continue
-        scale = _scale(np.nanmin(values), np.nanmax(np.abs(values)) or 1, log)
-        image = panel.imshow(values, origin="lower", aspect="auto", interpolation="none", **scale)
-        bar = figure.colorbar(image, ax=panel, format="{x:,.10g}", pad=0.06)
-        bar.ax.set_xlabel(unit, size=9)
-        bar.ax.yaxis.set_minor_locator(NullLocator())
-        if isinstance(image.norm, LogNorm):
-            bar.set_ticks(LogLocator(subs=(1, 2, 5)))
-        for axis, index in ((panel.xaxis, grid.columns), (panel.yaxis, grid.index)):
-            step = math.ceil(len(index) / max(22 // columns, 1))
-            ticks = [f"{v:g}" if isinstance(v, float) else plain(v) for v in index[::step]]
-            axis.set_ticks(range(0, len(index), step), ticks)
-            axis.set_label_text(plain(index.name or ""))
     cells = {name: grid.stack().rename_axis(["row", "column"]) for name, grid in grids.items()}
     figure.numbers = pd.concat(cells, names=["panel"]).rename("value").reset_index()
     return figure
 
 
+def _draw_cells(figure: Drawing, axes: Axes, values: np.ndarray, unit: str, log: bool) -> None:
+    """Colour a grid's cells, with its first row at the bottom, beside a bar of the colours."""
+    scale = _scale(np.nanmin(values), np.nanmax(np.abs(values)) or 1, log)
+    image = axes.imshow(values, origin="lower", aspect="auto", interpolation="none", **scale)
+    bar = figure.colorbar(image, ax=axes, format="{x:,.10g}", pad=0.06)
+    bar.ax.set_xlabel(unit, size=9)
+    bar.ax.yaxis.set_minor_locator(NullLocator())
+    if isinstance(image.norm, LogNorm):
+        bar.set_ticks(LogLocator(subs=(1, 2, 5)))
+
+
+def _label_cells(axis: Axis, index: pd.Index, most: int) -> None:
+    """Name an axis after ``index``, and label at most ``most`` of its cells."""
+    step = math.ceil(len(index) / most)
+    ticks = [f"{value:g}" if isinstance(value, float) else plain(value) for value in index[::step]]
+    axis.set_ticks(range(0, len(index), step), ticks)
+    axis.set_label_text(plain(index.name or ""))
+
+
 def _scale(least: float, reach: float, log: bool) -> dict[str, Any]:
+    """Choose the colours for values that start at ``least``, and lie within ``reach`` of 0."""
     if least < 0 and log:
-        linear = 10 ** np.floor(np.log10(reach) - 2)
+        linear = 10 ** np.floor(np.log10(reach) - 2)  # Two decades or more lie beyond it.
         return {"cmap": "RdBu_r", "norm": SymLogNorm(linear, vmin=-reach, vmax=reach)}
     if least < 0:
         return {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}
-    return {"cmap": "viridis", "norm": LogNorm() if log and 0 < 3 * least < reach else None}
+    return {"cmap": "viridis", "norm": LogNorm() if log and suits_log(least, reach) else None}
+
+
+def suits_log(least: float, most: float) -> bool:
+    """Whether values are positive, and spread enough for a logarithmic scale to have ticks."""
+    return 0 < 3 * least < most

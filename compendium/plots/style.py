@@ -10,12 +10,16 @@ from typing import Any, TypeVar
 import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.rcsetup import cycler
 
 WIDTH = 8.4  # Inches. At the page's width, 10-point labels are as large as the text.
+LETTERS_ACROSS = 900  # Over a font's size in points, this is how many letters fit on the page.
+INK = "#222222"
 GREY = "#8a8a8a"
+FAINT = "#dddddd"
 # Okabe and Ito's colours but yellow, then darker ones. Past these, colours repeat.
 COLOURS = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9"),
@@ -28,7 +32,9 @@ SETTINGS: Any = {
     "axes.spines.top": False,
     "axes.titlesize": 10,
     "axes.formatter.useoffset": False,
+    "figure.autolayout": False,
     "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.use": False,  # Each figure asks for it, and render turns it off.
     "figure.labelsize": 10,
     "font.family": "DejaVu Sans",
     "font.size": 10,
@@ -57,6 +63,7 @@ def styled(function: Function) -> Function:
 
 
 def colour(number: int) -> str:
+    """Return the colour of a cluster, or of any other series, counted from 0."""
     return COLOURS[number % len(COLOURS)]
 
 
@@ -79,9 +86,10 @@ def even_columns(count: int, most: int) -> int:
 def title(axes: Axes, text: str, size: int = 10) -> None:
     """Title a panel, wrapped to its width."""
     spec: Any = axes.get_subplotspec()
-    width = 900 // size // spec.get_gridspec().ncols + 1
+    width = LETTERS_ACROSS // size // spec.get_gridspec().ncols + 1
     lines = (textwrap.fill(line, width) for line in plain(text).splitlines())
-    axes.set_title("\n".join(lines), size=size)
+    # With no y, matplotlib would measure the whole panel at each pass, to keep the title clear.
+    axes.set_title("\n".join(lines), size=size, y=1)
 
 
 def key(figure: Figure, labels: list[str], **line: Any) -> None:
@@ -116,7 +124,22 @@ def plain(text: Any) -> str:
 @styled
 def render(figure: Figure, file_type: str, dpi: int = 160) -> bytes:
     """Return a figure as ``png`` or ``pdf``, with no date in it."""
-    stream, metadata = io.BytesIO(), {"CreationDate": None} if file_type == "pdf" else None
+    if file_type == "png" and isinstance(figure, Drawing):
+        _lay_out(figure, dpi)
+    stream = io.BytesIO()
+    metadata = {"CreationDate": None} if file_type == "pdf" else None
     figure.savefig(stream, format=file_type, dpi=dpi, metadata=metadata)
     figure.set_layout_engine(None)  # The next format keeps this layout, which is slow to find.
     return stream.getvalue()
+
+
+def _lay_out(figure: Drawing, dpi: int) -> None:
+    """Fix the layout for an image at ``dpi``. Left to do so, ``savefig`` draws everything twice."""
+    if (engine := figure.get_layout_engine()) is None:
+        return
+    own_dpi = figure.dpi
+    FigureCanvasAgg(figure)  # It measures the texts, and remembers them for the drawing.
+    figure.set_dpi(dpi)
+    engine.execute(figure)
+    figure.set_dpi(own_dpi)
+    figure.set_layout_engine(None)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from compendium.clustering.partition import by_size
@@ -14,6 +15,7 @@ from compendium.evaluation.statistics import Clusters, Labels
 from compendium.metric import align
 from compendium.plots import paths
 from compendium.plots.style import (
+    FAINT,
     WIDTH,
     Drawing,
     cluster_names,
@@ -84,6 +86,7 @@ def typical(
 
 
 def _choose(clusters: Clusters, largest: int | None) -> list[_Shown]:
+    """Pick the typical members of every cluster, or of the ``largest``, renamed by their rank."""
     sizes, ranked = np.bincount(clusters.codes), clusters.typical(N_TYPICAL)
     labels: dict[int, Any] = dict(enumerate(clusters.names))
     if largest is not None:
@@ -93,6 +96,7 @@ def _choose(clusters: Clusters, largest: int | None) -> list[_Shown]:
 
 
 def _scale_of(X: np.ndarray, unit: str) -> _Scale:
+    """Decide what counts as standing: a fixed length in metres, and else one that suits ``X``."""
     if unit == "m":
         return _Scale(unit, paths.STAYS_WITHIN)
     extents = np.ptp(X.astype(float), axis=(1, 2)).max(axis=1)
@@ -120,9 +124,10 @@ def _side_by_side(shown: Mapping[Any, list[_Shown]], scale: _Scale) -> Drawing:
     row_names = shared_names([one.label for one in clusters] for clusters in shown.values())
     for number, (name, clusters) in enumerate(shown.items()):
         band, column = divmod(number, columns)
+        first_row = sum(depths[:band])
         own_names = cluster_names(cluster.label for cluster in clusters)
         for row, cluster in enumerate(clusters):
-            panel = axes[(sum(depths[:band]) + row) * columns + column]
+            panel = axes[(first_row + row) * columns + column]
             unused.remove(panel)
             _stack(panel, cluster.members, colour(row), scale, shape=0.8, size=0.8)
             count = f"{cluster.size:,}" if row_names else f"{own_names[row]}: {cluster.size:,}"
@@ -140,12 +145,18 @@ def _stack(
     """Give each interaction a lane of its own, all at one scale."""
     first = paths.level(members[0])
     lanes = [paths.level(member) for member in align(members, first, swap=False)]
-    lanes = [lane - (lane.min(axis=(0, 1)) + lane.max(axis=(0, 1))) / 2 for lane in lanes]
+    lanes = [lane - paths.middle(lane) for lane in lanes]
     half = max(scale.slight, *(paths.half_width(lane, shape / len(lanes)) for lane in lanes))
-    pitch = 2 * half * shape / len(lanes)
+    pitch = 2 * half * shape / len(lanes)  # A lane's height. They go down from y = 0.
     for rank, lane in enumerate(lanes):
         paths.draw(axes, lane - [0, (rank + 0.5) * pitch], shade, size, scale.slight)
         if rank:
-            axes.axhline(-rank * pitch, color="#dddddd", lw=0.8)
+            _rule(axes, -rank * pitch)
     paths.frame(axes, np.array([0, -half * shape]), shape, half)
     paths.scale_bar(axes, scale.unit)
+
+
+def _rule(axes: Axes, y: float) -> None:
+    """Draw a faint line across a panel. ``axhline`` would work out the limits anew each time."""
+    across = axes.get_yaxis_transform()
+    axes.add_artist(Line2D([0, 1], [y, y], transform=across, color=FAINT, lw=0.8))

@@ -34,14 +34,19 @@ def contents(
 def _members(
     X: Interactions, D: np.ndarray, points: np.ndarray, rows: np.ndarray, weight: float
 ) -> dict[str, Any]:
+    """Gather what no clustering changes about the interactions ``rows``, as the script reads it.
+
+    ``origins`` gives each one's scene and two tracks, as places in ``names``. ``neighbours`` gives
+    the nearest others, each as its place among the shown and its distance. ``paths`` holds each
+    interaction, followed by those neighbours aligned to it with the separation ``weight``.
+    """
     shown = X[rows]
     coarse = _turned(X, shown.xy)
+    count = min(N_NEIGHBOURS, len(rows) - 1)
     neighbours, overlays = [], []
     for place, row in enumerate(rows):
         distances = np.where(rows == row, np.inf, D[row, rows])
-        count = min(N_NEIGHBOURS, len(rows) - 1)
-        nearest = np.flatnonzero(distances <= np.partition(distances, count - 1)[count - 1])
-        nearest = nearest[np.argsort(distances[nearest], kind="stable")[:count]]
+        nearest = _least(distances, count)
         neighbours.append([[int(other), round(distances[other], 2)] for other in nearest])
         overlays.append(align(coarse[nearest], coarse[place], separation_weight=weight))
     names, numbers = np.unique(
@@ -62,12 +67,21 @@ def _members(
     }
 
 
+def _least(values: np.ndarray, count: int) -> np.ndarray:
+    """Return the first ``count`` places of a stable sort, without sorting all the ``values``."""
+    bound = np.partition(values, count - 1)[count - 1]
+    within = np.flatnonzero(values <= bound)
+    return within[np.argsort(values[within], kind="stable")[:count]]
+
+
 def _turned(X: Interactions, xy: np.ndarray) -> np.ndarray:
+    """Turn ``xy`` as figures turn the kind of interaction in ``X``, and keep only a few points."""
     turned = np.stack([*map(upright, xy)]) if "pet" in X.index else oriented(xy)
     return with_points(turned, POINTS_SHOWN)
 
 
 def _clustering(X: Interactions, rows: np.ndarray, model: InteractionClustering) -> dict[str, Any]:
+    """Gather one clustering. ``nearest`` is the shown interaction closest to each primitive."""
     return {
         "labels": model.labels_[rows].tolist(),
         "weights": model.weights_.round(4).tolist(),

@@ -13,11 +13,18 @@ from compendium import align
 from compendium.clustering.features import dtw_matrices
 from compendium.metric.space import centred
 from compendium.plots import paths
-from compendium.plots.style import Drawing, colour, key, styled
-from compendium_book.lessons.canvas import FAINT, INK, frame_with_scale, laid_flat, sheet
+from compendium.plots.style import INK, Drawing, colour, key, styled
+from compendium_book.lessons.canvas import (
+    frame_as_tile,
+    frame_with_scale,
+    heading,
+    laid_flat,
+    sheet,
+)
 
 
 def _shades(truth: np.ndarray) -> np.ndarray:
+    """Return each interaction's colour. Manoeuvres take colours in the order that they appear."""
     return np.array([colour(code) for code in pd.factorize(truth)[0]])
 
 
@@ -25,14 +32,8 @@ def _name_the_colours(figure: Drawing, truth: np.ndarray) -> None:
     key(figure, [name.capitalize() for name in pd.unique(truth)])
 
 
-def _tile(axes: Axes, points: np.ndarray, shape: float, half: float) -> None:
-    """Frame a panel that shares its scale with its neighbours, and so needs no bar of its own."""
-    paths.frame(axes, points, shape, half)
-    axes.set(xticks=[], yticks=[])
-    axes.spines[:].set(visible=True, color=FAINT)
-
-
 def _draw_pile(axes: Axes, X: np.ndarray, shades: np.ndarray) -> None:
+    """Draw interactions thinly, one on another, each in its own shade."""
     for interaction, shade in zip(X, shades, strict=True):
         paths.draw(axes, interaction, shade, 0.55)
 
@@ -47,7 +48,7 @@ def planted_set(X: np.ndarray, truth: np.ndarray) -> Drawing:
     for number, (row, name) in enumerate(zip(tiles, names, strict=True)):
         for tile, interaction in zip(row, X[truth == name], strict=True):
             paths.draw(tile, interaction, colour(number), 0.9)
-            _tile(tile, interaction, 0.9, half)
+            frame_as_tile(tile, interaction, 0.9, half)
         row[0].set_ylabel(name.capitalize(), size=11)
     paths.scale_bar(tiles[-1, 0])
     return figure
@@ -61,25 +62,32 @@ def by_mds(
     figure, shades = sheet(3.3), _shades(truth)
     grid = figure.add_gridspec(len(chosen), 3, width_ratios=[1.15, 1.1, 0.7])
     table, chart = figure.add_subplot(grid[:, 0]), figure.add_subplot(grid[:, 1])
-    order, places = np.argsort(pd.factorize(truth)[0], kind="stable"), np.arange(len(X))
-    image = table.imshow(D[np.ix_(order, order)], cmap="Greys")
-    margin = np.full(len(X), -1.2)
-    for across, down in ((places, margin), (margin, places)):
-        table.scatter(across, down, c=shades[order], s=30, clip_on=False)
-    table.set_axis_off()
-    table.set_title("All distances", size=11)
+    by_manoeuvre = np.argsort(pd.factorize(truth)[0], kind="stable")
+    image = table.imshow(D[np.ix_(by_manoeuvre, by_manoeuvre)], cmap="Greys")
+    _dot_the_margins(table, shades[by_manoeuvre])
+    heading(table, "All distances")
     figure.colorbar(image, location="bottom", shrink=0.7, format="{x:g} m")
+
     chart.scatter(points[:, 0], points[:, 1], c=shades, s=35, linewidths=0)
     chart.scatter(points[chosen, 0], points[chosen, 1], s=150, facecolors="none", edgecolors=INK)
     frame_with_scale(chart, points, 1.0, 1.1 * paths.half_width(points, 1.0))
-    chart.set_title("Their map", size=11)
+    heading(chart, "Their map")
+
     half = max(paths.half_width(laid_flat(X[row]), 0.5) for row in chosen)
-    for place, row in enumerate(sorted(chosen, key=order.tolist().index)):
-        tile = figure.add_subplot(grid[place, 2])
-        paths.draw(tile, laid_flat(X[row]), shades[row])
-        _tile(tile, laid_flat(X[row]), 0.5, half)
-        tile.set_title("" if place else "The primitives", size=11)
+    for place, row in enumerate(sorted(chosen, key=by_manoeuvre.tolist().index)):
+        tile, primitive = figure.add_subplot(grid[place, 2]), laid_flat(X[row])
+        paths.draw(tile, primitive, shades[row])
+        frame_as_tile(tile, primitive, 0.5, half)
+        heading(tile, "" if place else "The primitives")
     return figure
+
+
+def _dot_the_margins(table: Axes, shades: np.ndarray) -> None:
+    """Replace a table's axes with a coloured dot above each column and before each row."""
+    places, margin = np.arange(len(shades)), np.full(len(shades), -1.2)
+    for across, down in ((places, margin), (margin, places)):
+        table.scatter(across, down, c=shades, s=30, clip_on=False)
+    table.set_axis_off()
 
 
 @styled
@@ -96,12 +104,12 @@ def by_one_frame(
         _draw_pile(panel, pile, shades)
         paths.draw(panel, pile[0], INK, 1.1)
         frame_with_scale(panel, pile, 0.65, paths.half_width(centred(X), 0.65))
-        panel.set_title(title, size=11)
+        heading(panel, title)
     for tile, label in zip(below.subplots(1, len(clusters)), clusters, strict=True):
         _draw_pile(tile, aligned[labels == label], shades[labels == label])
         paths.draw(tile, aligned[labels == label].mean(axis=0), INK)
         frame_with_scale(tile, aligned, 0.7)
-        tile.set_title("A cluster, and its average", size=11)
+        heading(tile, "A cluster, and its average")
     _name_the_colours(figure, truth)
     return figure
 
@@ -117,20 +125,19 @@ def by_rounds(X: np.ndarray, truth: np.ndarray, rounds: Sequence[np.ndarray]) ->
         cluster = align(X[inside], laid_flat(X[inside][0]))
         _draw_pile(tile, cluster, shades[inside])
         paths.draw(tile, cluster.mean(axis=0), INK, 0.9)
-        across = 0.05 + 0.045 * np.arange(len(cluster))
-        tile.scatter(
-            across,
-            np.full_like(across, 0.91),
-            30,
-            np.sort(shades[inside]),
-            transform=tile.transAxes,
-        )
-        _tile(tile, cluster, 0.6, half)
-        tile.set_title("" if number else f"Cluster {label + 1}", size=11)
+        _dot_the_members(tile, shades[inside])
+        frame_as_tile(tile, cluster, 0.6, half)
+        heading(tile, "" if number else f"Cluster {label + 1}")
         tile.set_ylabel("" if label else f"Round {number + 1}", size=11)
     paths.scale_bar(tiles[-1, 0])
     _name_the_colours(figure, truth)
     return figure
+
+
+def _dot_the_members(tile: Axes, shades: np.ndarray) -> None:
+    """Put a dot for each member along the top of a tile, with those of one colour together."""
+    across = 0.05 + 0.045 * np.arange(len(shades))
+    tile.scatter(across, np.full_like(across, 0.91), 30, np.sort(shades), transform=tile.transAxes)
 
 
 @styled
@@ -144,8 +151,8 @@ def dtw_tables(X: np.ndarray, truth: np.ndarray) -> Drawing:
     half = max(paths.half_width(laid_flat(interaction), 0.5) for interaction in firsts)
     for number, name in enumerate(names):
         paths.draw(above[number], laid_flat(firsts[number]), colour(number))
-        _tile(above[number], laid_flat(firsts[number]), 0.5, half)
-        above[number].set_title(name.capitalize(), size=11)
+        frame_as_tile(above[number], laid_flat(firsts[number]), 0.5, half)
+        heading(above[number], name.capitalize())
         image = below[number].imshow(
             tables[number], cmap="Greys", vmin=0, vmax=1, origin="lower", extent=(0, 1, 0, 1)
         )

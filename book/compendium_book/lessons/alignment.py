@@ -7,8 +7,8 @@ from matplotlib.collections import LineCollection
 from compendium import align
 from compendium.metric.space import centred
 from compendium.plots import paths
-from compendium.plots.style import Drawing, colour, key, styled
-from compendium_book.lessons.canvas import INK, frame_with_scale, sheet
+from compendium.plots.style import INK, Drawing, colour, key, styled
+from compendium_book.lessons.canvas import frame_with_scale, heading, sheet
 
 N_TIES = 11  # The moments at which a picture joins each vehicle to its counterpart.
 
@@ -19,6 +19,7 @@ def plain_distance(f: np.ndarray, g: np.ndarray) -> float:
 
 
 def tied_moments(n_points: int) -> np.ndarray:
+    """Return the evenly spaced points of a path at which the grey lines are drawn."""
     return np.linspace(0, n_points - 1, N_TIES).round().astype(int)
 
 
@@ -48,16 +49,16 @@ def steps(fixed: np.ndarray, other: np.ndarray) -> dict[str, np.ndarray]:
 def alignment_steps(fixed: np.ndarray, other: np.ndarray) -> Drawing:
     """Give each step of the alignment a panel, titled with the plain distance that it leaves."""
     found = steps(fixed, other)
-    rows, columns = (2, 2) if len(found) == 4 else (1, 3)
+    rows, columns, shape = (2, 2, 0.65) if len(found) == 4 else (1, 3, 0.9)
     figure = sheet(3.1 * rows + 0.2)
-    shape = 0.65 if rows == 2 else 0.9
     views = [np.stack([fixed, moved]) for moved in found.values()]
+    # The turned views set the scale. Before the slide, the two may lie far apart.
     half = max(paths.half_width(view, shape) for view in views[2:])
     panels = figure.subplots(rows, columns).flat
     for number, (panel, name, view) in enumerate(zip(panels, found, views, strict=True), 1):
         draw_tied(panel, fixed, found[name], 1.2)
         frame_with_scale(panel, view, shape, half)
-        panel.set_title(f"{number}. {name}: {plain_distance(*view):.1f} m", size=11)
+        heading(panel, f"{number}. {name}: {plain_distance(*view):.1f} m")
     key(figure, ["Stays where it is", "Is moved onto it"])
     figure.numbers = paths.coordinates(dict(zip(found, views, strict=True)), "panel")
     return figure
@@ -78,5 +79,5 @@ def averages(X: np.ndarray, mean: np.ndarray) -> Drawing:
             paths.draw(panel, member, colour(5), 0.6)
         paths.draw(panel, average, INK, 1.3)
         frame_with_scale(panel, members, 0.75, paths.half_width(facing, 0.75))
-        panel.set_title(name, size=11)
+        heading(panel, name)
     return figure

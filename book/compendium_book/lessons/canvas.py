@@ -8,15 +8,17 @@ from matplotlib.axes import Axes
 
 from compendium.plots import paths
 from compendium.plots.site import draw_ground
-from compendium.plots.style import WIDTH, Drawing
-
-INK = "#222222"
-FAINT = "#dddddd"
+from compendium.plots.style import INK, WIDTH, Drawing
 
 
 def sheet(height: float, width: float = WIDTH) -> Drawing:
     """Return an empty figure, of a size in inches."""
     return Drawing(figsize=(width, height), layout="constrained")
+
+
+def heading(axes: Axes, text: str) -> None:
+    """Title a panel in the lessons' size. Its height is given, as matplotlib is slow to find it."""
+    axes.set_title(text, size=11, y=1)
 
 
 def note(axes: Axes, text: str, point: Any, offset: tuple[float, float], **look: Any) -> None:
@@ -32,6 +34,12 @@ def frame_with_scale(axes: Axes, points: np.ndarray, shape: float, half: float =
     paths.scale_bar(axes)
 
 
+def frame_as_tile(axes: Axes, points: np.ndarray, shape: float, half: float) -> None:
+    """Frame a panel that shares its scale with its neighbours, and so needs no bar of its own."""
+    paths.frame(axes, points, shape, half)
+    paths.outline(axes)
+
+
 def draw_roads(axes: Axes, tracks: pd.DataFrame) -> None:
     """Draw the tracks of all, pale enough for one pair to stand out on them."""
     draw_ground(axes, tracks, np.zeros(2))
@@ -41,4 +49,4 @@ def draw_roads(axes: Axes, tracks: pd.DataFrame) -> None:
 def laid_flat(interaction: np.ndarray) -> np.ndarray:
     """Lay an interaction along x, with the middle of its outline at the origin."""
     level = paths.level(interaction)
-    return level - (level.min(axis=(0, 1)) + level.max(axis=(0, 1))) / 2
+    return level - paths.middle(level)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from compendium import (
     Encounter,
@@ -23,7 +24,7 @@ from compendium.plots import paths
 from compendium.plots.style import Drawing, colour, styled
 from compendium_book.lessons import clusters
 from compendium_book.lessons.alignment import draw_tied
-from compendium_book.lessons.canvas import FAINT, draw_roads, laid_flat, sheet
+from compendium_book.lessons.canvas import draw_roads, laid_flat, sheet
 from compendium_book.lessons.pieces import draw_cuts
 
 TITLES = (
@@ -49,9 +50,10 @@ def example() -> Example:
     """Take the first chapter's steps on the shipped junction. A test holds the two together."""
     tracks = select_kinds(load_tracks("urban"), "car,van,truck,bus")
     moving = [pair for pair in find_encounters(tracks) if pair.speed.min() > 2]
-    piece, pieces = extract_interactions([moving[31]])[2], extract_interactions(moving)
-    other = pieces[most_similar(pieces, piece).index[1]]
-    return Example(tracks, moving[31], piece, other, np.array([piece, *pieces[::29]]))
+    encounter = moving[31]  # One car drives on, and the other turns left in the third piece.
+    piece, pieces = extract_interactions([encounter])[2], extract_interactions(moving)
+    other = pieces[most_similar(pieces, piece).index[1]]  # The most similar is the piece itself.
+    return Example(tracks, encounter, piece, other, np.array([piece, *pieces[::29]]))
 
 
 @styled
@@ -70,27 +72,35 @@ def method_overview() -> Drawing:
     paths.frame(ground, encounter.xy, 0.75)
     draw_cuts(cut, encounter, segment(encounter), 0.8)
     paths.frame(cut, encounter.xy, 0.75)
-    aligned = align(other, piece)
-    draw_tied(compared, piece, aligned)
-    paths.frame(compared, np.stack([piece, aligned]), 0.7)
-    left = f"{distance(piece, other):.1f} m apart"
-    compared.text(0.05, 0.93, left, transform=compared.transAxes, va="top", size=9)
-    clusters.draw_clusters(
-        chart, points, model.labels_, clusters.primitive_rows(thirty, model), 0.5
-    )
+    _draw_comparison(compared, piece, other)
+    centres = clusters.primitive_rows(thirty, model)
+    clusters.draw_clusters(chart, points, model.labels_, centres, 0.5)
     paths.frame(chart, points, 0.7)
-
-    half = max(paths.half_width(laid_flat(primitive), 1.0) for primitive in model.primitives_)
-    for label, primitive in enumerate(model.primitives_):
-        panel = kept.inset_axes((label / 3 + 0.015, 0.2, 1 / 3 - 0.03, 0.74))
-        paths.draw(panel, laid_flat(primitive), colour(label), 1.1)
-        paths.frame(panel, laid_flat(primitive), 0.7, 1.1 * half)
-        panel.set(xticks=[], yticks=[], facecolor=(colour(label), 0.09))
-        panel.spines[:].set_visible(False)
-        share = f"{model.weights_[label]:.0%} of the pieces"
-        kept.text((label + 0.5) / 3, 0.07, share, ha="center", size=9, transform=kept.transAxes)
+    _draw_primitives(kept, model)
     for panel, title in zip((ground, cut, compared, chart, kept), TITLES, strict=True):
         panel.set_title(title, size=9.5, loc="left")
-        panel.set(xticks=[], yticks=[])
-        panel.spines[:].set(visible=True, color=FAINT)
+        paths.outline(panel)
     return figure
+
+
+def _draw_comparison(axes: Axes, piece: np.ndarray, other: np.ndarray) -> None:
+    """Draw ``other`` aligned to ``piece``, and say how far apart they are."""
+    aligned = align(other, piece)
+    draw_tied(axes, piece, aligned)
+    paths.frame(axes, np.stack([piece, aligned]), 0.7)
+    apart = f"{distance(piece, other):.1f} m apart"
+    axes.text(0.05, 0.93, apart, transform=axes.transAxes, va="top", size=9)
+
+
+def _draw_primitives(axes: Axes, model: InteractionClustering) -> None:
+    """Give each of three primitives a third of the panel, at one scale, above its share."""
+    primitives = [laid_flat(primitive) for primitive in model.primitives_]
+    half = max(paths.half_width(primitive, 1.0) for primitive in primitives)
+    for label, primitive in enumerate(primitives):
+        inset = axes.inset_axes((label / 3 + 0.015, 0.2, 1 / 3 - 0.03, 0.74))
+        paths.draw(inset, primitive, colour(label), 1.1)
+        paths.frame(inset, primitive, 0.7, 1.1 * half)
+        inset.set(xticks=[], yticks=[], facecolor=(colour(label), 0.09))
+        inset.spines[:].set_visible(False)
+        share = f"{model.weights_[label]:.0%} of the pieces"
+        axes.text((label + 0.5) / 3, 0.07, share, ha="center", size=9, transform=axes.transAxes)

@@ -9,13 +9,14 @@ from numpy.polynomial import Polynomial
 
 from compendium import Encounter
 from compendium.plots import paths
-from compendium.plots.style import Drawing, colour, styled
-from compendium_book.lessons.canvas import INK, draw_roads, frame_with_scale, note, sheet
+from compendium.plots.style import INK, Drawing, colour, styled
+from compendium_book.lessons.canvas import draw_roads, frame_with_scale, heading, note, sheet
 
 SHADES = (2, 3, 0, 4)  # Of successive pieces. The third, which the first chapter follows, is blue.
 
 
 def shade_of(piece: int) -> str:
+    """Return the colour of an encounter's piece, counted from 0."""
     return colour(SHADES[piece % len(SHADES)])
 
 
@@ -74,7 +75,7 @@ def cubics(encounter: Encounter, cuts: np.ndarray) -> Drawing:
         panel = figure.add_subplot(grid[1, number])
         paths.draw(panel, piece, shade_of(number))
         frame_with_scale(panel, piece, 0.7, half)
-        panel.set_title(f"Piece {number + 1}: {seconds[number]:.1f} s", size=11)
+        heading(panel, f"Piece {number + 1}: {seconds[number]:.1f} s")
     return figure
 
 
@@ -90,5 +91,5 @@ def segment_and_conflict(
         draw_roads(panel, tracks)
         paths.draw(panel, shown[name], colour(4 * number), 1.5)
         frame_with_scale(panel, both, 0.85)
-        panel.set_title(name, size=11)
+        heading(panel, name)
     return figure

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 
 from compendium import Encounter
 from compendium.plots import paths
-from compendium.plots.style import GREY, Drawing, styled
+from compendium.plots.style import GREY, INK, Drawing, styled
 from compendium.segmentation import cubic
-from compendium_book.lessons.canvas import INK, frame_with_scale, sheet
+from compendium_book.lessons.canvas import frame_with_scale, heading, sheet
 from compendium_book.lessons.pieces import draw_cuts, shade_of
 
 
@@ -29,6 +29,7 @@ def growing_errors(encounter: Encounter, proposed: np.ndarray, kept: np.ndarray)
 
 
 def _draw_walk(axes: Axes, errors: pd.DataFrame, cut_times: np.ndarray, tolerance: float) -> None:
+    """Draw the result of :func:`growing_errors`, with the tolerance and the cuts that it led to."""
     for number, (_, rows) in enumerate(errors.groupby("segment")):
         axes.plot(rows["time"], rows["error"], "-o", color=shade_of(number), ms=3.5)
     for time in cut_times:
@@ -37,7 +38,7 @@ def _draw_walk(axes: Axes, errors: pd.DataFrame, cut_times: np.ndarray, toleranc
     axes.legend(loc="upper left")
     axes.set(xlabel="Time (s)", ylabel="Squared error (m²)")
     axes.set_ylim(-0.05 * tolerance, 1.6 * tolerance)
-    axes.set_title("How step 2 decides: the error of one cubic since the last cut", size=11)
+    heading(axes, "How step 2 decides: the error of one cubic since the last cut")
 
 
 @styled
@@ -51,9 +52,9 @@ def spline_steps(
     before, after = figure.add_subplot(grid[0, 0]), figure.add_subplot(grid[0, 1])
     paths.draw(before, level.xy, GREY)
     before.plot(*level.xy[:, proposed[1:-1]].reshape(-1, 2).T, "o", mfc="white", mec=INK, ms=3)
-    before.set_title(f"Step 1 proposes {len(proposed) - 2}", size=11)
+    heading(before, f"Step 1 proposes {len(proposed) - 2}")
     draw_cuts(after, level, kept, 1.2)
-    after.set_title(f"Step 2 keeps {len(kept) - 2}", size=11)
+    heading(after, f"Step 2 keeps {len(kept) - 2}")
     for panel in (before, after):
         frame_with_scale(panel, level.xy, 0.5)
     figure.numbers = growing_errors(encounter, proposed, kept)
