@@ -14,6 +14,7 @@ from compendium.metric.space import MOST_AGENTS
 from compendium.tracks.check import check_tracks
 
 _BYTES_BETWEEN_CHECKS = 10**8
+_BYTES_BESIDE_SAMPLES = 1000  # An encounter's names, and the headers of its arrays.
 
 
 @dataclass(eq=False)
@@ -117,7 +118,7 @@ def find_encounters(
     scenes, n_gaps = [], 0
     for scene in _scenes(tracks):
         scenes.append(find_stretches(scene, radius, min_duration, min_movement, n_agents))
-        n_gaps += len(scene.tracks) - len(set(scene.tracks))
+        n_gaps += len(scene.tracks) - len(set(scene.tracks))  # A track has one more run a gap.
     if n_gaps:
         warnings.warn(
             f"Gaps of over {LONGEST_BRIDGED:g} s in the tracks, which no encounter spans: "
@@ -198,6 +199,7 @@ def _longest_overlap(tracks: pd.DataFrame) -> float:
 
 
 def _scenes(tracks: pd.DataFrame) -> Iterator[Scene]:
+    """Yield the scenes in which two tracks could meet, in the order of their names."""
     for name, table in check_tracks(tracks).groupby("scene", sort=True, observed=True):
         if (scene := on_clock(str(name), table)) is not None:
             yield scene
@@ -212,7 +214,7 @@ def _within_memory(scenes: list[Iterator[Stretch]]) -> list[list[Stretch]]:
         for stretch in stretches:
             listed[-1].append(stretch)
             count += 1
-            n_bytes += 8 * (1 + 3 * len(stretch.runs)) * stretch.size + 1000
+            n_bytes += _bytes_of(stretch)
             if n_bytes > checked:
                 checked = n_bytes + _BYTES_BETWEEN_CHECKS
                 # A tenth is added for what the allocator wastes.
@@ -220,7 +222,14 @@ def _within_memory(scenes: list[Iterator[Stretch]]) -> list[list[Stretch]]:
     return listed
 
 
+def _bytes_of(stretch: Stretch) -> int:
+    """Estimate the memory that a stretch takes as an ``Encounter``."""
+    floats_per_sample = 1 + 3 * len(stretch.runs)  # The time, and each agent's x, y and speed.
+    return 8 * floats_per_sample * stretch.size + _BYTES_BESIDE_SAMPLES
+
+
 def _as_encounter(stretch: Stretch) -> Encounter:
+    """Copy a stretch's samples out of its scene."""
     scene, rows = stretch.scene, np.add.outer(stretch.first_rows, np.arange(stretch.size))
     return Encounter(
         scene.t[rows[0]],

@@ -32,7 +32,8 @@ def on_clock(name: str, table: pd.DataFrame) -> Scene | None:
     order = np.lexsort((table["t"].to_numpy(), track))
     track, t = track[order], table["t"].to_numpy(float)[order]
     same_track = np.diff(track) == 0
-    if track[-1] == 0 or not same_track.any():
+    only_one_track = track[-1] == 0
+    if only_one_track or not same_track.any():
         return None
     step, tick = _clock(name, t, np.diff(t)[same_track])
 

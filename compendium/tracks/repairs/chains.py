@@ -17,7 +17,8 @@ def bridge(samples: pd.DataFrame, anchors: np.ndarray, step: np.ndarray) -> pd.D
     seconds = t[:, 2] - t[:, 1]
     counts = np.maximum(np.rint(seconds / step) - 1, 0).astype(int)
     gap = np.repeat(np.arange(len(counts)), counts)
-    share = spans(np.ones_like(counts), counts) / (counts + 1)[gap]
+    place_in_gap = spans(np.ones_like(counts), counts)  # 1, 2, 3 and so on.
+    share = place_in_gap / (counts + 1)[gap]
     t, anchors = t[gap], anchors[gap]
 
     new = samples.take(anchors[:, 1]).assign(gap=gap)
@@ -47,14 +48,17 @@ def join_chains(
     successor, and is the ``gap`` of some ``bridges``. Where two overlap, the earlier counts.
     """
     t, sizes = samples["t"].to_numpy(), np.diff(starts, append=len(samples))
+    stops = starts + sizes
     chain, kept = np.arange(len(starts)), np.ones(len(t), dtype=bool)
-    for earlier, later in links[np.argsort(t[starts[links[:, 1]]])]:
+    successor_begins = t[starts[links[:, 1]]]
+    for earlier, later in links[np.argsort(successor_begins)]:
         chain[later] = chain[earlier]  # A chain goes by the number of its first piece.
-        rows = slice(starts[later], starts[later] + sizes[later])
-        kept[rows] = t[rows] > t[starts[earlier] + sizes[earlier] - 1] + ROUNDING
+        rows, earlier_ends = slice(starts[later], stops[later]), t[stops[earlier] - 1]
+        kept[rows] = t[rows] > earlier_ends + ROUNDING
 
     joined = pd.concat([samples[kept], bridges.drop(columns="gap")], ignore_index=True)
-    owner = np.append(chain.repeat(sizes)[kept], chain[links[bridges["gap"], 0]])
+    piece_before_bridge = links[bridges["gap"], 0]
+    owner = np.append(chain.repeat(sizes)[kept], chain[piece_before_bridge])
     ids = _ids_of_chains(samples, starts, chain, links)[owner]
     joined["track"] = pd.Categorical.from_codes(ids, dtype=samples["track"].dtype)
     order = order_by_owner_and_time(owner, joined["t"].to_numpy())
@@ -67,9 +71,9 @@ def _ids_of_chains(
 ) -> np.ndarray:
     """Return, for each piece, the code of the id that a chain gets if this piece begins it.
 
-    That is the piece's own id, unless it resumes an id after a long gap. It then takes whatever id
-    the piece before the gap has got. Say that car 2 is lost, is found as 31, and is then hidden for
-    too long to bridge. The first piece of 31 joins 2, so the rest of 31 must be called 2 as well.
+    That is the piece's own id, unless it resumes an id after a long gap or a jump. It then takes
+    whatever id the piece before has got. Say that car 2 is lost, is found as 31, and is then hidden
+    for too long to bridge. The first piece of 31 joins 2, so the rest of 31 must be called 2 too.
 
     ``chain`` gives each piece the first piece of its chain, and ``links`` are the joined pairs.
     """

@@ -24,17 +24,21 @@ def find_steps(samples: pd.DataFrame) -> np.ndarray:
     usual = intervals.where(is_usual).groupby(scenes, observed=False).agg(["mean", "std", "count"])
 
     # So the mean errs only by the ends of the runs: by their jitter, and by a float's precision.
-    n_runs = np.bincount(scenes.codes, is_usual & ~is_usual.shift(fill_value=False), len(usual))
+    begins_a_run = is_usual & ~is_usual.shift(fill_value=False)
+    n_runs = np.bincount(scenes.codes, weights=begins_a_run, minlength=len(usual))
     jitter = 3 * usual["std"].fillna(0) * np.sqrt(n_runs)
     precision = np.spacing(samples["t"].abs().groupby(scenes, observed=False).max())
-    return _roundest(usual["mean"], (jitter + 2 * precision * n_runs) / usual["count"])
+    doubt = (jitter + 2 * precision * n_runs) / usual["count"]
+    return _roundest(usual["mean"], doubt)
 
 
 def _roundest(mean: pd.Series, doubt: pd.Series) -> np.ndarray:
     """Return the roundest step within ``doubt`` of ``mean``, so that the clock does not drift."""
     step, rate = mean, 1 / mean
-    for rounder in (1 / rate.round(2), mean.round(3), 1 / rate.round()):  # 29.97 Hz, 33 ms, 30 Hz.
-        step = rounder.where(((rounder - mean).abs() <= doubt + 1e-12) & (rounder > 0), step)
+    # Such as 29.97 Hz, 33 ms and 30 Hz. The last that fits is taken.
+    for rounder in (1 / rate.round(2), mean.round(3), 1 / rate.round()):
+        fits = ((rounder - mean).abs() <= doubt + 1e-12) & (rounder > 0)
+        step = rounder.where(fits, step)
     return step.to_numpy()
 
 
@@ -58,30 +62,44 @@ def put_on_clock(
     if resample_rate:
         report.note(f"Resampled to {resample_rate:g} samples per second")
 
-    slack = np.minimum(np.minimum(ROUNDING, _ON_TICK * steps[scene]) / step, _ON_TICK)
+    # From here on, time is counted in ticks from the origin.
+    slack_in_seconds = np.minimum(ROUNDING, _ON_TICK * steps[scene])
+    slack = np.minimum(slack_in_seconds / step, _ON_TICK)
     ticks, on_tick = _snap((t - origin[owner]) / step[owner], slack[owner])
-    first = np.ceil(ticks[starts])
-    sizes = _count_ticks(first, np.floor(ticks[starts + counts - 1]), report)
+    first, last = np.ceil(ticks[starts]), np.floor(ticks[starts + counts - 1])
+    sizes = _count_ticks(first, last, report)
     kept = (sizes > 0)[owner]
-    exact = int((on_tick & kept).sum())
-    report.count_samples("Samples dropped for being too few to form a track", samples, ~kept)
-    report.count("Samples that fall between the ticks of their scene's clock", kept.sum() - exact)
-    report.count("Samples made by interpolation", max(sizes.sum() - exact, 0))
+    _report_changes(samples, kept, on_tick, sizes.sum(), report)
 
-    # Laid end to end with room between them, all tracks are interpolated in one call.
-    shift, new_ticks = np.cumsum(sizes + 2) - sizes - first, spans(first, sizes)
-    known, wanted = (ticks + shift[owner])[kept], new_ticks + shift.repeat(sizes)
+    new_ticks = spans(first, sizes)
     values = {"t": _tidy(origin.repeat(sizes) + new_ticks * step.repeat(sizes))}
+    # Laid end to end with room between them, all tracks are interpolated in one call.
+    shift = np.cumsum(sizes + 2) - sizes - first
+    known, wanted = (ticks + shift[owner])[kept], new_ticks + shift.repeat(sizes)
     for column in samples.columns.intersection(["x", "y", "speed", "z"]):
         values[column] = np.interp(wanted, known, samples[column].to_numpy()[kept])
     roster = _roster(samples, starts, owner).assign(step=step, size=sizes)
     return Packed(roster[sizes > 0].reset_index(drop=True), pd.DataFrame(values, copy=False))
 
 
+def _report_changes(
+    samples: pd.DataFrame, kept: np.ndarray, on_tick: np.ndarray, n_ticks: int, report: Report
+) -> None:
+    """Count the samples that are lost or moved, and how many of the ``n_ticks`` had no sample."""
+    exact = int((on_tick & kept).sum())
+    report.count_samples("Samples dropped for being too few to form a track", samples, ~kept)
+    report.count("Samples that fall between the ticks of their scene's clock", kept.sum() - exact)
+    report.count("Samples made by interpolation", max(n_ticks - exact, 0))
+
+
 def _find_origins(
     scene: np.ndarray, start: np.ndarray, step: np.ndarray, counts: np.ndarray
 ) -> np.ndarray:
-    """Return a tick of each track's scene, from the clock that most of its samples are on."""
+    """Return a tick of each track's scene, from the clock that most of its samples are on.
+
+    Each array has an entry for each track, which votes with the ``counts`` of its samples. The
+    tick is the earliest ``start`` on the winning clock.
+    """
     ballot = pd.DataFrame({"scene": scene, "start": start, "count": counts})
     elapsed = start - ballot.groupby("scene")["start"].transform("min")
     # Tracks that start at the same point between two ticks, to within rounding, share a clock.
@@ -132,16 +150,18 @@ def _roster(samples: pd.DataFrame, starts: np.ndarray, owner: np.ndarray) -> pd.
 def commonest_kinds(kinds: pd.Series, owner: np.ndarray) -> np.ndarray:
     """Return the one of ``kinds`` that each owner has most often; "vehicle" only if no other."""
     labels = kinds.cat.categories.to_numpy()
-    ballots = owner * len(labels) + kinds.cat.codes.to_numpy()
+    ballots = owner * len(labels) + kinds.cat.codes.to_numpy()  # One number for owner and kind.
     starts, sizes = runs(np.diff(ballots, prepend=-1) != 0)  # Kinds seldom change.
     votes = pd.Series(sizes).groupby(ballots[starts]).sum()
     track, code = np.divmod(votes.index.to_numpy(), len(labels))
-    best_first = np.lexsort((code, -votes.to_numpy(), labels[code] == "vehicle", track))
-    winners = best_first[np.unique(track[best_first], return_index=True)[1]]
-    return labels[code[winners]]
+    is_vague = labels[code] == "vehicle"
+    best_first = np.lexsort((code, -votes.to_numpy(), is_vague, track))  # The last key leads.
+    _, first_of_track = np.unique(track[best_first], return_index=True)
+    return labels[code[best_first[first_of_track]]]
 
 
 def _describe(steps: np.ndarray) -> str:
+    """Name the scenes' rate, or its range, as in "10 to 25"."""
     rates = 1 / steps[~np.isnan(steps)]
     ends = [f"{rate:.5g}" for rate in (rates.min(), rates.max())] if len(rates) else []
     return " to ".join(dict.fromkeys(ends))

@@ -26,32 +26,36 @@ def find_companions(packed: Packed, among: np.ndarray, radius: float) -> np.ndar
     part. Two that keep together must do so where one of them begins or ends, so only those places
     are searched.
     """
+    pairs = _close_at_an_end(packed, among, radius)
+    first, other_first, count = _overlap(packed, pairs[:, :1], pairs[:, 1:])
+    probes = (count * _PROBES).astype(int)
+    one = as_points(packed.values, first + probes)
+    other = as_points(packed.values, other_first + probes)
+    return pairs[np.median(np.abs(one - other), axis=1) < radius]
+
+
+def _close_at_an_end(packed: Packed, among: np.ndarray, radius: float) -> np.ndarray:
+    """Return the pairs of tracks that are within ``radius`` where one of them begins or ends."""
     rows = _looks(packed, among)
     track, tree = packed.owner[rows], _tree(packed, rows, radius)
     # A tracker's first look at a road user is its worst, so two are taken at each end.
     padded = np.pad(track, 2, constant_values=-1)
-    ends = np.flatnonzero((padded[:-4] != track) | (padded[4:] != track))
-    distances, found = tree.query(tree.data[ends], _NEAREST + 1, distance_upper_bound=radius)
-    asked, rank = np.nonzero(np.isfinite(distances))
-    pairs = np.sort(track[np.column_stack([ends[asked], found[asked, rank]])], axis=1)
-    pairs = np.unique(pairs[pairs[:, 0] != pairs[:, 1]], axis=0)
-
-    first, other_first, count = _overlap(packed, pairs[:, :1], pairs[:, 1:])
-    probes = (count * _PROBES).astype(int)
-    apart = as_points(packed.values, first + probes) - as_points(
-        packed.values, other_first + probes
-    )
-    return pairs[np.median(np.abs(apart), axis=1) < radius]
+    two_before, two_after = padded[:-4], padded[4:]
+    ends = np.flatnonzero((two_before != track) | (two_after != track))
+    # Each look also finds itself. Where it has too few neighbours, the distance is infinite.
+    distances, neighbours = tree.query(tree.data[ends], _NEAREST + 1, distance_upper_bound=radius)
+    end, rank = np.nonzero(np.isfinite(distances))
+    one, other = track[ends[end]], track[neighbours[end, rank]]
+    pairs = np.column_stack([one, other])[one != other]
+    return np.unique(np.sort(pairs, axis=1), axis=0)
 
 
 def count_seconds_alongside(packed: Packed, among: np.ndarray, radius: float) -> pd.Series:
     """Return the seconds in which pairs of tracks move within ``radius``, by their two numbers."""
     rows = np.flatnonzero(_each_second(packed) & among.repeat(packed.sizes))
     rows = rows[packed.values["speed"].to_numpy()[rows] > HAS_A_HEADING]
-    pairs = packed.owner[
-        rows[_tree(packed, rows, radius).query_pairs(radius, output_type="ndarray")]
-    ]
-    return pd.DataFrame(pairs).value_counts(sort=False).sort_index()
+    close = _tree(packed, rows, radius).query_pairs(radius, output_type="ndarray")
+    return pd.DataFrame(packed.owner[rows[close]]).value_counts(sort=False).sort_index()
 
 
 def _tree(packed: Packed, rows: np.ndarray, radius: float) -> "KDTree":
@@ -60,7 +64,7 @@ def _tree(packed: Packed, rows: np.ndarray, radius: float) -> "KDTree":
 
     t, x, y = (packed.values[name].to_numpy()[rows] for name in "txy")
     scene = packed.roster["scene"].cat.codes.to_numpy(np.int64)[packed.owner[rows]]
-    moment = scene * len(rows) + pd.factorize(t)[0]
+    moment = scene * len(rows) + pd.factorize(t)[0]  # One whole number for scene and tick.
     places = np.column_stack([x, y, 2.0 * radius * moment])
     return KDTree(places, balanced_tree=False, compact_nodes=False)  # Much quicker to build.
 
@@ -76,7 +80,8 @@ def _looks(packed: Packed, among: np.ndarray) -> np.ndarray:
     t, looked = packed.values["t"].to_numpy(), _each_second(packed)
     missed = among & ~np.logical_or.reduceat(looked, packed.starts)
     if missed.any():
-        looked |= pd.Index(t).isin(t[(packed.starts + packed.sizes // 2)[missed]])
+        middles = (packed.starts + packed.sizes // 2)[missed]
+        looked |= pd.Index(t).isin(t[middles])  # Its companions must be seen at that tick too.
     return np.flatnonzero(looked & among.repeat(packed.sizes))
 
 
@@ -90,7 +95,7 @@ def _overlap(packed: Packed, one: Any, other: Any) -> tuple[Any, Any, Any]:
     """Return each track's first row at a shared tick, and how many they share. Arrays serve too."""
     t, starts, sizes = packed.values["t"].to_numpy(), packed.starts, packed.sizes
     lag = np.rint((t[starts[other]] - t[starts[one]]) / packed.steps[one]).astype(int)
-    skipped = np.maximum(lag, 0)
+    skipped = np.maximum(lag, 0)  # The ticks of the one before the other begins.
     count = np.minimum(sizes[one], lag + sizes[other]) - skipped
     return starts[one] + skipped, starts[other] + skipped - lag, count
 
@@ -109,21 +114,32 @@ def merge(packed: Packed, pairs: np.ndarray, merit: np.ndarray) -> Packed:
     Each tick comes from the member of most ``merit`` that has it. So do the id, the kind and the
     sizes.
     """
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    count = len(packed.roster)
-    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
-    group = connected_components(links, directed=False)[1]
+    group = _linked_groups(pairs, len(packed.roster))
     best_first = np.lexsort((-merit, group))
 
     rows = spans(packed.starts[best_first], packed.sizes[best_first])
     groups, t = group[packed.owner[rows]], packed.values["t"].to_numpy()[rows]
     order = order_by_owner_and_time(groups, t)  # At each tick, the best stays first.
-    is_new = (np.diff(groups[order], prepend=-1) != 0) | (np.diff(t[order], prepend=np.nan) != 0)
-    chosen = order[is_new]
+    new_group = np.diff(groups[order], prepend=-1) != 0
+    new_tick = np.diff(t[order], prepend=np.nan) != 0
+    chosen = order[new_group | new_tick]
 
-    roster = packed.roster.assign(kind=packed.roster["kind"].replace("vehicle", None))
-    roster = roster.take(best_first).groupby(group[best_first]).first().reset_index(drop=True)
-    roster = roster.assign(kind=roster["kind"].fillna("vehicle"), size=np.bincount(groups[chosen]))
+    roster = _first_known(packed.roster.take(best_first), group[best_first])
+    roster = roster.assign(size=np.bincount(groups[chosen]))
     return Packed(roster, packed.values.take(rows[chosen]).reset_index(drop=True))
+
+
+def _linked_groups(pairs: np.ndarray, count: int) -> np.ndarray:
+    """Number the groups that ``pairs`` make of ``count`` tracks, and return that of each track."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
+    return connected_components(links, directed=False)[1]
+
+
+def _first_known(roster: pd.DataFrame, group: np.ndarray) -> pd.DataFrame:
+    """Return a line for each group, with each column's first value. "vehicle" is no known kind."""
+    roster = roster.assign(kind=roster["kind"].replace("vehicle", None))
+    roster = roster.groupby(group).first().reset_index(drop=True)
+    return roster.assign(kind=roster["kind"].fillna("vehicle"))

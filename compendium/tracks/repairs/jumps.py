@@ -35,11 +35,14 @@ _BACKWARDS = -0.7  # The cosine of 135°.
 _SLOWEST_REVERSAL, _CRAWL = 2.0, 0.5  # m/s: the least worth a look, and what stops at once.
 _WANDER = 10.0  # m. A parked car's fix turns back all the time, but stays within this.
 _ORIGIN = 2.0  # m. Placeholders, such as 0, 0 or -1, -1, lie within this of the origin.
+_BATCH = 20_000  # About so many fixes are judged at once, since they fit in the processor's cache.
 
 
 def mark_jumps(samples: pd.DataFrame, report: Report) -> pd.DataFrame:
     """Drop what a track only jumps to, and mark each other jump's end in the column ``jump``."""
     jump, reversal = _find_jumps(samples)
+    if not jump.any():
+        return samples.assign(jump=reversal)
     stray = _find_strays(samples, jump)
     report.count_samples("Stray positions and placeholders dropped", samples, stray)
     # Without its strays, a track may well be whole.
@@ -63,15 +66,20 @@ def _find_jumps(samples: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """Return two masks: of the samples that a jump leads to, and that a reversal does."""
     t, point, speed = samples["t"].to_numpy(), as_points(samples), samples["speed"].to_numpy()
     begins = ~continues(samples) | (change(samples, "t") > LONGEST_STEP)
-    fresh = np.flatnonzero(_is_fresh(t, point, begins))
-    fixes = _Fixes(t[fresh], point[fresh], speed[fresh], begins[fresh])
-    steps = _suspect_steps(fixes)
-    is_jump = _is_jump(steps)
-
     jump, reversal = np.zeros((2, len(t)), dtype=bool)
-    jump[fresh[steps.to]] = is_jump
-    reversal[fresh[steps.to]] = _is_reversal(steps) & ~_is_beside(steps, steps.to[is_jump])
+    for rows in _in_batches(np.flatnonzero(_is_fresh(t, point, begins)), begins):
+        steps = _suspect_steps(_Fixes(t[rows], point[rows], speed[rows], begins[rows]))
+        is_jump = _is_jump(steps)
+        jump[rows[steps.to]] = is_jump
+        reversal[rows[steps.to]] = _is_reversal(steps) & ~_is_beside(steps, steps.to[is_jump])
     return jump, reversal
+
+
+def _in_batches(rows: np.ndarray, begins: np.ndarray) -> list[np.ndarray]:
+    """Split ``rows`` into batches of whole runs. ``begins`` marks the first row of each run."""
+    starts = np.flatnonzero(begins[rows])
+    opens_a_batch = np.diff(starts // _BATCH) > 0
+    return np.split(rows, starts[1:][opens_a_batch])
 
 
 def _is_fresh(t: np.ndarray, point: np.ndarray, begins: np.ndarray) -> np.ndarray:
@@ -79,7 +87,9 @@ def _is_fresh(t: np.ndarray, point: np.ndarray, begins: np.ndarray) -> np.ndarra
     moved = begins | (np.diff(point, prepend=0) != 0)
     first, last = _bounds(moved)
     stands = t[last] - t[first] > LONGEST_HOLD
-    is_placeholder = (np.abs(point) < _ORIGIN) & moved[first - 1]  # Among fixes that are not held.
+    # A logger that holds its fixes holds each one. A repeat of 0, 0 after a lone fix is padding.
+    follows_a_lone_fix = moved[first - 1]
+    is_placeholder = (np.abs(point) < _ORIGIN) & follows_a_lone_fix
     return moved | stands | is_placeholder
 
 
@@ -115,7 +125,7 @@ class _Fixes:
 
         The motion before the step foretells an end, as does that after it, and their mean. The
         nearest of the three counts. A step also misses by as much as it is longer than the logged
-        speed allows, unless the motion on both sides bears it out: then the speed is wrong.
+        speed allows, unless the motion on each known side bears it out: then the speed is wrong.
         """
         step = np.diff(self.point, prepend=self.point[0])
         off_before, off_after = step - self.before * self.seconds, step - self.after * self.seconds
@@ -152,12 +162,8 @@ def _suspect_steps(fixes: _Fixes) -> _Steps:
     turns_back = dot(fixes.before, fixes.after) < -(_SLOWEST_REVERSAL**2)
     to = np.flatnonzero(~fixes.begins & ((miss > _CORNER) | turns_back))
 
-    first, last, behind, ahead = (
-        fixes.first[to],
-        fixes.last[to],
-        fixes.behind[to - 1],
-        fixes.ahead[to],
-    )
+    first, last = fixes.first[to], fixes.last[to]
+    behind, ahead = fixes.behind[to - 1], fixes.ahead[to]
     before, after = fixes.before[to], fixes.after[to]
     window = np.minimum(t[ahead] - t[to], t[to - 1] - t[behind])
     logged = np.maximum(fixes.speed[behind], fixes.speed[ahead])
@@ -180,10 +186,11 @@ def _suspect_steps(fixes: _Fixes) -> _Steps:
 def _usual(
     values: np.ndarray, to: np.ndarray, first: np.ndarray, last: np.ndarray, most: int
 ) -> np.ndarray:
-    """Return the usual value of the ``most`` steps before each, or of those after if that is more.
+    """Return the mean of ``values`` before some steps, or that after them, whichever is greater.
 
     ``values`` has one for the step to each fix. The steps in question lead to the fixes ``to``, in
-    runs from ``first`` to ``last``. The mean is geometric, so a few jumps hardly raise it.
+    runs from ``first`` to ``last``. Each mean is over ``most`` steps, or over the whole of a
+    shorter run. It is geometric, so a few jumps hardly raise it.
     """
     if not len(to):
         return np.empty(0)

@@ -36,12 +36,14 @@ def find_leaps(samples: pd.DataFrame) -> np.ndarray:
         # After a logger has repeated a fix, the next one is as far on as all that time allows.
         fresh = np.flatnonzero((metres > 0) | ~continues(samples))
         rows = np.flatnonzero(leap)
-        held = t[rows] - t[fresh[fresh.searchsorted(rows) - 1]]
+        last_fresh = fresh[fresh.searchsorted(rows) - 1]
+        held = t[rows] - t[last_fresh]
         leap[rows] = (held > LONGEST_HOLD) | (metres[rows] > _reach(held))
     return leap
 
 
 def _reach(seconds: np.ndarray) -> np.ndarray:
+    """Return the most metres between two fixes of one road user that are ``seconds`` apart."""
     return _POSITION_ERROR + TOP_SPEED * seconds
 
 
@@ -91,16 +93,27 @@ def _steady_strides(samples: pd.DataFrame) -> pd.DataFrame:
 
     A stride counts only if it moves, and is like the one before it, which no jump or jitter is.
     """
-    intervals = change(samples[:1000], "t")[continues(samples[:1000])]
-    stride = max(round(WINDOW / np.median(intervals)), 1) if len(intervals) else 1
-    thinned = samples[::stride]
-    seconds, points = change(thinned, "t"), as_points(thinned)
-    velocity = np.diff(points, prepend=points[0]) / np.where(continues(thinned), seconds, np.inf)
+    thinned = samples[:: _rows_in_a_window(samples)]
+    points = as_points(thinned)
+    seconds = np.where(continues(thinned), change(thinned, "t"), np.inf)  # None between agents.
+    velocity = np.diff(points, prepend=points[0]) / seconds
     speed = np.abs(velocity)
-    steady = (speed > _UNDER_WAY) & (np.abs(velocity - np.roll(velocity, 1)) < speed / 2)
+    like_the_last = np.abs(velocity - np.roll(velocity, 1)) < speed / 2
 
-    kinds = thinned["kind"].cat
+    excess = speed / _speed_limits(thinned)
+    strides = pd.DataFrame({"file": thinned["file"].to_numpy(), "speed": speed, "excess": excess})
+    return strides[(speed > _UNDER_WAY) & like_the_last]
+
+
+def _rows_in_a_window(samples: pd.DataFrame) -> int:
+    """Return how many samples make half a second, and at least one, as the first rows show."""
+    head = samples[:1000]
+    intervals = change(head, "t")[continues(head)]
+    return max(round(WINDOW / np.median(intervals)), 1) if len(intervals) else 1
+
+
+def _speed_limits(samples: pd.DataFrame) -> np.ndarray:
+    """Return for each sample the m/s above which its kind of traffic is implausible."""
+    kinds = samples["kind"].cat
     limits = np.array([_FASTEST_BY_KIND.get(broad_kind(k), _FASTEST) for k in kinds.categories])
-    limit = limits[kinds.codes] * np.where(thinned["speed"].notna(), _WITH_SPEEDS, 1)
-    columns = {"file": thinned["file"].to_numpy(), "speed": speed, "excess": speed / limit}
-    return pd.DataFrame(columns)[steady]
+    return limits[kinds.codes] * np.where(samples["speed"].notna(), _WITH_SPEEDS, 1)

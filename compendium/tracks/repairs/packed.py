@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from compendium.tracks.kinds import broad_kind
-from compendium.tracks.repairs.steps import WINDOW, as_points
+from compendium.tracks.repairs.steps import WINDOW, as_points, runs
 from compendium.tracks.report import Report, some
 
 
@@ -42,6 +42,13 @@ class Packed:
 
     def rows_of(self, track: int) -> np.ndarray:
         return np.arange(self.starts[track], self.starts[track] + self.sizes[track])
+
+    def stretches(self, marked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the first row and the size of each run of ``marked`` rows within one track."""
+        begins = np.append(True, marked[1:] != marked[:-1])
+        begins[self.starts] = True
+        starts, sizes = runs(begins)
+        return starts[marked[starts]], sizes[marked[starts]]
 
     def around(self, rows: np.ndarray, seconds: float) -> tuple[np.ndarray, np.ndarray]:
         """Return the rows ``seconds`` before and after ``rows``: a step or more, within a track."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from compendium.tracks.repairs.packed import Packed
-from compendium.tracks.repairs.steps import as_points, runs
+from compendium.tracks.repairs.steps import as_points
 from compendium.tracks.report import Report
 
 _STANDING, _ABOUT_ZERO = 0.5, 0.25  # m/s
@@ -30,6 +30,7 @@ class _Stand:
 
     @property
     def spread(self) -> float:
+        """The root mean square of the metres from the middle."""
         offsets = self.points - self.points.mean()
         return float(np.sqrt(np.vdot(offsets, offsets).real / len(offsets)))
 
@@ -85,10 +86,10 @@ def _find_stands(
     half = _VOTERS // 2
     votes_for_moving = np.convolve(speed >= _STANDING, np.ones(_VOTERS))[half:-half]
     slow = ~given | (votes_for_moving <= half)
-    starts, sizes = runs(np.diff(2 * packed.owner + slow, prepend=-1) != 0)
+    starts, sizes = packed.stretches(slow)
     stops, seconds = starts + sizes, sizes * packed.steps[packed.owner[starts]]
     gets_nowhere = np.abs(points[stops - 1] - points[starts]) < _FASTEST_DRIFT * seconds
-    is_stand = slow[starts] & (seconds > _SHORTEST_STAND) & gets_nowhere
+    is_stand = (seconds > _SHORTEST_STAND) & gets_nowhere
     return list(map(slice, starts[is_stand], stops[is_stand]))
 
 
@@ -118,6 +119,7 @@ def _creeps(stand: _Stand) -> bool:
     heading = (stand.points[-1] - stand.points[0]) / stand.advance
     turned = (stand.points - stand.points.mean()) / heading
     along, across = turned.real, turned.imag
+    # What is left over by the best path that never goes back, and by the best parabola.
     backwards = along - isotonic_regression(along).x
     parabola = np.vander(along, 3)
     sideways = across - parabola @ np.linalg.lstsq(parabola, across, rcond=None)[0]

@@ -45,10 +45,12 @@ def sort_samples(samples: pd.DataFrame) -> pd.DataFrame:
     # Most files are in order of time within each id, and small integers sort in linear time.
     agent = agent.astype(np.min_scalar_type(agent.max()))
     order = np.argsort(agent, kind="stable")
-    if ((np.diff(t[order]) < 0) & (np.diff(agent[order]) == 0)).any():
+    goes_back_in_time = (np.diff(t[order]) < 0) & (np.diff(agent[order]) == 0)
+    if goes_back_in_time.any():
         order = np.lexsort((t, agent))
     samples = samples.assign(agent=agent)
-    return samples if (np.diff(order) == 1).all() else samples.take(order).reset_index(drop=True)
+    was_in_order = (np.diff(order) == 1).all()
+    return samples if was_in_order else samples.take(order).reset_index(drop=True)
 
 
 def drop_repeats(samples: pd.DataFrame, duplicates: str, report: Report) -> pd.DataFrame:
@@ -68,10 +70,10 @@ def drop_repeats(samples: pd.DataFrame, duplicates: str, report: Report) -> pd.D
             "to first, mean or drop."
         )
     report.count_samples("Repeated samples dropped", samples, again & ~clash)
-    moment = np.cumsum(~again)
+    moment = np.cumsum(~again)  # The rows of one agent and time share a number.
     disputed = np.isin(moment, moment[clash])
     if duplicates == "drop":
-        gone = disputed & (clash | ~again)
+        gone = disputed & (clash | ~again)  # Mere repeats have been counted.
         report.count_samples("Conflicting samples dropped", samples, gone)
         return keep(samples, ~again & ~disputed)
     if duplicates == "mean":

@@ -8,7 +8,7 @@ import pandas as pd
 from compendium.errors import InputError
 from compendium.tracks.kinds import WALKER_OR_CYCLIST
 from compendium.tracks.repairs.packed import Packed
-from compendium.tracks.repairs.steps import TOP_SPEED, WINDOW, as_points, runs, spans
+from compendium.tracks.repairs.steps import TOP_SPEED, WINDOW, as_points, spans
 from compendium.tracks.report import Report
 
 # How many of each unit make 1 m/s.
@@ -38,13 +38,19 @@ def convert_speeds(packed: Packed, in_feet: Sequence[bool], scale: float, report
     both = pd.DataFrame({"given": speed[probes], "measured": packed.pace(probes)}, index=probes)
     divisors = np.ones(len(report.files))
     for file, pairs in both.groupby(files[packed.owner[probes]]):
-        faster = pairs.max(axis=1)
-        moving = (faster > np.clip(faster.max() / 2, _WALKING, _DRIVING)) & (pairs["measured"] > 0)
-        if moving.any() and not _all_creep(packed, pairs):
-            ratios = (pairs["given"] / pairs["measured"])[moving].to_numpy()
+        ratios = _ratios_in_motion(pairs["given"].to_numpy(), pairs["measured"].to_numpy())
+        if len(ratios) and not _all_creep(packed, pairs):
             divisors[file] = _find_divisor(ratios, report.files[file], in_feet[file], scale, report)
     if (divisors != 1).any():
         packed.values["speed"] = speed / divisors[files][packed.owner]
+
+
+def _ratios_in_motion(given: np.ndarray, measured: np.ndarray) -> np.ndarray:
+    """Return the ``given`` speeds over those ``measured``, where either is clear of the noise."""
+    faster = np.fmax(given, measured)
+    least = np.clip(faster.max() / 2, _WALKING, _DRIVING)  # The slower the traffic, the lower.
+    moving = (faster > least) & (measured > 0)
+    return given[moving] / measured[moving]
 
 
 def _all_creep(packed: Packed, pairs: pd.DataFrame) -> bool:
@@ -66,11 +72,13 @@ def _find_divisor(
         units += [(unit, size * scale) for unit, size in {"m/s": 1, **_USUAL_UNITS}.items()]
     for unit, size in units:
         # Speeds that have been read as feet, and still seem so, mean positions in metres.
-        if abs(ratio / size - 1) < _FITS and not (in_feet and unit == "ft/s"):
+        converted_already = in_feet and unit == "ft/s"
+        if abs(ratio / size - 1) < _FITS and not converted_already:
             report.note(f"Speed: assumed to be in {unit}, which fits the positions", file)
             return size
     # Noisy positions also make the speeds seem low, but never by a steady factor.
-    too_low = high < min(1 / _CONTRADICTION, _CONTRADICTION * low)
+    is_steady = high < _CONTRADICTION * low
+    too_low = high < 1 / _CONTRADICTION and is_steady
     if len(ratios) >= _ENOUGH and (low > _CONTRADICTION or too_low):
         raise InputError(
             f"{file}: the speeds are {ratio:.3g} times what the positions and times imply. If the "
@@ -92,11 +100,10 @@ def forget_dropouts(packed: Packed, report: Report) -> None:
     speed = packed.values["speed"].to_numpy(copy=True)
     silent = speed < _SILENT
     if silent.any():
-        starts, sizes = runs(np.diff(2 * packed.owner + silent, prepend=-1) != 0)
-        starts, sizes = starts[silent[starts]], sizes[silent[starts]]
+        starts, sizes = packed.stretches(silent)
         wrong = _carries_on(packed, starts, starts + sizes - 1)
         speed[spans(starts[wrong], sizes[wrong])] = np.inf
-    dropouts = speed > TOP_SPEED
+    dropouts = speed > TOP_SPEED  # Those just marked, and codes such as 655.35.
     if dropouts.any():
         report.count("Speeds that drop out, replaced by those of the positions", dropouts.sum())
         packed.values["speed"] = np.where(dropouts, np.nan, speed)
@@ -111,8 +118,9 @@ def _carries_on(packed: Packed, first: np.ndarray, last: np.ndarray) -> np.ndarr
     # pace, but no such speed.
     beside = np.fmax(speed[before], speed[after])
     keeps_pace = (0.6 * beside < pace) & (pace < 2 * beside)
-    cannot_stop = pace > np.maximum(_DRIVING, 1 + _BRAKING * packed.steps[packed.owner[first]])
-    sets_off = last == packed.starts[packed.owner[first]]  # As a simulator's new vehicle does.
+    track = packed.owner[first]
+    cannot_stop = pace > np.maximum(_DRIVING, 1 + _BRAKING * packed.steps[track])  # In one step.
+    sets_off = last == packed.starts[track]  # As a simulator's new vehicle does.
     travels = np.abs(as_points(values, last) - as_points(values, first)) > _BEYOND_WANDER
     return (keeps_pace & cannot_stop & ~sets_off) | travels
 

@@ -24,7 +24,9 @@ def continues(samples: pd.DataFrame) -> np.ndarray:
 def change(samples: pd.DataFrame, column: str) -> np.ndarray:
     """Return each sample's difference from the one before; the first has zero."""
     values = samples[column].to_numpy()
-    return np.diff(values, prepend=values[:1])
+    differences = np.zeros_like(values)
+    np.subtract(values[1:], values[:-1], out=differences[1:])  # np.diff would copy the column.
+    return differences
 
 
 def moves(samples: pd.DataFrame) -> np.ndarray:

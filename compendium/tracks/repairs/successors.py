@@ -55,6 +55,7 @@ def join_successors(
     sizes = np.diff(starts, append=len(samples))
     pieces = np.flatnonzero(sizes > 1)  # A lone sample has no motion.
     first, last, step = starts[pieces], (starts + sizes - 1)[pieces], step[pieces]
+    # The motion at each end is measured over so many rows.
     inwards = np.clip(np.rint(WINDOW / step), 1, last - first).astype(int)
     heads, tails = _ends(samples, first, first + inwards), _ends(samples, last, last - inwards)
 
@@ -96,6 +97,7 @@ def _pairs_in_turn(
     reach = _MISS + _SEARCH_SPEED * max(longest.max(), _LONGEST_OVERLAP)
 
     def tree(ends: _Ends) -> KDTree:
+        """Index the ends. Time counts as the way made in it, and other scenes are out of reach."""
         axes = [ends.point.real, ends.point.imag, _SEARCH_SPEED * ends.t, 2.0 * reach * scene]
         return KDTree(np.column_stack(axes))
 
@@ -139,8 +141,8 @@ def _choose_links(fits: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     steady = fits[fits["steady"]]
     free = ~fits["earlier"].isin(steady["earlier"]) & ~fits["later"].isin(steady["later"])
     fits = _without_shortcuts(fits[fits["steady"] | free])
-    best = [fits.groupby(end)["miss"].transform("min") for end in _ENDS]
-    fits = fits[fits["miss"] < np.minimum(*best) + _CLEARLY]
+    best_for_earlier, best_for_later = (fits.groupby(end)["miss"].transform("min") for end in _ENDS)
+    fits = fits[fits["miss"] < np.minimum(best_for_earlier, best_for_later) + _CLEARLY]
     has_rival = fits.duplicated("earlier", keep=False) | fits.duplicated("later", keep=False)
     return fits.loc[~has_rival, _ENDS].to_numpy(), fits.loc[has_rival, _ENDS].to_numpy()
 
@@ -159,9 +161,9 @@ def _miss_if_accelerating(lost: _Ends, found: _Ends) -> np.ndarray:
     way, seconds = found.point - lost.point, found.t - lost.t
     speed = (np.abs(lost.velocity) + np.abs(found.velocity)) / 2
     direction = np.exp(1j * np.angle(lost.velocity + found.velocity))
-    possible = np.abs(found.velocity - lost.velocity) < _VELOCITY_NOISE + _GRIP * (
-        np.abs(seconds) + WINDOW
-    )
+    # Each velocity is a mean over a window, so there is that much more time between the two.
+    greatest_change = _VELOCITY_NOISE + _GRIP * (np.abs(seconds) + WINDOW)
+    possible = np.abs(found.velocity - lost.velocity) < greatest_change
     return np.where(possible, np.abs(way - speed * direction * seconds), np.inf)
 
 

@@ -1,5 +1,7 @@
 """A trailer that has a track of its own, and so would repeat each conflict of its vehicle."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from compendium.tracks.kinds import UNPOWERED
@@ -31,25 +33,31 @@ def join_trailers(packed: Packed, report: Report) -> Packed:
     if not is_trailer.any():
         return packed
     pairs = find_companions(packed, ~np.isin(kinds, UNPOWERED), _LONGEST_HITCH + _SLACK)
-    hitches = [
-        (length, vehicle, trailer)
-        for vehicle, trailer in np.vstack([pairs, pairs[:, ::-1]])
-        if is_trailer[trailer] and not is_trailer[vehicle]
-        if (length := _hitch(packed, vehicle, trailer)) < _LONGEST_HITCH
-    ]
-    rigs = {}  # Of several vehicles ahead of a trailer, the nearest tows it.
-    for length, vehicle, trailer in sorted(hitches):
-        if trailer not in rigs:
-            rigs[trailer] = vehicle
+    towed_by = {}  # Of several vehicles ahead of a trailer, the nearest tows it.
+    for length, vehicle, trailer in sorted(_find_hitches(packed, pairs, is_trailer)):
+        if trailer not in towed_by:
+            towed_by[trailer] = vehicle
             _couple(packed, vehicle, trailer, length)
 
-    links = [(vehicle, trailer) for trailer, vehicle in rigs.items()]
-    alone = [[trailer] for trailer in np.flatnonzero(is_trailer).tolist() if trailer not in rigs]
+    links = [(vehicle, trailer) for trailer, vehicle in towed_by.items()]
+    alone = [[track] for track in np.flatnonzero(is_trailer).tolist() if track not in towed_by]
     packed.count("Vehicles joined to the trailer that they tow", links, report)
     packed.count("Trailers that nothing is seen to tow, kept", alone, report)
-    return (
-        merge(packed, np.array(links), np.where(is_trailer, 0, packed.sizes)) if links else packed
-    )
+    if not links:
+        return packed
+    return merge(packed, np.array(links), merit=np.where(is_trailer, 0, packed.sizes))
+
+
+def _find_hitches(
+    packed: Packed, pairs: np.ndarray, is_trailer: np.ndarray
+) -> Iterator[tuple[float, int, int]]:
+    """Yield the length, the vehicle and the trailer of each of ``pairs`` that could be hitched."""
+    either_way_round = np.vstack([pairs, pairs[:, ::-1]])
+    for vehicle, trailer in either_way_round:
+        if is_trailer[trailer] and not is_trailer[vehicle]:
+            length = _hitch(packed, vehicle, trailer)
+            if length < _LONGEST_HITCH:
+                yield length, vehicle, trailer
 
 
 def _hitch(packed: Packed, vehicle: int, trailer: int) -> float:
@@ -57,9 +65,8 @@ def _hitch(packed: Packed, vehicle: int, trailer: int) -> float:
     ahead, behind = shared_rows(packed, vehicle, trailer)
     velocity = packed.velocity(behind)
     moving = np.abs(velocity) > HAS_A_HEADING
-    if moving.sum() * packed.steps[trailer] < _SHORTEST_TOW or not on_one_level(
-        packed, ahead, behind
-    ):
+    seconds_moving = moving.sum() * packed.steps[trailer]
+    if seconds_moving < _SHORTEST_TOW or not on_one_level(packed, ahead, behind):
         return np.inf
     hitch = as_points(packed.values, ahead) - as_points(packed.values, behind)
     length = float(np.median(np.abs(hitch)))
@@ -74,12 +81,15 @@ def _couple(packed: Packed, vehicle: int, trailer: int, hitch: float) -> None:
     """Lengthen the vehicle. Move the trailer up to it, to stand in where only that is seen."""
     roster, rows = packed.roster, packed.rows_of(trailer)
     own = roster.loc[trailer].reindex(["length", "front"]).fillna({"length": _USUAL_LENGTH})
-    roster.loc[vehicle, "trailer_end"] = hitch + own["length"] * (1 if own["front"] == 1 else 0.5)
+    share_behind = 1 if own["front"] == 1 else 0.5  # It is tracked at its front, or its middle.
+    roster.loc[vehicle, "trailer_end"] = hitch + own["length"] * share_behind
+    # The joined track must not take its sizes or its kind from the trailer.
     roster.loc[trailer, roster.columns.intersection(["length", "width"])] = np.nan
     roster.loc[trailer, "kind"] = "vehicle"
 
     velocity = packed.velocity(rows)
     moving = np.abs(velocity) > HAS_A_HEADING
+    # While it stands, its heading is taken from the motion before and after.
     heading = np.interp(rows, rows[moving], np.unwrap(np.angle(velocity[moving])))
     packed.values.loc[rows, "x"] += hitch * np.cos(heading)
     packed.values.loc[rows, "y"] += hitch * np.sin(heading)

@@ -31,17 +31,19 @@ def join_twins(packed: Packed, report: Report) -> Packed:
     seconds = count_seconds_alongside(packed, no_walker, _ALONGSIDE)
     lasting = set(seconds.index[seconds >= _LONG_ENOUGH])
     # In one file, pedestrians that keep together are a couple.
-    among = no_walker | (packed.roster["file"].nunique() > 1)
+    several_files = packed.roster["file"].nunique() > 1
+    among = no_walker | several_files
     coinciding = {
         tuple(pair)
         for pair in find_companions(packed, among, _INSIDE_A_CAR)
         if _coincide(packed, pair, set(kinds[pair]))
     }
     twins = {pair for pair in coinciding if pair in lasting or not _found_at_once(packed, pair)}
+    doubtful = (lasting | coinciding) - twins
 
     for what, pairs in (
         ("Road users with two ids at once, joined under the first", twins),
-        ("Pairs of ids that may be one vehicle, both kept", (lasting | coinciding) - twins),
+        ("Pairs of ids that may be one vehicle, both kept", doubtful),
     ):
         longer_first = [sorted(pair, key=lambda n: -packed.sizes[n]) for pair in sorted(pairs)]
         packed.count(what, longer_first, report)
@@ -58,15 +60,19 @@ def _coincide(packed: Packed, pair: np.ndarray, kinds: set[str]) -> bool:
 
 
 def _room_for_two(packed: Packed, pair: np.ndarray, kinds: set[str]) -> float:
-    """Return the metres within which two tracks of these broad ``kinds`` cannot be two."""
+    """Return the metres within which two tracks of these broad ``kinds`` cannot be two.
+
+    It is 0 where they may be two however close they are.
+    """
     known = kinds - {"vehicle"}
     if known and known <= set(WIDE):
         return _INSIDE_A_CAR
     if len(known) > 1:
         return 0.0  # One may be a rider, a passenger or a load.
     two_files = not _in_one_file(packed, pair)
-    if known == {"pedestrian"} or (not known and all(_walks(packed, track) for track in pair)):
-        return _INSIDE_ANY if two_files else 0.0
+    seem_to_walk = not known and all(_walks(packed, track) for track in pair)
+    if known == {"pedestrian"} or seem_to_walk:
+        return _INSIDE_ANY if two_files else 0.0  # One tracker that sees two has seen a couple.
     seems_a_car = not known and (two_files or _take_turns(packed, pair))
     return _INSIDE_A_CAR if seems_a_car else _INSIDE_ANY
 
@@ -89,4 +95,5 @@ def _in_one_file(packed: Packed, pair: Sequence[int] | np.ndarray) -> bool:
 
 
 def _walks(packed: Packed, track: int) -> bool:
+    """Whether a track is never too fast for a pedestrian."""
     return bool(packed.pace(packed.rows_of(track)).max() < _RUNNING)

@@ -31,7 +31,8 @@ def drop_unmatched(samples: pd.DataFrame, report: Report) -> pd.DataFrame:
 def _is_one_road_user(samples: pd.DataFrame) -> np.ndarray:
     """Return the mask of the samples whose agent moves steadily, and is never in two places."""
     same, seconds, points = continues(samples), change(samples, "t"), as_points(samples)
-    bend = np.abs(np.diff(np.diff(points, prepend=points[0]), prepend=0))
+    step = np.diff(points, prepend=points[0])
+    bend = np.abs(np.diff(step, prepend=0))
     steady = pd.Series(same & (bend < _STEADY_METRES) & (seconds < _STEADY_SECONDS))
     in_two_places = pd.Series(same & (seconds == 0) & (moves(samples) > 0))
     agent = samples["agent"].to_numpy()
