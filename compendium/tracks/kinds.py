@@ -60,10 +60,13 @@ def plain_kind(label: str) -> str:
     if kind := _KIND_OF.get(simplify(label) or "vehicle"):
         return kind
     words = set(re.findall(r"[^\W_]+", label.lower()))
-    kinds = {_KIND_OF.get(word, "other") for word in words - _FILLERS or words & {"vehicle"}}
+    # "vehicle" is a filler beside another word, but is the kind where there is none.
+    telling = (words - _FILLERS) or (words & {"vehicle"})
+    kinds = {_KIND_OF.get(word, "other") for word in telling}
     if kinds == set(UNPOWERED):
         return WALKER_OR_CYCLIST
-    return kinds.pop() if len(kinds) == 1 and kinds != {"other"} else label.lower()
+    names_one_kind = len(kinds) == 1 and kinds != {"other"}
+    return kinds.pop() if names_one_kind else label.lower()
 
 
 def broad_kind(label: str) -> str:
@@ -120,7 +123,8 @@ def select_kinds(tracks: pd.DataFrame, kinds: str | Sequence[str] | None = None)
     if "kind" not in table:
         table = table.assign(kind="vehicle")
     kind = table["kind"].astype("string").fillna("vehicle")
-    counts = kind[~table.duplicated(["scene", "track"]).to_numpy()].value_counts().sort_index()
+    starts_a_track = ~table.duplicated(["scene", "track"]).to_numpy()
+    counts = kind[starts_a_track].value_counts().sort_index()
     if kinds is None:
         kept = [label for label in kind.unique() if not _has_no_motor(label)]
         unknown = [label for label in kept if plain_kind(label) not in _SPELLINGS]
@@ -145,17 +149,25 @@ def select_kinds(tracks: pd.DataFrame, kinds: str | Sequence[str] | None = None)
 
 
 def _as_read(names: list[str], labels: Sequence[str]) -> set[str]:
-    """Add to ``names`` what the reader makes of the compound ones, as ``bus`` of ``bus_bus``."""
-    renamed = [name for name in names if name not in labels and simplify(name) not in _KIND_OF]
-    plain = set(map(plain_kind, renamed))
-    return {*names, *plain, *(UNPOWERED if WALKER_OR_CYCLIST in plain else ())}
+    """Add to ``names`` what the reader makes of the compound ones, as ``bus`` of ``bus_bus``.
+
+    A name that is among the table's ``labels``, or is a mere spelling such as ``taxi``, selects
+    no more than itself.
+    """
+    compound = [name for name in names if name not in labels and simplify(name) not in _KIND_OF]
+    plain = set(map(plain_kind, compound))
+    if WALKER_OR_CYCLIST in plain:  # The reader has since told the two apart by their speed.
+        plain.update(UNPOWERED)
+    return {*names, *plain}
 
 
 def _words(label: str) -> set[str]:
+    """Return the runs of letters in ``label``, in lower case."""
     return set(re.findall(r"[^\W\d_]+", label.lower()))
 
 
 def _has_no_motor(label: str) -> bool:
+    """Whether ``label`` is known to name something other than a motor vehicle."""
     marked = not _words(label).isdisjoint(_NO_MOTOR_WORDS.split())
     motorised = not _words(label).isdisjoint(_MOTOR_WORDS.split())
     return (marked and not motorised) or simplify(label) in _NO_MOTOR_LABELS.split()

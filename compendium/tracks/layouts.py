@@ -83,6 +83,8 @@ SYNONYMS = {
 }
 #: The roles that tell of the body. A file is read as well without them.
 BODY = ("vehicle_length", "vehicle_width", "z", "tracked_point", "trailer_end")
+# Where a row holds two agents, a plain id is the pair's, and each agent has roles of its own:
+# x1 is played by a header such as x1, pos_x_1 or x_a, and x2 by x2, pos_x_2 or x_b.
 _PAIRED = {
     "scene": "vehicle_encountering_id encounter_id encounter pair_id pair interaction_id "
     f"{SYNONYMS['scene']} id",

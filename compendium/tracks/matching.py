@@ -98,6 +98,7 @@ def _is_row_of(layout: Layout, cells: Sequence[str]) -> bool:
 
 
 def _are_sumos(headers: Sequence[str]) -> bool:
+    """Whether the headers begin as SUMO's do, are all SUMO's, and include one of its own."""
     names = [simplify(header) for header in headers if header]
     telling = set(names) - set(_SUMO_COMMON.split())
     only_sumos = bool(telling) and telling <= set(_SUMO_OWN.split())
@@ -122,12 +123,7 @@ def _match(name: str, headers: Sequence[str], chosen: Mapping[str, str]) -> Matc
     positions = {role: place for role, place in named.items() if place is not None}
     not_found = [f"the column {chosen[role]!r}" for role in named if role not in positions]
 
-    displaced = {other for role in positions for other in _DISPLACES.get(role, ())}
-    for role, synonyms in {**SYNONYMS, **layout.columns}.items():
-        found = (places.get(simplify(synonym)) for synonym in synonyms.split())
-        free = [place for place in found if place is not None and place not in positions.values()]
-        if free and role not in chosen and role not in displaced:
-            positions[role] = free[0]
+    positions = _with_recognised(positions, layout, places, chosen)
     if "kind" not in chosen:
         positions |= _scores(layout, places)
 
@@ -135,6 +131,20 @@ def _match(name: str, headers: Sequence[str], chosen: Mapping[str, str]) -> Matc
     positions = {role: place for role, place in positions.items() if role not in doubtful}
     positions = _without_second_best(positions)
     return Match(name, positions, not_found + _missing(layout, set(positions), chosen))
+
+
+def _with_recognised(
+    named: Positions, layout: Layout, places: Mapping[str, int], chosen: Mapping[str, str]
+) -> Positions:
+    """Add to the roles that the user ``named`` those that a header shows. No column plays two."""
+    positions = dict(named)
+    displaced = {other for role in named for other in _DISPLACES.get(role, ())}
+    for role, synonyms in {**SYNONYMS, **layout.columns}.items():
+        found = (places.get(simplify(synonym)) for synonym in synonyms.split())
+        free = [place for place in found if place is not None and place not in positions.values()]
+        if free and role not in chosen and role not in displaced:
+            positions[role] = free[0]
+    return positions
 
 
 def _places(headers: Sequence[str]) -> dict[str, int]:
@@ -169,6 +179,7 @@ def _scores(layout: Layout, places: Mapping[str, int]) -> Positions:
 
 
 def _is_repeated(headers: Sequence[str], position: int) -> bool:
+    """Whether another header is the one at ``position``, but for case and spacing."""
     return list(map(simplify, headers)).count(simplify(headers[position])) > 1
 
 

@@ -54,6 +54,7 @@ _COLUMNS = (
     "tracked_point",
     "trailer_end",
 )
+_LARGEST_LONGITUDE = 180
 
 
 def read_tracks(path: Paths | pd.DataFrame, **options: Any) -> pd.DataFrame:
@@ -109,6 +110,7 @@ def list_files(path: Paths) -> list[Path]:
 def _read_sources(
     path: Paths | pd.DataFrame, options: ReaderOptions, report: Report
 ) -> list[Source]:
+    """Read each table at ``path``. A file of no tracks is passed over, unless it was named."""
     if is_frame(path):
         return [_as_source(read_frame(path, options), "", options, {}, report)]
     files = find_files(path)
@@ -117,7 +119,8 @@ def _read_sources(
         try:
             sources += _read_file(file, name, options, report)
         except NotTracksError as error:
-            if files[file]:
+            was_named = files[file]
+            if was_named:
                 raise InputError(str(error)) from None
             failures.append(error)
             report.note("Passed over for holding no tracks", name)
@@ -127,13 +130,14 @@ def _read_sources(
 
 
 def _read_file(file: Path, name: str, options: ReaderOptions, report: Report) -> list[Source]:
+    """Read the tables of one file. Its side files give the frame rate and kinds that they lack."""
     sources, sides = [], side_files(file)
     for table in read_tables(file, name, options, report):
         roles = set(table.columns)
         if "recordingMeta" in sides and "t" not in roles and options.frame_rate is None:
             options = replace(options, frame_rate=read_frame_rate(sides["recordingMeta"], report))
-        has_kinds = "tracksMeta" in sides and "kind" not in roles
-        kinds = read_kinds(sides["tracksMeta"], report) if has_kinds else {}
+        needs_kinds = "tracksMeta" in sides and "kind" not in roles
+        kinds = read_kinds(sides["tracksMeta"], report) if needs_kinds else {}
         sources.append(_as_source(table, str(file.parent), options, kinds, report))
     return sources
 
@@ -141,6 +145,7 @@ def _read_file(file: Path, name: str, options: ReaderOptions, report: Report) ->
 def _as_source(
     table: Table, folder: str, options: ReaderOptions, kinds: dict[str, str], report: Report
 ) -> Source:
+    """Read a table's samples, and keep what it takes to join them to those of other tables."""
     frames = read_samples(table, options, kinds, report)
     has_scenes, assumed = "scene" in table.columns, is_unit_assumed(table, options)
     return Source(table.name, folder, table.match.name, has_scenes, assumed, frames)
@@ -173,6 +178,7 @@ def _mend_tracks(
     packed: Packed, sources: list[Source], options: ReaderOptions, report: Report
 ) -> Packed:
     """Complete the speeds and the kinds, and leave one track for each road user."""
+    # A speed may be in another unit than the positions, if those are in feet or were scaled.
     in_feet = [LAYOUTS[s.layout].length_unit == "ft" and not options.length_unit for s in sources]
     scale = 1.0 if isinstance(options.length_unit, str | None) else options.length_unit
     convert_speeds(packed, in_feet, scale, report)
@@ -188,10 +194,13 @@ def _mend_tracks(
 
 
 def _note_oddities(packed: Packed, report: Report) -> None:
+    """Report what is no fault, but may show that a column was misread."""
     unspecific = (packed.roster["kind"] == "vehicle").sum()
     report.count("Tracks of no specific kind, taken as vehicles", unspecific)
     x, y = packed.values["x"].to_numpy(), packed.values["y"].to_numpy()
-    if 0 < max(np.ptp(x), np.ptp(y)) < 1 and max(abs(x[0]), abs(y[0])) <= 180:
+    extent = max(np.ptp(x), np.ptp(y))
+    could_be_degrees = max(abs(x[0]), abs(y[0])) <= _LARGEST_LONGITUDE
+    if 0 < extent < 1 and could_be_degrees:
         report.note(
             "All positions lie within 1 m: if x and y are degrees, "
             "name them as longitude and latitude with the option columns"
@@ -205,10 +214,9 @@ def _assemble(packed: Packed) -> pd.DataFrame:
     if "front" in roster:
         roster["tracked_point"] = roster["front"].map({1: "front"})
     order = roster.sort_values(["scene", "track"]).index.to_numpy()
-    owner, rows = (
-        order.repeat(packed.sizes[order]),
-        spans(packed.starts[order], packed.sizes[order]),
-    )
+    # For each row of the result: its track in the roster, and its row among the values.
+    owner = order.repeat(packed.sizes[order])
+    rows = spans(packed.starts[order], packed.sizes[order])
     columns = {}
     for name in _COLUMNS:
         if name in roster:
@@ -220,10 +228,10 @@ def _assemble(packed: Packed) -> pd.DataFrame:
 
 def _number_pieces(roster: pd.DataFrame, start: np.ndarray) -> pd.Series:
     """Return a distinct id for each track: the later pieces of 17 are 17#2, 17#3 and so on."""
-    separator = "#"
+    separator = "#"  # It grows until no id holds it, so that no new id can be an old one.
     while roster["track"].str.contains(separator, regex=False).any():
         separator += "#"
-    number = (
-        roster.take(np.argsort(start, kind="stable")).groupby(["scene", "track"]).cumcount() + 1
-    )
-    return roster["track"] + (separator + number.astype(str)).where(number > 1, "").sort_index()
+    earliest_first = roster.take(np.argsort(start, kind="stable"))
+    number = earliest_first.groupby(["scene", "track"]).cumcount() + 1
+    suffix = (separator + number.astype(str)).where(number > 1, "")
+    return roster["track"] + suffix.sort_index()

@@ -62,6 +62,7 @@ def load_tracks(name: Paths | pd.DataFrame = "urban", **options: Any) -> pd.Data
 
 
 def _read_recording(name: str) -> pd.DataFrame:
+    """Return a recording in metres and seconds. It is stored in whole millimetres and ticks."""
     stored = pd.read_parquet(recording_file(name))
     return pd.DataFrame(
         {

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 
 def _spellings(sizes: dict[str, float]) -> dict[str, float]:
+    """Give each of the names in a key, which spaces separate, an entry of its own."""
     return {name: size for names, size in sizes.items() for name in names.split()}
 
 
@@ -65,6 +66,7 @@ def split_unit(header: str) -> tuple[str, str]:
         return simplify(brackets[1]), simplify(brackets[2])
     if re.fullmatch(r"(?i)(.*[\W_])?[xy][\W_]*min", header):  # The side of a box, not minutes.
         return simplify(header), ""
+    # A unit follows a separator, perhaps with "in", or a change of case: x_m, x in m, TimeMs.
     for boundary in re.finditer(r"(?<=.)[\W_]+(in[\W_]+)?|(?<=[a-z])(?=[A-Z])", header):
         unit = simplify(header[boundary.end() :])
         if unit in UNITS:

@@ -29,6 +29,18 @@ def read_bodies(
 
     ``metres`` is the size of the positions' unit, or ``None`` if they are in degrees.
     """
+    bodies = _read_measures(table, metres, options, report)
+    front = _is_front(table)
+    if np.any(front):
+        report.note("Positions are front bumpers", table.name)
+        bodies["front"] = np.where(front, np.ones(len(table.rows), dtype=np.float32), np.nan)
+    return bodies
+
+
+def _read_measures(
+    table: Table, metres: float | None, options: ReaderOptions, report: Report
+) -> dict[str, np.ndarray]:
+    """Return those of ``_MEASURES`` that some row has, with NaN for what no road user can have."""
     layout, bodies = table.match.layout, {}
     for name, (role, least, most) in _MEASURES.items():
         role = role if role in table.columns else layout.box_sides.get(name, "")
@@ -44,12 +56,13 @@ def read_bodies(
             report.count(f"Samples with no usable {name}", (~usable).sum(), place)
         if usable.any():
             bodies[name] = np.where(usable, values, np.nan)
-    point = table.columns.get("tracked_point")
-    front = matches(point, "(?i)^front$") if point and is_text(point) else layout.front
-    if np.any(front):
-        report.note("Positions are front bumpers", table.name)
-        bodies["front"] = np.where(front, np.ones(len(table.rows), dtype=np.float32), np.nan)
     return bodies
+
+
+def _is_front(table: Table) -> np.ndarray | bool:
+    """Whether the position is the front bumper: as each row says, or else as the layout does."""
+    point = table.columns.get("tracked_point")
+    return matches(point, "(?i)^front$") if point and is_text(point) else table.match.layout.front
 
 
 def _is_altitude(table: Table, metres: float | None, options: ReaderOptions) -> bool:

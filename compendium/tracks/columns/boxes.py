@@ -39,8 +39,10 @@ def recognise_boxes(table: Table, options: ReaderOptions, report: Report) -> Non
     """Take x1, y1, x2 and y2 for a box, and not for two agents, if they behave like one."""
     if table.match.name != "paired":
         return
-    owner = "owner" if "owner" in table.columns else "scene"
-    may_be_boxes = options.layout is None and (owner == "owner" or _headers_allow_boxes(table))
+    # The id of a box's track: a column such as track_id, or else what was taken for the pair's id.
+    has_track_ids = "owner" in table.columns
+    owner = "owner" if has_track_ids else "scene"
+    may_be_boxes = options.layout is None and (has_track_ids or _headers_allow_boxes(table))
     if not (may_be_boxes and _behave_like_boxes(table, owner, options)):
         for role in table.columns.keys() & {"owner", "lost"}:  # Only a box has these.
             table.take(role)
@@ -78,6 +80,7 @@ def _behave_like_boxes(table: Table, owner: str, options: ReaderOptions) -> bool
 
 
 def _is_positive(extent: np.ndarray) -> bool:
+    """Whether nearly all of the extents that are known are 0 or more."""
     return bool((extent >= 0).sum() >= _NEARLY_ALL * np.isfinite(extent).sum())
 
 

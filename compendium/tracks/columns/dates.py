@@ -12,7 +12,10 @@ from compendium.tracks.columns.values import MISSING, as_text, matches
 from compendium.tracks.report import Report
 from compendium.tracks.table import Table
 
-_DAY = 86_400
+_HOUR, _DAY = 3600, 86_400
+# Seconds without a sample, from which on a clock has paused and does not just run.
+_PAUSE = 60
+# [date] [hour:]minute:second [am or pm] [zone] [offset], as in "3/15/2024 1:05:09.5 PM +01:00".
 _MOMENT = (
     r"(?i)^(?:(?P<date>[^:]*?)[\sT_,]+)??"
     r"(?:(?P<hour>\d+):)?(?P<minute>\d{1,2}):(?P<second>[0-6]?\d(?:[.,]\d+)?)"
@@ -39,6 +42,7 @@ def parse_moments(table: Table, role: str, day_first: bool | None, report: Repor
     """Return dates as seconds since 1970 UTC, and bare times of day as seconds since midnight."""
     text = as_text(table, role)
     if table.match.layout.counts_days:
+        # 1:00:00:01.5 becomes "01 days 00:00:01.5Z", and a time with no count is on day 0.
         days = r"^(?:(\d+):)?(\d+:\d\d:[\d.,]+)$"
         text = pc.replace_substring_regex(text, days, r"0\1 days \2Z")
     if (seconds := _parse_iso(text, table.name, report)) is not None:
@@ -55,7 +59,7 @@ def parse_moments(table: Table, role: str, day_first: bool | None, report: Repor
         has_hours = matches(parts["hour"], ".").any()
         form = "hours:minutes:seconds" if has_hours else "minutes:seconds"
         report.note(f"Times have no date: read as {form}", table.name)
-        return _unwrap(seconds, _DAY if has_hours else 3600, table, report)
+        return _unwrap(seconds, _DAY if has_hours else _HOUR, table, report)
     if (undated := ~dated & ~missing).any():
         raise table.error(role, int(undated.argmax()), "has no date, unlike others.")
     midnights = _midnights(parts["date"], table, date_role, day_first, report)
@@ -80,6 +84,7 @@ def _split_moments(
 ) -> dict[str, pa.ChunkedArray]:
     """Return a column of text for each part that ``_MOMENT`` names. An absent part is empty."""
     text = pc.replace_substring_regex(text, '[\u00a0\u202f"]', " ")
+    # ISO 8601's compact form, as in 20240131T120000, gains its colons.
     text = pc.replace_substring_regex(text, r"(\d{8}T\d\d)(\d\d)(\d\d)", r"\1:\2:\3")
     found = pc.extract_regex(pc.utf8_trim_whitespace(text), _MOMENT)
     wrong = np.asarray(found.is_null()) & ~missing
@@ -89,24 +94,28 @@ def _split_moments(
 
 
 def _time_of_day(parts: dict[str, pa.ChunkedArray], dated: np.ndarray) -> np.ndarray:
+    """Return the seconds since midnight, given the ``parts`` from :func:`_split_moments`."""
+
     def number(name: str) -> np.ndarray:
         digits = pc.replace_substring(pc.utf8_lpad(parts[name], 1, "0"), ",", ".")
         return np.asarray(digits.cast(pa.float64()))
 
-    seconds = 3600 * number("hour") + 60 * number("minute") + number("second")
+    seconds = _HOUR * number("hour") + 60 * number("minute") + number("second")
     # After a date, 12:30 is hours and minutes.
     seconds = np.where(dated & ~matches(parts["hour"], "."), 60 * seconds, seconds)
-    twelve_hour = seconds % (_DAY / 2) + _DAY / 2 * matches(parts["half"], "(?i)p")
+    half_a_day, is_pm = _DAY / 2, matches(parts["half"], "(?i)p")
+    twelve_hour = seconds % half_a_day + half_a_day * is_pm  # 12:30 am comes before 1 am.
     return np.where(matches(parts["half"], "."), twelve_hour, seconds)
 
 
 def _unwrap(seconds: np.ndarray, period: int, table: Table, report: Report) -> np.ndarray:
     """Let a clock that passes midnight, or the full hour, run on."""
     known = np.unique(seconds[~np.isnan(seconds)])
-    if len(known) < 2 or not 0 < known[0] + period - known[-1] < 60:
+    if len(known) < 2:
         return seconds
-    pauses = np.diff(known)
-    if pauses.max() < 60:
+    across_zero, pauses = known[0] + period - known[-1], np.diff(known)
+    # The recording began after its longest pause. With no pause, it may have begun anywhere.
+    if not 0 < across_zero < _PAUSE or pauses.max() < _PAUSE:
         return seconds
     report.note("The clock passes zero: the earliest times are taken to come last", table.name)
     return np.where(seconds <= known[pauses.argmax()], seconds + period, seconds)
@@ -114,19 +123,31 @@ def _unwrap(seconds: np.ndarray, period: int, table: Table, report: Report) -> n
 
 def _offsets(parts: dict, table: Table, role: str, report: Report) -> np.ndarray:
     """Return the seconds by which each time is ahead of UTC."""
+    _check_zones(parts, table, role, report)
     codes, offsets = pd.factorize(parts["offset"].to_pandas())
+    return np.array([_seconds_ahead(offset) for offset in offsets], dtype=float)[codes]
+
+
+def _check_zones(parts: dict, table: Table, role: str, report: Report) -> None:
+    """Refuse times with no offset whose zones differ: a name such as CST has several meanings."""
     zones = parts["zone"].to_pandas().str.upper().replace({"Z": "UTC", "GMT": "UTC"})
-    zones = zones[~matches(parts["offset"], ".") & matches(parts["second"], ".")]
+    is_a_time, has_offset = matches(parts["second"], "."), matches(parts["offset"], ".")
+    zones = zones[is_a_time & ~has_offset]
     if (zones != "UTC").any():
         if zones.nunique() > 1:
             other = int((zones != zones.iloc[0]).idxmax())
             raise table.error(role, other, "is in another time zone. Write offsets, like +01:00.")
         report.note(NO_ZONE, table.name)
-    sizes = np.zeros(len(offsets))
-    for position, offset in enumerate(offsets):
-        if found := re.fullmatch(r"([-+])(\d\d?):?(\d\d)?", offset):
-            sizes[position] = int(f"{found[1]}1") * (3600 * int(found[2]) + 60 * int(found[3] or 0))
-    return sizes[codes]
+
+
+def _seconds_ahead(offset: str) -> int:
+    """Return an offset such as +05:30, -0400 or +1 as seconds, and an empty one as 0."""
+    found = re.fullmatch(r"([-+])(\d\d?):?(\d\d)?", offset)
+    if not found:
+        return 0
+    sign, hours, minutes = found.groups(default="0")
+    seconds = _HOUR * int(hours) + 60 * int(minutes)
+    return -seconds if sign == "-" else seconds
 
 
 def _midnights(
@@ -134,10 +155,7 @@ def _midnights(
 ) -> np.ndarray:
     """Return the start of each date. A recording has few, so each is parsed once."""
     codes, distinct = pd.factorize(dates.to_pandas())
-    numeric = map(_NUMERIC_DATE.fullmatch, distinct)
-    doubtful = [
-        code for code, found in enumerate(numeric) if found and int(found[1]) != int(found[3])
-    ]
+    doubtful = [code for code, date in enumerate(distinct) if _depends_on_order(date)]
     if doubtful:
         day_first = _shows_day_first(distinct) if day_first is None else day_first
         if day_first is None:
@@ -160,6 +178,12 @@ def _midnights(
     return starts[codes]
 
 
+def _depends_on_order(date: str) -> bool:
+    """Whether it matters if the day or the month is first, as in 1/2/2024 but not in 2/2/2024."""
+    found = _NUMERIC_DATE.fullmatch(date)
+    return found is not None and int(found[1]) != int(found[3])
+
+
 def _shows_day_first(dates: pd.Index) -> bool | None:
     """Whether a number over 12, or points as in 1.2.2024, show the day to be first, or second."""
     numeric = [found for found in map(_NUMERIC_DATE.fullmatch, dates) if found]
@@ -169,12 +193,15 @@ def _shows_day_first(dates: pd.Index) -> bool | None:
 
 
 def _midnight(date: str, day_first: bool) -> float:
+    """Return the start of ``date`` in seconds since 1970 UTC, or raise ``ValueError``."""
     if found := _NUMERIC_DATE.fullmatch(date):
         first, second, year = int(found[1]), int(found[3]), int(found[4])
         day, month = (first, second) if day_first else (second, first)
-        return datetime(year + 2000 * (year < 100), month, day, tzinfo=UTC).timestamp()
+        year = 2000 + year if year < 100 else year
+        return datetime(year, month, day, tzinfo=UTC).timestamp()
     if found := re.fullmatch(r"(\d+) days?", date):  # How pandas writes a duration.
         return int(found[1]) * _DAY
-    if not re.search(r"\d{4}|\d+\W+[^\W\d]+\W+\d", date):
+    has_year = re.search(r"\d{4}|\d+\W+[^\W\d]+\W+\d", date)  # 2024, or as in 15-Mar-24.
+    if not has_year:
         raise ValueError("a date needs a year")
     return pd.Timestamp(date, tz="UTC").timestamp()

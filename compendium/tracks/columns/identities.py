@@ -25,23 +25,30 @@ _TRUE, _FALSE = r"(?i)^(1([.,]0*)?|true|yes)$", r"(?i)^(0([.,]0*)?|false|no|)$"
 
 
 def recognise_sumo(table: Table, options: ReaderOptions) -> None:
-    """Take a table for SUMO's if only its values show it: its default types, or its tags."""
+    """Take a table for SUMO's if only its values show it. In any other, a tag means nothing."""
     if table.match.name != "generic":
         return
+    if options.layout is None and _has_sumos_values(table):
+        table.match = replace(table.match, name="sumo")
+    elif "tag" in table.columns:
+        table.take("tag")
+
+
+def _has_sumos_values(table: Table) -> bool:
+    """Whether the first rows hold SUMO's default types, or its tags and no others."""
 
     def holds(role: str, pattern: str) -> np.ndarray:
         column = table.columns.get(role)
         return matches(column[:1000], pattern) if column and is_text(column) else np.array([False])
 
+    if holds("kind", "^DEFAULT_VEHTYPE$").any():
+        return True
+    # Other programs borrow the tags and the rarer types, so those need SUMO's order too.
     positions = table.match.positions
     in_sumos_order = positions.get("t") == 0 and positions["track"] == 1
-    tagged = holds("tag", "^vehicle$").any() and (holds("tag", ".") == holds("tag", _TAGS)).all()
-    # Other programs borrow the names of the rarer types, so those need SUMO's order too.
-    hinted = in_sumos_order and (tagged or holds("kind", "^DEFAULT_.*TYPE$").any())
-    if options.layout is None and (hinted or holds("kind", "^DEFAULT_VEHTYPE$").any()):
-        table.match = replace(table.match, name="sumo")
-    elif "tag" in table.columns:
-        table.take("tag")
+    has_no_other_tags = (holds("tag", ".") == holds("tag", _TAGS)).all()
+    tagged = holds("tag", "^vehicle$").any() and has_no_other_tags
+    return bool(in_sumos_order and (tagged or holds("kind", "^DEFAULT_.*TYPE$").any()))
 
 
 def drop_invalid(table: Table, report: Report) -> None:

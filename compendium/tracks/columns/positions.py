@@ -63,6 +63,7 @@ def read_positions(
 def _moves_in_degrees(
     table: Table, t: np.ndarray, agents: np.ndarray, options: ReaderOptions
 ) -> bool:
+    """Whether x and y are small enough for degrees, and change too slowly for metres."""
     x, y = (as_floats(table, role, options.decimal) for role in "xy")
     if options.length_unit or (np.abs(x) > 180).any() or (np.abs(y) > 90).any():
         return False
@@ -86,7 +87,8 @@ def _read_plane(
         else:
             axes.append(metres * as_floats(table, axis, options.decimal))
     x, y = axes
-    if layout.y_down if options.y_down is None else options.y_down:
+    y_down = layout.y_down if options.y_down is None else options.y_down
+    if y_down:
         report.note("y taken to point down, and turned upwards (y_down)", table.name)
         y = -y
     return x, y, metres
@@ -105,6 +107,7 @@ def _stated_unit(table: Table, axis: str, options: ReaderOptions) -> str | float
 
 
 def _metres_in_unit(table: Table, axis: str, options: ReaderOptions, report: Report) -> float:
+    """Return the metres in the unit of ``axis``, and report it. Refuse one that is no length."""
     unit = _stated_unit(table, axis, options) or table.match.layout.length_unit
     if unit is None:
         report.note("Positions: assumed to be in m; set length_unit if they are not", table.name)
@@ -148,10 +151,9 @@ def _read_degrees(
     """Return longitude and latitude, with NaN where the receiver had no fix."""
     longitude = as_floats(table, east, options.decimal)
     latitude = as_floats(table, north, options.decimal)
-    no_fix = (longitude == 0) & (latitude == 0)
-    if np.nansum(np.hypot(longitude, latitude) < 0.1) > 2 * no_fix.sum():
-        no_fix[:] = False  # A simulation that is set at 0, 0 really passes through it.
+    no_fix = _is_a_placeholder(longitude, latitude)
     for role, values, limit in (("latitude", latitude, 90), ("longitude", longitude, 360)):
+        # A few such values are a receiver's code for no fix. Many show a column misread.
         outside = np.abs(values) >= limit
         if outside.mean() > 0.25:
             raise table.error(
@@ -162,3 +164,12 @@ def _read_degrees(
             )
         no_fix |= outside
     return longitude, np.where(no_fix, np.nan, latitude)
+
+
+def _is_a_placeholder(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
+    """Return the mask of the rows at 0, 0, which a receiver writes when it has no fix."""
+    at_zero = (longitude == 0) & (latitude == 0)
+    near_zero = np.hypot(longitude, latitude) < 0.1
+    # A simulation that is set at 0, 0 really passes through it, and has more rows around it.
+    is_set_at_zero = near_zero.sum() > 2 * at_zero.sum()
+    return at_zero & ~is_set_at_zero

@@ -24,9 +24,9 @@ def project(samples: pd.DataFrame, report: Report) -> pd.DataFrame:
 
     points = samples.loc[degrees, ["x", "y"]]
     scene = pd.factorize(samples["scene"].cat.codes[degrees])[0]
-    # The mean of the two middle longitudes could lie on the far side of the Earth.
-    origins = points.groupby(scene).quantile(0.5, interpolation="lower").to_numpy(copy=True)
-    middle = origins[np.argsort(origins[:, 0], kind="stable")[len(origins) // 2]].copy()
+    origins = _middles_of_scenes(points, scene)
+    west_to_east = np.argsort(origins[:, 0], kind="stable")
+    middle = origins[west_to_east[len(origins) // 2]].copy()
     nearby = survey(np.broadcast_to(middle, origins.shape), origins)[1] < _NEARBY
     origins[nearby] = middle
     azimuth, distance = survey(origins[scene], points.to_numpy())
@@ -39,13 +39,25 @@ def project(samples: pd.DataFrame, report: Report) -> pd.DataFrame:
     )
     report.count("Distant scenes projected about their own middle", (~nearby).sum())
     stretched = np.zeros(len(samples), dtype=bool)
-    stretched[degrees] = np.sinc(distance / _EARTH_RADIUS / np.pi) < 0.99
+    stretched[degrees] = _true_share_of_length(distance) < 0.99
     report.count_samples(
         "Samples so far from the rest of their scene that lengths are over 1% out",
         samples,
         stretched,
     )
     return samples
+
+
+def _middles_of_scenes(points: pd.DataFrame, scene: np.ndarray) -> np.ndarray:
+    """Return a row for each scene, with its median longitude and latitude."""
+    # The mean of the two middle longitudes could lie on the far side of the Earth.
+    return points.groupby(scene).quantile(0.5, interpolation="lower").to_numpy(copy=True)
+
+
+def _true_share_of_length(distance: np.ndarray) -> np.ndarray:
+    """Return ground metres per map metre, along the circle at ``distance`` from the origin."""
+    angle = distance / _EARTH_RADIUS
+    return np.sinc(angle / np.pi)  # sin(angle) / angle
 
 
 def survey(starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -65,6 +65,7 @@ def read_samples(
 
 
 def _note_columns(table: Table, unused: set[str], options: ReaderOptions, report: Report) -> None:
+    """Report the layout, the column that plays each role, and a decimal comma."""
     used = [
         f"{role} = {header}"
         for role, header in table.headers.items()
@@ -90,7 +91,7 @@ def _read_pair(table: Table, options: ReaderOptions, report: Report) -> list[pd.
 
 
 def _unused_clock(table: Table, options: ReaderOptions) -> set[str]:
-    """Of times and frames, the times are used, unless the user has given the frames' rate."""
+    """Return the roles to ignore: the frames beside times, or the times if frames have a rate."""
     times = table.columns.keys() & {"t", "t1", "t2"}
     if "frame" in table.columns and options.frame_rate:
         return times
@@ -98,6 +99,7 @@ def _unused_clock(table: Table, options: ReaderOptions) -> set[str]:
 
 
 def _is_numeric(role: str) -> bool:
+    """Whether the column of ``role`` can tell the table's decimal mark."""
     is_score = role.startswith("score of ")
     return is_score or role.rstrip("12") in (*_TIMES_AND_PLACES, *_OTHER_NUMBERS)
 
@@ -140,7 +142,7 @@ def _find_rows_of_words(table: Table) -> np.ndarray:
 def _one_of_pair(table: Table, agent: str) -> Table:
     """Return a paired table as if it held only the agent ``"1"`` or ``"2"``."""
     roles = {role: role for role in table.columns if not role.endswith(("1", "2"))}
-    if "t1" in table.columns:
+    if "t1" in table.columns:  # The second agent shares it, unless it has a t2.
         roles["t"] = "t1"
     roles |= {role[:-1]: role for role in table.columns if role.endswith(agent)}
     return replace(
@@ -153,12 +155,15 @@ def _one_of_pair(table: Table, agent: str) -> Table:
 def _read_agent(
     table: Table, agent: str, options: ReaderOptions, kinds: Mapping[str, str], report: Report
 ) -> pd.DataFrame:
+    """Return the samples of a table with one agent a row. ``agent`` is its id if it has none."""
+
     def labels(role: str, default: str) -> pd.Categorical:
         if role in table.columns:
             return as_labels(table, role)
         return relabel(np.zeros(len(table.rows), dtype=np.int8), [default])
 
     scene, track = labels("scene", table.name), labels("track", agent)
+    # A number for each pair of scene and id, since two scenes may use the same ids.
     agents = pd.factorize(scene.codes.astype(np.int64) * len(track.categories) + track.codes)[0]
     t = read_times(table, "t" if "t" in table.columns else "frame", agents, options, report)
     x, y, metres = read_positions(table, t, agents, options, report)
@@ -201,7 +206,7 @@ def _read_kinds(
     options: ReaderOptions,
     kinds: Mapping[str, str],
 ) -> pd.Categorical:
-    """Return the kind of each row."""
+    """Return the kind of each row: by its track's scores, by its label, or else from ``kinds``."""
     scores = [role for role in table.columns if role.startswith("score of ")]
     if scores:
         values = (np.nan_to_num(as_floats(table, role, options.decimal)) for role in scores)
@@ -219,6 +224,7 @@ def _read_kinds(
 
 
 def _drop_incomplete(samples: pd.DataFrame, table: Table, report: Report) -> pd.DataFrame:
+    """Drop the samples that lack an id, a time or a position. Each is counted once."""
     keep = np.ones(len(samples), dtype=bool)
     for what, lacking in (
         ("an id", (samples["track"] == "") | (samples["scene"] == "")),

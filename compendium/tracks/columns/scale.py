@@ -11,9 +11,8 @@ from compendium.tracks.table import Table
 _SPARE = ("spare longitude", "spare latitude")
 _MOST_ROWS = 2000  # Of pairs of rows, so many are measured.
 _SHORTEST_WAY = 5.0  # m. Over less, the rounding of degrees is too large a share.
-_IMPOSSIBLE_SPEED = (
-    1000.0  # m/s. A "lat" and "long" that move faster are lateral and longitudinal metres.
-)
+# m/s. A "lat" and "long" that move faster are lateral and longitudinal metres.
+_IMPOSSIBLE_SPEED = 1000.0
 # The shares by which x and y may be stretched: just as Web Mercator does, and in any other way.
 _MERCATOR, _OTHERWISE = 0.02, 0.2
 _STEADY = 0.1  # The quartiles of a true stretch differ by less than this share.
@@ -38,10 +37,17 @@ def check_against_degrees(
     if not far.any() or too_far[far].mean() > 0.5:
         return
     stretches = np.abs(points[one] - points[other])[far] / on_the_ground[far]
+    _refuse_steady_stretch(table, stretches, np.median(latitude[one]))
+
+
+def _refuse_steady_stretch(table: Table, stretches: np.ndarray, latitude: float) -> None:
+    """Refuse x and y if the ``stretches``, their lengths over those on the ground, agree on one."""
     low, stretch, high = np.quantile(stretches, [0.25, 0.5, 0.75])
-    is_mercator = abs(stretch * np.cos(np.radians(np.median(latitude[one]))) - 1) < _MERCATOR / 2
-    allowed = _MERCATOR if is_mercator else _OTHERWISE
-    if abs(stretch - 1) > allowed and high - low < _STEADY * stretch:
+    # Web Mercator stretches lengths by 1 / cos(latitude).
+    is_mercator = abs(stretch * np.cos(np.radians(latitude)) - 1) < _MERCATOR / 2
+    is_stretched = abs(stretch - 1) > (_MERCATOR if is_mercator else _OTHERWISE)
+    is_steady = high - low < _STEADY * stretch
+    if is_stretched and is_steady:
         east, north = (table.headers[role] for role in _SPARE)
         raise InputError(
             f"{table.name}: lengths in {table.headers['x']!r} and {table.headers['y']!r} are "
@@ -57,8 +63,9 @@ def _pairs_along_tracks(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Pair some of ``rows`` with the row that comes half of their track later."""
     rows = rows[np.lexsort((t[rows], agents[rows]))]
-    sizes = np.bincount(agents[rows])
+    track = agents[rows]
     earlier = np.arange(0, len(rows), 1 + len(rows) // _MOST_ROWS)
-    later = np.minimum(earlier + sizes[agents[rows[earlier]]] // 2, len(rows) - 1)
-    same_track = agents[rows[earlier]] == agents[rows[later]]
+    half_a_track = np.bincount(track)[track[earlier]] // 2
+    later = np.minimum(earlier + half_a_track, len(rows) - 1)
+    same_track = track[earlier] == track[later]
     return rows[earlier[same_track]], rows[later[same_track]]

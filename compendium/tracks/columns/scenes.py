@@ -64,6 +64,7 @@ def join_sources(sources: list[Source], one_recording: bool, report: Report) -> 
 
 
 def _note_recordings(sources: list[Source], recordings: list[str], report: Report) -> None:
+    """Report which files were taken as one recording, and how many recordings there are."""
     members: dict[str, list[str]] = {}
     for source, recording in zip(sources, recordings, strict=True):
         members.setdefault(recording, []).append(source.name)
@@ -84,8 +85,8 @@ def _scene_ids_clash(sources: list[Source], recordings: list[str]) -> bool:
     return len({name for _, name in scenes}) < len(scenes)
 
 
-def _unite(sources: list[Source], recordings: list[str]) -> str:
-    """Put each file's name before its ids, and return the name of the one recording."""
+def _shared_scenes(sources: list[Source]) -> set[str]:
+    """Return the scenes that the files name. Refuse files that cannot be one recording."""
     frames = [frame for source in sources for frame in source.frames]
     if len({frame["degrees"].iloc[0] for frame in frames}) > 1:
         raise InputError(
@@ -98,6 +99,12 @@ def _unite(sources: list[Source], recordings: list[str]) -> str:
             f"With one_recording, nothing says which of the {len(scenes):,} scenes the tracks of "
             f"{some(bare)} belong to. Give every file the column of scenes."
         )
+    return scenes
+
+
+def _unite(sources: list[Source], recordings: list[str]) -> str:
+    """Put each file's name before its ids, and return the name of the one recording."""
+    scenes = _shared_scenes(sources)
     for source, own, recording in zip(sources, _own_names(sources), recordings, strict=True):
         # A vehicle keeps its id from one such file to the next.
         prefix = recording if LAYOUTS[source.layout].absolute_clock else own
@@ -108,27 +115,38 @@ def _unite(sources: list[Source], recordings: list[str]) -> str:
 
 
 def _own_names(sources: list[Source]) -> list[str]:
+    """Name each source without its suffix, unless only that tells it from another."""
     stems = Counter(stem(source.name) for source in sources)
     return [s.name if stems[stem(s.name)] > 1 else stem(s.name) for s in sources]
 
 
 def _recordings(sources: list[Source]) -> list[str]:
     """Name the recording that each source belongs to, after its first file."""
-    names = _own_names(sources)
+    return _join_by_time(sources, _join_by_prefix(sources, _own_names(sources)))
+
+
+def _join_by_prefix(sources: list[Source], names: list[str]) -> list[str]:
+    """Give one name to files in a folder such as vehicle_tracks_0 and pedestrian_tracks_0."""
+    names = list(names)
     firsts: dict[tuple[str, str], str] = {}
     for number, source in enumerate(sources):
         if prefix := LAYOUTS[source.layout].file_prefix:
             shared, found = re.subn(prefix, "", source.name.rpartition("/")[2])
             if found:
                 names[number] = firsts.setdefault((source.folder, shared), names[number])
+    return names
 
+
+def _join_by_time(sources: list[Source], names: list[str]) -> list[str]:
+    """Give one name to files of a layout with an absolute clock, if they overlap or follow on."""
+    names = list(names)
     spans = [
         (source.layout, *source.span(), number)
         for number, source in enumerate(sources)
         if LAYOUTS[source.layout].absolute_clock
     ]
-    # Files of one layout that follow on in time take the name of the first of them.
-    current, until, name = "", -np.inf, ""
+    # The layout, the last time and the name of the recording that is being gathered.
+    current, until, name = "", 0.0, ""
     for layout, start, end, number in sorted(spans):
         if layout != current or start > until + _LONGEST_PAUSE:
             current, until, name = layout, end, names[number]

@@ -24,7 +24,7 @@ def read_times(
     table: Table, role: str, agents: np.ndarray, options: ReaderOptions, report: Report
 ) -> np.ndarray:
     """Return the column ``role`` in seconds. ``agents`` tells which rows share a track."""
-    column, header = table.columns[role], table.headers[role]
+    column = table.columns[role]
     typed = (pa.types.is_timestamp, pa.types.is_duration, pa.types.is_time)
     if any(is_type(column.type) for is_type in typed):
         if pa.types.is_timestamp(column.type) and column.type.tz is None:
@@ -33,11 +33,17 @@ def read_times(
     if role != "frame" and is_text(column) and matches(column[:1000], r"\d:\d|\dT\d").any():
         report.note("Time: dates or times of day, as seconds", table.name)
         return parse_moments(table, role, options.day_first, report)
+    return _numbers_as_seconds(table, role, agents, options, report)
 
+
+def _numbers_as_seconds(
+    table: Table, role: str, agents: np.ndarray, options: ReaderOptions, report: Report
+) -> np.ndarray:
+    """Return a column of numbers in seconds. They count frames, or a unit that may be unstated."""
     numbers = as_floats(table, role, options.decimal)
     if np.isnan(numbers).all():
         return numbers
-    layout, stated = table.match.layout, split_unit(header)[1]
+    layout, stated = table.match.layout, split_unit(table.headers[role])[1]
     unit = options.time_unit or (stated if stated in SECONDS else None)
     if role == "frame" or stated in ("frame", "frames"):
         return _frames_as_seconds(table, role, numbers, agents, options, report)
@@ -97,11 +103,16 @@ def _typical_step(numbers: np.ndarray, agents: np.ndarray) -> float:
 
 
 def _infer_unit(table: Table, role: str, numbers: np.ndarray, step: float) -> str:
+    """Tell the unit of times that advance by ``step``, or refuse them.
+
+    The evidence, best first, is the layout's rate, the layout's unit, the size of a count since
+    1970, and a step that is usual in seconds.
+    """
     size, layout = abs(float(np.nanmedian(numbers))), table.match.layout
     for unit in ("s", "ds", "cs", "ms", "us", "ns"):
         if layout.rate and abs(step * SECONDS[unit] * layout.rate - 1) < 0.05:
             return unit
-    # Too short a step shows a copy whose times have been converted.
+    # Too short a step shows a copy whose times have been converted. One of NaN does not.
     if layout.time_unit and not step * SECONDS[layout.time_unit] < _USUAL_STEPS[0]:
         return layout.time_unit
     for unit in ("ms", "us", "ns"):

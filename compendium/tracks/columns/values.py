@@ -1,5 +1,6 @@
 """Cells as numbers, as ids and as kinds of road user."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -39,6 +40,7 @@ def as_text(table: Table, role: str) -> pa.ChunkedArray:
     try:
         if pa.types.is_floating(column.type):
             column = pc.if_else(pc.is_finite(column), column, None)
+            # Ids become floats where one is missing. They are to read as the integers they were.
             whole = pc.and_(pc.equal(pc.floor(column), column), pc.less(pc.abs(column), 2.0**63))
             column = column.cast(pa.int64()) if pc.all(whole).as_py() else column
         return pc.utf8_trim_whitespace(column.cast(pa.string())).fill_null("")
@@ -82,9 +84,7 @@ def as_floats(table: Table, role: str, decimal: str | None, *, strict: bool = Tr
 def find_decimal(table: Table, roles: list[str]) -> str:
     """Tell the decimal mark of a table from its numeric columns."""
     texts = {role: table.columns[role] for role in roles if is_text(table.columns[role])}
-    parts = (part for text in texts.values() for part in text.chunks)
-    # Searching the bytes of all cells at once is many times quicker than cell by cell.
-    if not any(b"," in bytes(part.buffers()[2] or b"") for part in parts):
+    if not any(map(_holds_a_comma, texts.values())):
         _refuse_points_between_thousands(table, [role for role in texts if role in ("x", "y")])
         return "."
     for mark in ",.":
@@ -100,6 +100,12 @@ def find_decimal(table: Table, roles: list[str]) -> str:
                 "Set the option decimal to ',' or to '.'.",
             )
     return "."
+
+
+def _holds_a_comma(text: pa.ChunkedArray) -> bool:
+    """Search the bytes of all cells at once, which is many times quicker than cell by cell."""
+    letters = (part.buffers()[2] or b"" for part in text.chunks)  # After the nulls and the offsets.
+    return any(b"," in bytes(buffer) for buffer in letters)
 
 
 def _refuse_points_between_thousands(table: Table, roles: list[str]) -> None:
@@ -134,21 +140,15 @@ def _proves(text: pa.ChunkedArray, mark: str) -> bool:
 
 
 def _parse(table: Table, role: str, decimal: str | None, strict: bool) -> pa.ChunkedArray:
+    """Return a column as floats or, if it is untidy, as text that Arrow can cast to floats."""
     text = table.columns[role] if is_text(table.columns[role]) else as_text(table, role)
     mark = decimal or "."
-    if mark == "." or not pc.any(pc.match_substring(text, ".")).as_py():
-        try:
-            return (text if mark == "." else pc.replace_substring(text, ",", ".")).cast(
-                pa.float64()
-            )
-        except pa.ArrowInvalid:
-            pass  # Some cell needs the slower treatment below.
-    text = _tidy(as_text(table, role))
-    if mark == "," and _proves(text, ".") and not _proves(text, ","):
-        mark = "."  # A spreadsheet can leave some columns in the notation they came in.
-    ungrouped = pc.replace_substring(text, _OTHER[mark], "")
-    text = pc.if_else(pc.match_substring_regex(text, _GROUPED[mark]), ungrouped, text)
-    text = pc.replace_substring(text, mark, ".")
+    may_be_grouped = mark == "," and pc.any(pc.match_substring(text, ".")).as_py()
+    if not may_be_grouped:
+        with_points = text if mark == "." else pc.replace_substring(text, ",", ".")
+        with suppress(pa.ArrowInvalid):  # Some cell needs the slower treatment below.
+            return with_points.cast(pa.float64())
+    text = _in_plain_notation(_tidy(as_text(table, role)), mark)
     readable = matches(text, _PLAIN)
     wrong = ~readable & ~matches(text, MISSING)
     if strict and wrong.any():
@@ -158,3 +158,12 @@ def _parse(table: Table, role: str, decimal: str | None, strict: bool) -> pa.Chu
             "is not a number. Correct or empty the cell, or set the option decimal or columns.",
         )
     return pc.if_else(readable, text, None)
+
+
+def _in_plain_notation(text: pa.ChunkedArray, mark: str) -> pa.ChunkedArray:
+    """Remove the marks between thousands, and turn the decimal ``mark`` into a point."""
+    if mark == "," and _proves(text, ".") and not _proves(text, ","):
+        mark = "."  # A spreadsheet can leave some columns in the notation they came in.
+    ungrouped = pc.replace_substring(text, _OTHER[mark], "")
+    text = pc.if_else(pc.match_substring_regex(text, _GROUPED[mark]), ungrouped, text)
+    return pc.replace_substring(text, mark, ".")

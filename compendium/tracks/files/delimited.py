@@ -28,6 +28,8 @@ _LEGEND = re.compile(r"\W*\* ([A-Z\\]+): .*\[([^\]]+)\]")
 
 @dataclass
 class _Header:
+    """One way to read a line as the header: its cells, and the layout that they fit."""
+
     cells: list[str]
     delimiter: str
     match: Match
@@ -51,10 +53,7 @@ def read_delimited(text: bytes, name: str, options: ReaderOptions, report: Repor
     if not header.is_named:
         report.note("No header: columns are taken by their position", name)
 
-    offset = 0
-    for _ in range(header.start):
-        offset = text.find(b"\n", offset) + 1 or len(text)
-    body = text[offset:]
+    body = _skip_lines(text, header.start)
     if not body or body.isspace():
         raise NotTracksError(f"{name} has a header but no rows.")
     if header.delimiter == " ":
@@ -74,7 +73,16 @@ def split_line(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def _skip_lines(text: bytes, count: int) -> bytes:
+    """Return what follows the first ``count`` lines, which is nothing if there are no more."""
+    offset = 0
+    for _ in range(count):
+        offset = text.find(b"\n", offset) + 1 or len(text)
+    return text[offset:]
+
+
 def _is_data(cells: list[str]) -> bool:
+    """Whether a line is a row of data: one that holds two numbers, and is no comment."""
     numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
     # A # or * with no space after it may begin an id.
     return numbers >= 2 and not f"{cells[0]} ".startswith(("# ", "* ", "//", "%"))
@@ -152,7 +160,8 @@ def _squeeze_spaces(text: bytes) -> bytes:
     """Leave one space between cells and none around them, far faster than a pattern can."""
     letters = np.frombuffer(b"\n" + text.replace(b"\t", b" ") + b"\n", dtype=np.uint8)
     space = letters == ord(" ")
-    surplus = space[1:] & (space[:-1] | (letters[:-1] == ord("\n")))
+    follows_a_gap = space[:-1] | (letters[:-1] == ord("\n"))
+    surplus = space[1:] & follows_a_gap
     return letters[1:][~surplus].tobytes().replace(b" \n", b"\n")[:-1]
 
 
@@ -160,9 +169,11 @@ def _usual_width(lines: list[str], header: _Header) -> int:
     """Return the number of cells in a row, which trailing delimiters set apart from the header."""
     named = len(header.cells)
     rows = [split_line(line, header.delimiter) for line in lines[header.start :]]
-    if header.delimiter == " " or not rows or any(any(cells[named:]) for cells in rows):
+    has_surplus_values = any(any(cells[named:]) for cells in rows)
+    if header.delimiter == " " or not rows or has_surplus_values:
         return named
-    return max(mode(map(len, rows)), max(header.match.positions.values()) + 1)
+    needed = max(header.match.positions.values()) + 1
+    return max(mode(map(len, rows)), needed)
 
 
 def _split_rows(
@@ -176,11 +187,19 @@ def _split_rows(
     if not ragged:
         return data, rows
 
+    # A last row with no line end may have been cut off. No row has the number 0.
     cut_short = 0 if body.endswith(b"\n") else rows[-1]
     mended = _mend(ragged, header, cut_short, name, report)
+    return _put_back(mended, data, rows[~np.isin(rows, list(ragged))])
+
+
+def _put_back(
+    mended: dict[int, list[str]], data: pa.Table, rows: np.ndarray
+) -> tuple[pa.Table, np.ndarray]:
+    """Put the ``mended`` rows in their places among ``data``, whose numbers are ``rows``."""
     extra = {place: [cells[int(place)] for cells in mended.values()] for place in data.column_names}
     data = pa.concat_tables([data, pa.table(extra, schema=data.schema)])
-    rows = np.append(rows[~np.isin(rows, list(ragged))], list(mended)).astype(int)
+    rows = np.append(rows, list(mended)).astype(int)
     order = np.argsort(rows, kind="stable")
     return data.take(order), rows[order]
 

@@ -53,7 +53,8 @@ def read_fcd(pieces: Iterable[bytes], name: str) -> pa.Table:
             )
         times.append(attributes.get("time", times[-1]) if times else "")
         if tag in _AGENTS:
-            attributes |= {"type": tag} if tag == "container" else {}
+            if tag == "container":  # Nothing else in its row would tell it from a person.
+                attributes["type"] = tag
             person = "" if tag == "vehicle" else attributes.get("id", "")
             values = map(attributes.get, _ATTRIBUTES)
             rows.append((parser.CurrentLineNumber, times[-1], person, *values))
@@ -73,12 +74,17 @@ def read_fcd(pieces: Iterable[bytes], name: str) -> pa.Table:
     except InputError:
         raise
     except (expat.ExpatError, LookupError, ValueError) as error:  # The last two: its encoding.
-        raise (InputError if times or batches else NotTracksError)(
+        is_sumos = bool(times or batches)  # Other XML in a folder is passed over, even if damaged.
+        raise (InputError if is_sumos else NotTracksError)(
             f"{name} is XML that is damaged or cut short ({error}). "
             "If SUMO is writing it, let the simulation finish. Otherwise write or copy it again."
         ) from error
     if not batches:
         raise NotTracksError(f"{name} is SUMO's floating-car output, but holds no road user.")
-    table = pa.Table.from_batches(batches)
+    return _without_unused_columns(pa.Table.from_batches(batches))
+
+
+def _without_unused_columns(table: pa.Table) -> pa.Table:
+    """Drop the columns of the rare attributes that no agent has."""
     rare = (f"vehicle_{attribute}" for attribute in _RARE)
     return table.drop_columns([header for header in rare if table[header].null_count == len(table)])

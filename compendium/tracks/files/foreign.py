@@ -62,6 +62,7 @@ def refuse_arrays(content: bytes, name: str) -> None:
 
 
 def _holds_only_arrays(archive: bytes) -> bool:
+    """Whether a zip archive is NumPy's, and not a workbook."""
     try:
         members = zipfile.ZipFile(io.BytesIO(archive)).namelist()
     except (zipfile.BadZipFile, NotImplementedError, ValueError):

@@ -26,6 +26,7 @@ from compendium.tracks.report import Report
 from compendium.tracks.table import NotTracksError, Table
 
 _COMPRESSIONS = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
+_PARQUET, _OLD_EXCEL = b"PAR1", b"\xd0\xcf\x11\xe0"  # How such files begin.
 _PIECE = 2**22  # Bytes read at a time.
 
 
@@ -38,11 +39,11 @@ def read_tables(file: Path, name: str, options: ReaderOptions, report: Report) -
         return [typed_table(name, data.column_names, data.column, data["line"].to_numpy(), options)]
     content = _join(chain([start], pieces), file, name)
     refuse_arrays(content, name)
-    if content.startswith(b"PAR1"):
+    if content.startswith(_PARQUET):
         return [_read_parquet(content, name, options)]
     if content.startswith(ZIP):
         return _read_workbook(content, name, options, report)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+    if content.startswith(_OLD_EXCEL):
         raise InputError(f"{name} is an old or encrypted Excel file. Save it as xlsx or CSV.")
     content = as_utf8(content, name, options.encoding, report)
     refuse_foreign(content, name)
@@ -77,13 +78,15 @@ def _join(pieces: Iterable[bytes], file: Path, name: str) -> bytes:
     content = io.BytesIO()
     for piece in pieces:
         content.write(piece)
+        size = max(content.tell(), file.stat().st_size)  # A compressed file outgrows its own.
         # What has been read is no longer free, so it is not asked for again.
-        needed = 3 * max(content.tell(), file.stat().st_size) - content.tell()
+        needed = 3 * size - content.tell()
         check_memory(needed, f"Reading {name}", "Split it into several files.")
     return content.getvalue()
 
 
 def _read_parquet(content: bytes, name: str, options: ReaderOptions) -> Table:
+    """Return a Parquet file's table. Only the columns that play a role are decoded."""
     from pyarrow import parquet
 
     def column(position: int) -> pa.ChunkedArray:
@@ -102,6 +105,7 @@ def _read_parquet(content: bytes, name: str, options: ReaderOptions) -> Table:
 def _read_workbook(
     content: bytes, name: str, options: ReaderOptions, report: Report
 ) -> list[Table]:
+    """Return a table for each sheet that holds tracks. If none does, say why the first fails."""
     try:
         sheets = _sheets_as_text(content)
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise.
@@ -145,6 +149,7 @@ def _sheets_as_text(content: bytes) -> dict[str, bytes]:
 
 
 def _cell_as_text(value: object) -> str:
+    """Write a cell on one line, a duration as its seconds, and an id such as 7.0 as 7."""
     if isinstance(value, timedelta):
         value = value.total_seconds()
     if isinstance(value, float) and value.is_integer():

@@ -33,9 +33,11 @@ def read_kinds(file: Path, report: Report) -> dict[str, str]:
 
 
 def _read(file: Path, report: Report) -> pd.DataFrame:
+    """Return a side file as trimmed text, under simplified headers."""
     name = short_names([file])[file]
     text = as_utf8(read_bytes(file, name), name, None, report)
-    delimiter = max(",;\t", key=text.lstrip().partition(b"\n")[0].decode().count)
+    header = text.lstrip().partition(b"\n")[0].decode()
+    delimiter = max(",;\t", key=header.count)
     try:
         meta = pd.read_csv(io.BytesIO(text), sep=delimiter, dtype=str, keep_default_na=False)
     except ValueError as error:

@@ -18,7 +18,7 @@ _CLUTTER = (".", "~$", "__MACOSX", "_build")
 
 
 def find_files(path: Paths) -> dict[Path, bool]:
-    """Return each file that may hold tracks, and whether it was named or found in a folder."""
+    """Return each file that may hold tracks: true if it was named, false if found in a folder."""
     several = isinstance(path, list | tuple | set | Iterator) and not isinstance(path, io.IOBase)
     entries: list[Any] = list(path) if several else [path]  # type: ignore[arg-type]
     if not entries or not all(isinstance(entry, str | os.PathLike) and entry for entry in entries):
@@ -66,25 +66,32 @@ def stem(name: str) -> str:
 
 
 def _expand(entry: Path) -> dict[Path, bool]:
+    """Return the file ``entry`` or those in the folder ``entry``, as :func:`find_files` does."""
     path = entry.expanduser().absolute()
     if not path.exists():
         sys.audit("open", path, "r", 0)  # The book's cache must know that a file was sought.
         raise InputError(f"There is no file or folder {entry}.")
     if not path.is_dir():
         return {path: True}
-    files = {
-        file: False
-        for file in path.rglob("*")
-        if _SUFFIX.search(file.name)
-        and file.is_file()
-        and not any(part.startswith(_CLUTTER) for part in file.relative_to(path).parts)
-    }
+    files = [file for file in path.rglob("*") if _may_hold_tracks(file, path)]
     if not files:
         raise InputError(
             f"The folder {entry} holds no CSV, TSV, text, Parquet, xlsx or XML file. "
             "Name a file in it to learn how to convert that."
         )
-    # SUMO's converter leaves a table beside its XML, and the two hold the same tracks.
+    return dict.fromkeys(_without_converted_xml(files), False)
+
+
+def _may_hold_tracks(file: Path, folder: Path) -> bool:
+    """Whether ``file`` has a suffix that is read, and is no clutter and in none, in ``folder``."""
+    if not (_SUFFIX.search(file.name) and file.is_file()):
+        return False
+    return not any(part.startswith(_CLUTTER) for part in file.relative_to(folder).parts)
+
+
+def _without_converted_xml(files: list[Path]) -> list[Path]:
+    """Leave out XML beside which SUMO's converter has left a table of the same tracks."""
     xml = {file for file in files if ".xml" in file.suffixes}
-    tables = {(file.parent, stem(file.name)) for file in files.keys() - xml}
-    return {f: False for f in files if f not in xml or (f.parent, stem(f.name)) not in tables}
+    tables = {(file.parent, stem(file.name)) for file in files if file not in xml}
+    converted = {file for file in xml if (file.parent, stem(file.name)) in tables}
+    return [file for file in files if file not in converted]

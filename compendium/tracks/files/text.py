@@ -44,6 +44,7 @@ def _binary(name: str) -> InputError:
 
 
 def _guess_encoding(content: bytes, name: str, report: Report) -> str:
+    """Tell the encoding of text that has no byte-order mark."""
     start = content[:4096]
     if b"\0" in start:
         # In UTF-16, every other byte of a digit or a Latin letter is zero.
@@ -51,13 +52,25 @@ def _guess_encoding(content: bytes, name: str, report: Report) -> str:
             if high_bytes.count(0) > 0.6 * len(high_bytes):
                 return codec
         raise _binary(name)
-    if content.isascii() or _decodes(content, "utf-8"):
+    if content.isascii() or _decodes(content, "utf-8") or _is_damaged_utf8(content):
         return "utf-8"
-    # UTF-8 with a stray byte is damaged, and a code page would garble all of its other letters.
-    text = content.decode(errors="replace")
-    if len(text) - len(text.encode("ascii", "ignore")) > 5 * text.count("\ufffd"):
-        return "utf-8"
+    encoding = _guess_code_page(content)
+    report.note(f"Text is not UTF-8: assumed {encoding}; set encoding if names look wrong", name)
+    return encoding
 
+
+def _is_damaged_utf8(content: bytes) -> bool:
+    """Whether under a fifth of the letters beyond ASCII fail as UTF-8.
+
+    Those are stray bytes, and a code page would garble all the other letters.
+    """
+    text = content.decode(errors="replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return beyond_ascii > 5 * text.count("\ufffd")
+
+
+def _guess_code_page(content: bytes) -> str:
+    """Return the likeliest code page that can decode all of ``content``."""
     from charset_normalizer import from_bytes
 
     # Digits say nothing about a code page, so only the words are shown to the detector.
@@ -65,10 +78,8 @@ def _guess_encoding(content: bytes, name: str, report: Report) -> str:
     guesses = [guess.encoding for guess in from_bytes(b" ".join(words))]
     # A few accented letters fit many code pages; Western European is the commonest of them.
     accents_only = not re.search(rb"[\x80-\xff]{4}", content)
-    candidates = ["cp1252"] * accents_only + guesses + ["latin-1"]
-    encoding = next(codec for codec in candidates if _decodes(content, codec))
-    report.note(f"Text is not UTF-8: assumed {encoding}; set encoding if names look wrong", name)
-    return encoding
+    preferred = ["cp1252"] if accents_only else []
+    return next(codec for codec in (*preferred, *guesses, "latin-1") if _decodes(content, codec))
 
 
 def _decodes(content: bytes, encoding: str) -> bool:
