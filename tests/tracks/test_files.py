@@ -1,0 +1,233 @@
+"""Finding files and opening them: paths, encodings, formats, side files and maps."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zipfile
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pytest
+from pyproj import CRS
+from tracks.cells import PLAIN, said
+
+from compendium import InputError
+from compendium.tracks.files import fcd, formats
+from compendium.tracks.files.foreign import refuse_arrays
+from compendium.tracks.files.frames import _is_in_true_metres, is_frame
+from compendium.tracks.files.meta_files import read_frame_rate, read_kinds
+from compendium.tracks.files.paths import find_files, short_names, side_files, stem
+from compendium.tracks.files.text import as_utf8
+from compendium.tracks.options import ReaderOptions
+from compendium.tracks.report import Report
+from compendium.tracks.table import NotTracksError
+
+ROWS = [["id", "t", "x", "y"], [1, 0, 5, 0]]
+
+
+@pytest.fixture
+def save(tmp_path):
+    def write(content, name="f.csv"):
+        (path := tmp_path / name).parent.mkdir(exist_ok=True)
+        path.write_bytes(content)
+        return path
+
+    return write
+
+
+def tables_in(file, report=None):
+    return formats.read_tables(file, "f", ReaderOptions(), report or Report())
+
+
+def test_a_folder_gives_its_tables_and_not_its_clutter(save, tmp_path):
+    wanted = ["a.CSV", "b.xml.gz", "d.csv", "other/d.xml", "sub.csv/c.txt"]
+    for name in [*wanted, "d.xml", "e.png", ".f.csv", "~$g.xlsx", "_build/h.csv"]:
+        save(b"", name)
+    assert find_files(tmp_path) == {tmp_path / name: False for name in wanted}
+    assert find_files(iter([tmp_path / "e.png"])) == {tmp_path / "e.png": True}
+
+
+@pytest.mark.parametrize("path", ["", ["a.csv", 3], io.StringIO("a.csv")])
+def test_what_is_no_path_is_refused(path):
+    with pytest.raises(InputError, match="Give the path"):
+        find_files(path)
+
+
+def test_side_files_belong_only_to_a_file_of_tracks(save):
+    meta, rate = save(b"", "1_tracksMeta.csv.gz"), save(b"", "1_recordingMeta.csv")
+    save(b"", "tracksMeta.csv")
+    assert side_files(save(b"", "1_tracks.csv.gz")) == {"tracksMeta": meta, "recordingMeta": rate}
+    assert side_files(save(b"", "other.csv")) == {}
+
+
+def test_names_are_as_short_as_tells_the_files_apart():
+    assert list(short_names([Path("r/a/x"), Path("r/a/y")]).values()) == ["x", "y"]
+    assert list(short_names([Path("r/a/x"), Path("r/b/x")]).values()) == ["a/x", "b/x"]
+    assert [stem(name) for name in ("a.1.csv.xz", "a.log", ".csv")] == ["a.1", "a.log", ".csv"]
+
+
+@pytest.mark.parametrize("codec", ["utf-16-le", "utf-16-be", "utf-32", "utf-8-sig", "cp1252"])
+def test_any_encoding_and_line_end_become_utf8_and_unix(codec):
+    content = "id,t\r\r\nZoë,1\r\n2,3\r\x1a".encode(codec)
+    assert as_utf8(content, "f", None, report := Report()).decode() == "id,t\nZoë,1\n2,3\n"
+    assert ("assumed cp1252" in said(report)) == (codec == "cp1252")
+
+
+def test_a_mark_beats_the_option_and_the_option_beats_a_guess():
+    assert as_utf8("ž".encode("utf-16"), "f", "cp1250", Report()).decode() == "ž"
+    assert as_utf8("č".encode("cp1250"), "f", "cp1250", Report()).decode() == "č"
+
+
+def test_whole_words_beyond_ascii_are_not_taken_for_western_european():
+    text = "Легковой автомобиль едет по улице мимо пешехода и грузовика на перекрёстке"
+    assert as_utf8(text.encode("cp1251"), "f", None, Report()).decode() == text
+
+
+def test_one_bad_byte_among_five_good_letters_is_damage_but_among_four_is_a_code_page():
+    with pytest.raises(InputError, match="row 2 is not valid utf-8"):
+        as_utf8("é é é é é\n".encode() + b"\xe9 ", "f", None, Report())
+    assert as_utf8("é é é é\n".encode() + b"\xe9 ", "f", None, Report()).decode().endswith("\né ")
+
+
+def test_text_is_utf16_if_most_of_its_high_bytes_are_zero():
+    latin = "a" * 13 + "ж" * 7
+    assert as_utf8(latin.encode("utf-16-le"), "f", None, Report()).decode() == latin
+    for content in (("a" * 11 + "ж" * 9).encode("utf-16-le"), b"a" * 5000 + b"\0"):
+        with pytest.raises(InputError, match="binary or damaged"):
+            as_utf8(content, "f", None, Report())
+
+
+@pytest.mark.parametrize("library", [gzip, bz2, lzma])
+def test_a_compressed_file_is_read_whole_or_refused(save, library):
+    content = library.compress(b"id,t,x,y")
+    assert formats.read_bytes(save(content), "f") == b"id,t,x,y"
+    with pytest.raises(InputError, match="compressed, but damaged"):
+        formats.read_bytes(save(content[:-6]), "f")
+
+
+def test_a_file_that_cannot_be_opened_is_not_called_damaged(tmp_path):
+    with pytest.raises(InputError, match="Cannot open f"):
+        formats.read_bytes(tmp_path / "absent", "f")
+
+
+def test_reading_asks_for_three_times_the_file_less_what_it_holds(save, monkeypatch):
+    asked = []
+    monkeypatch.setattr(formats, "_PIECE", 400)
+    monkeypatch.setattr(formats, "check_memory", lambda size, *_: asked.append(size))
+    formats.read_bytes(save(b"a" * 1000), "f")
+    formats.read_bytes(save(gzip.compress(b"a" * 1000)), "f")
+    assert asked == [2600, 2200, 2000, 800, 1600, 2000]
+
+
+def test_rows_of_parquet_count_from_one(save):
+    content = pd.DataFrame(PLAIN | {"t": [0, 1]}).to_parquet()
+    assert list(tables_in(save(content))[0].rows) == [1, 2]
+
+
+def workbook(**sheets):
+    import openpyxl
+
+    book = openpyxl.Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def test_a_sheet_is_named_only_if_another_holds_something(save):
+    assert tables_in(save(workbook(A=ROWS, Blank=[])))[0].name == "f"
+    [table] = tables_in(save(workbook(Notes=[["Sunny"]], A=ROWS)), report := Report())
+    assert (table.name, said(report)) == ("f:A", "Passed over for holding no tracks (f:Notes).")
+    with pytest.raises(NotTracksError, match="f lacks an id"):
+        tables_in(save(workbook(Notes=[["Sunny"]])))
+
+
+def test_cells_of_a_sheet_become_rows_of_one_width():
+    rows = [["two\nlines"], [timedelta(minutes=2), 0.5, None, 0]]
+    assert formats._sheets_as_text(workbook(A=rows)) == {"A": b"two lines\t\t\t\n120\t0.5\t\t0\n"}
+
+
+@pytest.mark.parametrize("members", [[], ["a.npy", "b.xml"]])
+def test_an_archive_is_numpys_only_if_it_holds_arrays_alone(members):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for member in members:
+            archive.writestr(member, "")
+    assert refuse_arrays(b"PK\x03\x04" + content.getvalue(), "f") is None
+    assert refuse_arrays(b"file,t\na.npy,0", "f") is None
+
+
+def test_each_agent_in_xml_is_a_row_with_the_time_around_it():
+    pieces = [
+        b'<fcd-export>\n<timestep time="1">\n<vehicle id="a" type="bus" z="4">\n',
+        b'<person id="b" type="guest"/></vehicle></timestep><timestep time="2">\n',
+        b'<container id="c" type="box"/></timestep></fcd-export>',
+    ]
+    columns = fcd.read_fcd(pieces, "f").to_pydict()
+    assert columns["line"] == [3, 4, 5]
+    assert columns["timestep_time"] == ["1", "1", "2"]
+    assert columns["person_id"] == ["", "b", "c"]
+    assert columns["vehicle_type"] == ["bus", "guest", "container"]
+    assert columns["vehicle_z"] == ["4", None, None]
+    assert "vehicle_length" not in columns
+
+
+def test_reading_xml_asks_for_memory_as_its_table_grows(monkeypatch):
+    asked = []
+    monkeypatch.setattr(fcd, "check_memory", lambda size, *_: asked.append(size))
+    table = fcd.read_fcd([b"<fcd-export>", *[b'<vehicle id="a"/>'] * 2, b"</fcd-export>"], "f")
+    assert asked[1] == 2 * asked[0]
+    assert 3 * table.nbytes <= asked[1] < 6 * table.nbytes
+
+
+@pytest.mark.parametrize(
+    ("content", "error"),
+    [
+        (b"<fcd-export><timestep", InputError),
+        (b'<?xml version="1.0"?><ne', NotTracksError),
+        (b"<fcd-export>" + b"<a>" * 8 + b"</a>" * 8 + b"</fcd-export>", InputError),
+        (b"<fcd-export>" + b"<a>" * 7 + b"</a>" * 7 + b"</fcd-export>", NotTracksError),
+    ],
+)
+def test_only_damage_to_sumos_own_xml_stops_a_folder(content, error):
+    with pytest.raises(InputError) as raised:
+        fcd.read_fcd([content], "f")
+    assert raised.type is error
+
+
+def test_side_files_may_have_any_delimiter(save):
+    assert read_frame_rate(save(b"id;frameRate\n1; 0,5\n"), Report()) == 0.5
+    assert read_kinds(save(b"id\tClass\n01\t Car\n"), Report()) == {"01": "Car"}
+
+
+@pytest.mark.parametrize("rates", [b"0", b"inf", b"fast", b"25\n30"])
+def test_a_frame_rate_is_one_positive_number(save, rates):
+    with pytest.raises(InputError, match="does not give one frameRate"):
+        read_frame_rate(save(b"frameRate\n" + rates), Report())
+
+
+def test_a_column_is_no_frame_and_a_frame_may_have_a_column_named_collect():
+    assert not is_frame(pa.chunked_array([["a.csv"]]))
+    assert is_frame(pd.DataFrame({"collect": [1]}))
+
+
+@pytest.mark.parametrize(
+    ("projection", "is_true"),
+    [
+        ("tmerc +k=0.996", True),
+        ("tmerc +k=0.994", False),
+        ("tmerc +k=1.006", False),
+        ("tmerc +units=ft", False),
+        ("eqc +lat_ts=60", False),  # It is true from north to south alone.
+    ],
+)
+def test_a_map_is_in_true_metres_within_half_a_percent(projection, is_true):
+    crs = CRS(f"+proj={projection} +R=6371000")
+    longitude, latitude = np.array([[np.nan, 0, 0, 40], [0, np.nan, 0, 0]])
+    assert _is_in_true_metres(crs, longitude, latitude) == is_true
+    assert not _is_in_true_metres(crs, longitude[:2], latitude[:2])
