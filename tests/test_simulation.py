@@ -67,3 +67,8 @@ def test_the_seed_decides_the_result():
 def test_bad_settings_are_named(options, cause):
     with pytest.raises(InputError, match=cause):
         simulate(**{"n_each": 1, "seed": 0} | options)
+
+
+def test_a_turn_is_taken_at_a_steady_speed():
+    X, _ = simulate(3, 0, ["turning"], variation=0, n_points=11)
+    np.testing.assert_allclose(np.linalg.norm(np.diff(X, axis=2), axis=3), 5, atol=0.3)

@@ -189,3 +189,9 @@ def test_matrices_that_differ_only_by_rounding_give_no_features(nudge, differ):
 def test_what_dtw_cannot_take_is_named(X, speed, cause):
     with pytest.raises(InputError, match=cause):
         dtw_features(X, speed)
+
+
+def test_features_far_from_the_origin_give_the_same_clusters():
+    points = np.round(64 * cloud(64)) / 64
+    here, there = (cluster_features(points + offset, 7, 1, 0)[0] for offset in (0, 2.0**30))
+    assert (here == there).all()

@@ -4,6 +4,7 @@ from types import SimpleNamespace
 from unittest import mock
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import parked
 from sklearn.base import BaseEstimator, ClusterMixin
@@ -11,6 +12,7 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from compendium import (
     InputError,
     InteractionClustering,
+    Interactions,
     compare,
     evaluate,
     pairwise_distances,
@@ -149,3 +151,11 @@ def test_distances_may_be_off_by_a_thousandth_or_a_millimetre(largest, forgiven)
     assert len(compare(members, [0, 0, 1], precomputed=D + 0.9 * error)) == 1
     with pytest.raises(InputError, match="does not hold the distances"):
         compare(members, [0, 0, 1], precomputed=D - 1.1 * error)
+
+
+def test_a_change_may_be_an_array_where_the_set_knows_its_origins():
+    xy = parked([10] * 20)
+    known = Interactions(xy, xy[..., 0], pd.DataFrame(index=range(20)))
+    model = InteractionClustering(1, "kmeans", n_init=1)
+    (repeat,) = fit_repeats(model, known, {"wider": 4 * xy}, n_repeats=1)
+    assert gaps_of(repeat.varied["wider"].primitives) == pytest.approx([(8 * 40 + 4 * 10) / 12])
