@@ -48,7 +48,9 @@ def test_an_arrowhead_follows_a_last_leg_of_a_twentieth_of_the_path(last_leg, de
 
 
 def test_the_arrowhead_is_symmetric_with_only_its_tip_ahead():
-    corners = paths.ARROWHEAD.vertices
+    axes = blank()
+    paths.draw(axes, abreast([2])[0], "red")
+    corners = axes.lines[-1].get_marker().vertices
     assert_allclose(corners[::-1] * [1, -1], corners)
     assert (corners[1:-1, 0] < 0).all()
 

@@ -96,7 +96,8 @@ def test_each_distribution_has_a_column_of_atoms_at_one_scale():
 
 
 def test_the_encounter_on_the_map_is_the_one_whose_slower_vehicle_gets_furthest():
-    steady, uneven = abreast([2])[0], abreast([2])[0] * [[[9, 1]], [[0.5, 1]]]
+    steady, uneven = abreast([2])[0], abreast([2], 200)[0]
+    uneven[1, -1] = uneven[1, 0] + 10  # This one comes most of the way back.
     encounters = [
         Encounter(t=np.arange(5.0), xy=uneven + 900, scene="other"),
         Encounter(t=np.arange(5.0) * 3 + 50, xy=steady + 70, scene="s"),
@@ -135,4 +136,14 @@ def test_the_overview_maps_each_clusters_nearest_case_in_the_busiest_scene():
     assert titles(figure)[1:] == ["60%: near", "20%: apart", "20%: far"]
     assert_allclose(pairs_in(tiles[0]), abreast([2.1]), atol=1e-9)
     assert_allclose(tiles[0].collections[0].get_segments(), np.concatenate(pairs[:3]), atol=1e-4)
+    assert len(tiles) == 3 and not any(tile.axison for tile in tiles)
     assert tiles[0].get_gridspec().get_geometry() == (2, 2) and figure.get_figheight() >= 4.5
+
+
+def test_more_than_six_primitives_take_three_columns_and_no_title_is_wider_than_its_own():
+    pairs = abreast(range(1, 8))
+    X = Interactions(pairs, np.zeros((7, 2, 5)), pd.DataFrame({"scene": ["s"] * 7}))
+    model = planted_model(pairs, [1 / 7] * 7, range(7))
+    figure = figures.overview(tracks_of(pairs[0], "s"), X, model, ["one follows the other"] * 7)
+    assert figure.axes[1].get_gridspec().get_geometry() == (3, 3)
+    assert titles(figure)[1] == "14%: one follows the\nother" and figure.get_figheight() > 5.25

@@ -120,11 +120,11 @@ def test_each_round_shows_its_clusters_aligned_with_a_dot_for_each_member():
 
 
 def test_a_dtw_table_holds_the_distances_between_the_cars_over_the_largest():
-    figure = lessons.dtw_tables(abreast([18, 32, 1, 1], 24), TRUTH)
+    figure = lessons.dtw_tables(np.concatenate([abreast([6], 8), abreast([7, 1, 1], 24)]), TRUTH)
     above, below = figure.axes[:2], figure.axes[2:4]
-    assert [*map(gaps_in, above)] == [[18], [32]] and at_one_scale(above)
-    # The largest is from one car's start to the other's end: 30 m, and 40 m.
-    for panel, share in zip(below, (18 / 30, 32 / 40), strict=True):
+    assert [*map(gaps_in, above)] == [[6], [7]] and at_one_scale(above)
+    # The largest is from one car's start to the other's end: 10 m, and 25 m.
+    for panel, share in zip(below, (6 / 10, 7 / 25), strict=True):
         assert_allclose(np.diag(panel.images[0].get_array()), share)
 
 
@@ -149,10 +149,10 @@ def test_a_swap_that_helps_is_a_fourth_step():
     assert at_one_scale(figure.axes[2:]) and figure.get_figheight() > 6.2
 
 
-def test_pairs_that_face_opposite_ways_average_to_nothing_unless_they_are_aligned():
-    facing, aligned = lessons.averages(np.array([X[0], -X[0]]) + 9, turned(X[0], 1)).axes
-    assert [line.get_xydata().tolist() for line in facing.lines[-2:]] == [[[0, 0]]] * 2
-    assert_allclose(pairs_in(aligned), X[[0, 0, 0]], atol=1e-4)
+def test_pairs_that_face_opposite_ways_cancel_out_unless_they_are_aligned():
+    facing, aligned = lessons.averages(np.array([X[0], -X[0], X[0]]) + 9, turned(X[0], 1)).axes
+    assert_allclose(pairs_in(facing)[-1], X[0] / 3, atol=1e-9)
+    assert_allclose(pairs_in(aligned), X[[0, 0, 0, 0]], atol=1e-4)
 
 
 def test_the_table_and_the_map_mark_the_same_farthest_pair_numbered_from_the_left():
@@ -200,6 +200,8 @@ def test_the_map_marks_both_vehicles_every_four_seconds():
     assert notes(axes) == ["0 s", "0 s", "4 s", "4 s", "8 s", "8 s"]
     places = [(x, y) for x in (-20, -4, 12) for y in (1.5, -1.5)]
     assert [text.xy for text in axes.texts] == places
+    first, other = (text.get_position() for text in axes.texts[:2])
+    assert first[1] < 0 < other[1]  # On opposite sides, so that neither covers the other.
 
 
 def test_a_piece_is_fitted_by_a_cubic_and_no_more():
