@@ -6,7 +6,7 @@ from scipy import linalg, stats
 
 from compendium import InputError
 from compendium.segmentation.hdphmm import change_points, observations, sample, sampler
-from compendium.segmentation.hdphmm.model import Prior, as_data, new_variables, whiten
+from compendium.segmentation.hdphmm.model import Prior, as_data, new_scratch, new_variables, whiten
 from compendium.segmentation.hdphmm.partitions import first_states, new_proposal
 from compendium.segmentation.hdphmm.segments import cut
 
@@ -125,3 +125,10 @@ def test_the_briefest_run_goes_first_until_all_are_long_enough(runs, shortest, e
     states = np.repeat(np.arange(len(runs)), runs)
     assert cut(np.arange(len(states), dtype=float), states, shortest).tolist() == expected
     assert np.bincount(states).tolist() == runs
+
+
+def test_the_kernels_which_check_no_bounds_are_given_room_enough():
+    scratch = new_scratch(as_data(np.zeros((7, 2))), n_states=4)
+    assert scratch.factor.shape == (3, 3) and scratch.transitions.shape == (4, 5)
+    assert scratch.moments.shape == (4, 6) and scratch.coefficients.shape == (6, 4)
+    assert scratch.densities.shape == (4, 7) and scratch.filtered.shape == (7, 4)

@@ -59,10 +59,11 @@ def plain_log_evidence(y):
 def draw_gaussians(y, states, n_states, rng):
     """Return the drawn W (D, D + 1, L), and the means and precision matrices that it stands for."""
     data = as_data(y)
-    scratch = new_scratch(data, n_states)
+    # A whole chain's scratch for 20,000 states would reserve tens of gigabytes.
+    moments, factor = np.zeros((n_states, len(data.products))), new_scratch(data, 1).factor
     gaussians = np.zeros((y.shape[1], y.shape[1] + 1, n_states))
-    emissions.sum_moments(states, data.sums, scratch.moments)
-    emissions.draw_gaussians(scratch.moments, PRIOR, rng, scratch.factor, gaussians)
+    emissions.sum_moments(states, data.sums, moments)
+    emissions.draw_gaussians(moments, PRIOR, rng, factor, gaussians)
     stacked = gaussians.transpose(2, 0, 1)
     roots = stacked[:, :, 1:]
     return gaussians, -np.linalg.solve(roots, stacked[:, :, :1])[..., 0], roots.mT @ roots
