@@ -107,3 +107,10 @@ def test_only_entries_that_clearly_fall_with_the_distance_are_refused(noise, ref
 def test_equal_entries_or_equal_interactions_are_no_sign_of_similarities():
     distances_of(parked(GAPS[:9]), 1 - np.eye(9), 1)
     distances_of(parked([5] * 9), D[:9, :9], 1)
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1e3])
+def test_a_diagonal_may_reach_a_millionth_of_the_largest_distance(unit):
+    matrix = unit * np.array([[0.0, 1], [1, 0]])
+    assert has_the_form_of_distances(matrix + 0.9e-6 * unit * np.eye(2))
+    assert not has_the_form_of_distances(matrix + 1.1e-6 * unit * np.eye(2))

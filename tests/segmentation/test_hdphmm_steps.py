@@ -203,3 +203,9 @@ def test_partitions_are_proposed_in_proportion_to_their_evidence(n_samples, most
         partitions.draw_partition(proposal, rng, runs)
         drawn.append(tuple((np.flatnonzero(np.diff(runs)) + 1).tolist()))
     assert_frequencies(drawn, exact)
+
+
+def test_floored_exp_is_also_right_before_it_is_compiled():
+    """Machine code from the cache keeps the coefficients that it was compiled with."""
+    for x in (0, -0.3, -40, -230):
+        assert numerics.floored_exp.py_func(x) == pytest.approx(np.exp(x), rel=1e-12, abs=0)
