@@ -167,3 +167,10 @@ def test_a_users_figure_keeps_its_canvas_and_a_pdf_has_no_date():
     document = style.render(figure, "pdf")
     assert figure.canvas is canvas
     assert document.startswith(b"%PDF") and b"CreationDate" not in document
+
+
+def test_an_image_is_drawn_only_once():
+    figure, drawings = small_drawing(), []
+    figure.canvas.mpl_connect("draw_event", drawings.append)
+    style.render(figure, "png", dpi=20)
+    assert len(drawings) == 1
