@@ -39,6 +39,7 @@ def computed(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COMPENDIUM_CACHE", str(tmp_path / store.CACHE))
     monkeypatch.setenv("COMPENDIUM_JOURNAL", str(notes))
+    monkeypatch.setattr(code, "IMPORTED_AT", np.inf)  # So that one may edit while the tests run.
 
     def names():
         events = journal.read_notes(notes)
@@ -329,7 +330,7 @@ def test_a_module_is_digested_with_all_that_it_imports_and_no_more(tmp_path, mon
 
 
 def test_the_plots_and_the_book_count_only_as_presentation():
-    library, everything = (set(code._sources(shown)) for shown in (False, True))
+    library, everything = (set(code._sources.__wrapped__(shown)) for shown in (False, True))
     assert {code.PACKAGE / "metric/space.py", SOURCES / "data/urban.parquet"} < library
     assert {code.PACKAGE / "plots/style.py", code.BOOK / "page.py"} < everything - library
     assert not any(path.suffix == ".pyc" for path in everything)

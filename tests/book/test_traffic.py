@@ -231,3 +231,13 @@ def test_the_weights_are_tried_only_on_enough_varied_data(speeds, is_tried, monk
     monkeypatch.setattr(weights, "sweep", lambda task, grid: {1.0: {"earlier": 0}})
     X = pool_of(1 + np.arange(len(speeds)), speeds)
     assert weights.try_weights(X, DESIGN).empty != is_tried
+
+
+def test_a_repeats_number_is_added_to_the_seed_of_its_refits_and_its_shuffle(monkeypatch):
+    monkeypatch.setattr(moves, "refit", lambda *_, **options: pd.DataFrame([options]))
+    monkeypatch.setattr(moves, "simulated", lambda *_: None)
+    assert moves._refit_simulated("cloud", 4, 3).loc[0, "random_state"] == 7
+    labels, X = np.arange(12) // 4, pool_of(np.arange(1, 13))
+    monkeypatch.setattr(traffic.Design, "labels", lambda *_: labels)
+    shuffled = audit._fit_all(X, {}, DESIGN._replace(seed=4), 3)["random"]
+    assert shuffled.tolist() == np.random.default_rng(7).permutation(labels).tolist()

@@ -63,6 +63,11 @@ def _value(numbers: Numbers, name: str) -> float:
     return float(numbers[name].median())
 
 
+def _is_so(numbers: Numbers, name: str) -> bool:
+    """Read a number that stands for yes or no, such as whether a claim holds."""
+    return bool(numbers[name].all())
+
+
 @_premise
 def baselines_lose(n: Numbers) -> bool:
     """In each kind of traffic, both baselines have over 1.1 times the total of each of the paper's
@@ -125,7 +130,7 @@ def order_is_the_cause(n: Numbers) -> bool:
 @_premise
 def mds_leads_on_the_whole(n: Numbers) -> bool:
     """As printed, MDS is the tightest on the run's whole sample, by both readings."""
-    return bool(n["holds_ranking_on_the_whole"].all())
+    return _is_so(n, "holds_ranking_on_the_whole")
 
 
 @_premise
@@ -162,7 +167,7 @@ def the_gap_decides(n: Numbers) -> bool:
 def conflicts_give_manoeuvres(n: Numbers) -> bool:
     """On conflicts, our k-means has an AMI over 0.8 with the manoeuvres, and is ahead of both of
     the paper's baselines."""
-    ahead = [n[f"ahead_of_{rival}"].all() for rival in ("coefficients", "dtw")]
+    ahead = [_is_so(n, f"ahead_of_{rival}") for rival in ("coefficients", "dtw")]
     return _all(_value(n, "ami_kmeans") > 0.8, *ahead)
 
 
@@ -189,7 +194,7 @@ def conflicts_beat_a_cloud(n: Numbers) -> bool:
 @_premise
 def geometric2_is_not_far(n: Numbers) -> bool:
     """The claim that the second geometric method is far looser than MDS does not hold."""
-    return bool(n["fails_geometric2"].all())
+    return _is_so(n, "fails_geometric2")
 
 
 @_premise
@@ -201,13 +206,13 @@ def no_description_recurs(n: Numbers) -> bool:
 @_premise
 def grids_hold(n: Numbers) -> bool:
     """The claims about the dimension of MDS, and about the stability of DTW, both hold."""
-    return _all(n["holds_mds_in_beta"].all(), n["holds_dtw_stability"].all())
+    return _all(_is_so(n, "holds_mds_in_beta"), _is_so(n, "holds_dtw_stability"))
 
 
 @_premise
 def order_one_assesses(n: Numbers) -> bool:
     """The claim that the distances can assess stability holds at order 1, and not at order 2."""
-    first, second = (n[f"holds_assess_stability_{order}_mean"].all() for order in (1, 2))
+    first, second = (_is_so(n, f"holds_assess_stability_{order}_mean") for order in (1, 2))
     return first and not second
 
 
@@ -224,8 +229,8 @@ def means_compare(n: Numbers) -> bool:
     clusters' means, and not between single members."""
     holds = "holds_compare_algorithms_{}_{}".format
     return _all(
-        *(n[holds(order, "mean")].all() for order in (1, 2)),
-        *(not n[holds(order, "own")].all() for order in (1, 2)),
+        *(_is_so(n, holds(order, "mean")) for order in (1, 2)),
+        *(not _is_so(n, holds(order, "own")) for order in (1, 2)),
     )
 
 
