@@ -127,3 +127,8 @@ def test_a_long_row_of_words_is_no_error_and_a_comment_is_counted():
 @pytest.mark.parametrize("end", ["", "\n"])
 def test_a_quotation_mark_that_swallows_no_line_is_harmless(end):
     assert split(f'id,t,x,y,tyre\n1,0,5,0,17"\n1,1,6,0,{end}')[1:] == ({2: "5", 3: "6"}, "")
+
+
+def test_a_refusal_lists_the_columns_of_the_first_row_of_data():
+    with pytest.raises(InputError, match=r"Its columns are '1', '2'\."):
+        split("5,6\n5,6,7\n")

@@ -183,7 +183,8 @@ def eastwards(metres, x, seconds=1.0):
         (eastwards(10, 11.9), None),
         (eastwards(10, 12.1), "1.21"),
         (eastwards(10, [20, 20]) | {"lat": [0, 0, 91, np.nan]}, "2"),
-        (eastwards(10, [20, 20]) | {"t": [0, 1, 0, np.nan]}, "2"),
+        (eastwards(10, [20, 20]) | {"x": [0, 20, 0, np.nan]}, "2"),
+        (eastwards(10, [20, 90]) | {"t": [0, 1, 0, np.nan]}, "2"),
     ],
 )
 def test_degrees_show_a_steady_stretch_on_ways_that_a_vehicle_can_make(cells, stretch):

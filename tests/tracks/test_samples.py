@@ -93,7 +93,9 @@ def test_a_flag_of_zero_drops_a_box_only_beside_a_visibility():
     cells = {"id": 1, "t": 0, "left": 0, "top": 0, "w": 1, "h": 1, "conf": [0, 0.5, 1]}
     assert list(samples_of(cells, length_unit=1)[0].row) == [0, 1, 2]
     assert list(samples_of(cells | {"visibility": 1}, length_unit=1)[0].row) == [1, 2]
-    assert list(samples_of(cells | {"lost": ["no", "True", ""]}, length_unit=1)[0].row) == [0, 2]
+    samples, report = samples_of(cells | {"lost": ["no", "True", ""]}, length_unit=1)
+    assert list(samples.row) == [0, 2]
+    assert "marked as lost: 1 (such as DataFrame, row 1)" in report
     with pytest.raises(InputError, match=r"row 1: '2'.*neither 0 nor 1"):
         samples_of(cells | {"lost": [1, 2, 0]}, length_unit=1)
     with pytest.raises(InputError, match=r"no usable row.*lost: all 3"):

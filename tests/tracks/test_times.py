@@ -115,6 +115,10 @@ def test_a_clock_runs_on_if_it_passes_zero_within_a_minute(cells, seconds):
     assert times(cells)[0] == seconds
 
 
+def test_a_missing_time_does_not_hide_the_hours_of_the_others():
+    np.testing.assert_array_equal(times(["23:59:59", "", "0:00:00"])[0], [86_399, np.nan, 86_400])
+
+
 def test_a_whole_hour_with_no_pause_of_a_minute_is_left_as_it_is():
     seconds = list(range(0, 3600, 59))
     found, report = times([f"{s // 60}:{s % 60:02}" for s in seconds])

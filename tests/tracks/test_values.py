@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 import numpy as np
+import pyarrow as pa
 import pytest
 from tracks.cells import PLAIN, table_of
 
@@ -19,6 +20,7 @@ def x_of(cells):
     [
         (["1,5", "-2"], ",", [1.5, -2]),
         (["1.234", "2"], ",", [1234, 2]),
+        (["1,234", "2"], ".", [1234, 2]),
         (["1.234", "2"], None, [1.234, 2]),
         (["1.234,5", "1 234,5"], ",", [1234.5, 1234.5]),
         (["1.5", "1.234"], ",", [1.5, 1.234]),
@@ -57,6 +59,12 @@ def test_a_word_among_numbers_is_refused_unless_they_are_not_needed():
 )
 def test_one_number_can_prove_the_decimal_mark(cells, mark):
     assert find_decimal(x_of(cells), ["x", "y"]) == mark
+
+
+def test_the_only_comma_may_stand_in_a_later_chunk():
+    table = x_of(["1", "1,5"])
+    table.columns["x"] = pa.chunked_array([["1"], ["1,5"]])
+    assert find_decimal(table, ["x"]) == ","
 
 
 def test_the_proof_may_stand_in_another_column():

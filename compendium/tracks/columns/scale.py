@@ -28,7 +28,8 @@ def check_against_degrees(
         longitude, latitude = (as_floats(table, r, options.decimal, strict=False) for r in _SPARE)
     except InputError:  # The columns' type holds no numbers, and they are not needed.
         return
-    known = np.flatnonzero(np.isfinite(points + t + longitude) & (np.abs(latitude) < 90))
+    has_degrees = np.isfinite(longitude) & (np.abs(latitude) < 90)
+    known = np.flatnonzero(has_degrees & np.isfinite(points) & np.isfinite(t))
     one, other = _pairs_along_tracks(known, t, agents)
     degrees = np.column_stack([longitude, latitude])
     on_the_ground = survey(degrees[one], degrees[other])[1]
