@@ -165,3 +165,10 @@ def test_an_encounter_numbers_its_agents_unless_they_are_named():
 def test_a_malformed_encounter_is_refused(change, message):
     with pytest.raises(InputError, match=message):
         Encounter(**{"t": [0, 1], "xy": np.zeros((2, 2, 2))} | change)
+
+
+def test_the_long_gaps_of_all_scenes_are_counted():
+    broken = np.append(T, T + 20)
+    tracks = pd.concat([abreast(broken, T, scene="r"), abreast(broken, broken, scene="s")])
+    with pytest.warns(UserWarning, match=r"no encounter spans: 3\."):
+        assert len(find_encounters(tracks)) == 3

@@ -7,9 +7,9 @@ from compendium.tracks.repairs.packed import Packed
 from compendium.tracks.report import Report
 
 
-def new_report():
+def new_report(files="fg"):
     report = Report()
-    report.files += ["f", "g"]
+    report.files += list(files)
     return report
 
 

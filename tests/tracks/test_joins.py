@@ -141,3 +141,11 @@ def test_one_that_stands_may_set_off_the_other_way():
 @pytest.mark.parametrize(("rise", "count"), [(2.9, 1), (-3.1, 2)])
 def test_a_successor_is_on_the_same_level_at_any_altitude(rise, count):
     assert len(joined(car("a", 0, 2, z=400), car("b", 2.2, 4, z=400 + rise))[0]) == count
+
+
+@pytest.mark.parametrize("good_look", [0, 1, 3, 4])
+def test_one_good_look_near_either_end_is_enough(good_look):
+    twin = car("b", 0, 4)
+    twin["y"] = 9.0 * twin["t"].isin({0, 1, 2, 3, 4} - {good_look})
+    packed = packed_of(car("a", -5, 9), twin)
+    assert find_companions(packed, np.ones(2, dtype=bool), 1).tolist() == [[0, 1]]

@@ -86,6 +86,12 @@ def test_one_long_leg_shows_that_a_reversing_track_is_not_parked(seen):
     assert 0 in jumps(ticks(*seen), turn(ticks(*seen), 6, 180))
 
 
+@pytest.mark.parametrize(("seconds", "is_reversal"), [(1.6, False), (1.7, True)])
+def test_a_track_that_keeps_within_ten_metres_may_turn_back(seconds, is_reversal):
+    t = ticks(-seconds, seconds)
+    assert (0 in jumps(t, turn(t, 6, 180))) == is_reversal
+
+
 def test_a_fix_that_swings_all_the_time_makes_no_reversal():
     t = ticks(0, 30, 2)
     assert jumps(t, 0.5 * t + 1.5 * np.resize([0, 2, 4, 2], len(t))) == []

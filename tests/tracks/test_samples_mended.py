@@ -49,6 +49,12 @@ def test_samples_are_sorted_by_scene_id_and_time(by):
     assert ordered["agent"].tolist() == np.arange(6).repeat(3).tolist()
 
 
+def test_more_ids_than_a_byte_counts_stay_apart():
+    names = np.arange(300)
+    ordered = sort_samples(samples_of(track(names[::-1], np.zeros(300), 0)))
+    assert ordered["track"].tolist() == ordered["agent"].tolist() == names.tolist()
+
+
 @pytest.mark.parametrize(
     ("rule", "x", "what"),
     [

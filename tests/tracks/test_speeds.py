@@ -19,7 +19,7 @@ T = ticks(0, 3.9)
 def convert(ratio, v=10, t=T, in_feet=False, scale=1.0):
     """What speeds that are ``ratio`` times the true ones are divided by, and the report."""
     given = v * np.resize(ratio, len(t))
-    packed, report = packed_of(track("a", t, v * t, speed=given)), new_report()
+    packed, report = packed_of(track("a", t, v * t, speed=given)), new_report("f")
     convert_speeds(packed, [in_feet], scale, report)
     return given.max() / packed.values["speed"].max(), said(report)
 
@@ -42,7 +42,7 @@ def convert(ratio, v=10, t=T, in_feet=False, scale=1.0):
 def test_the_positions_show_the_unit(ratio, options, divisor, unit):
     found, report = convert(ratio, **options)
     assert found == pytest.approx(divisor)
-    assert report == f"Speed: assumed to be in {unit}, which fits the positions (f)."
+    assert report == f"Speed: assumed to be in {unit}, which fits the positions."
 
 
 @pytest.mark.parametrize(

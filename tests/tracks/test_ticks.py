@@ -10,7 +10,7 @@ from tracks.stages import new_report, packed_of, said, samples_of
 from tracks.traffic import ticks, track
 
 from compendium import InputError
-from compendium.tracks.repairs.clock import commonest_kinds, find_steps, put_on_clock
+from compendium.tracks.repairs.clock import _tidy, commonest_kinds, find_steps, put_on_clock
 
 
 def on_clock(*times, step=0.1, rate=None):
@@ -90,6 +90,12 @@ def test_resampling_makes_no_samples_where_it_only_thins():
     packed, report = on_clock(ticks(1, 2), rate=2)
     assert packed.values["t"].tolist() == [1, 1.5, 2]
     assert "Resampled to 2 " in report and "interpolation" not in report
+
+
+def test_times_are_tidied_unless_any_count_from_1970():
+    assert _tidy(np.array([3 * 0.1])).tolist() == [0.3]
+    t = np.append(3 * 0.1, 1.7e9 + ticks(0, 10))
+    np.testing.assert_array_equal(_tidy(t), t)
 
 
 def test_too_few_ticks_and_too_many_are_refused(monkeypatch):
