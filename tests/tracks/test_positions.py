@@ -236,3 +236,13 @@ def test_scenes_within_100_km_of_the_middle_one_share_its_origin():
 def test_samples_so_far_that_lengths_are_a_percent_out_are_counted():
     # sin(a) / a is 0.99 at 14.06 degrees.
     assert "over 1% out: 1 (such as f, row 4)" in projected("aaaaa", [0, 0, 0, 13.9, 14.2])[1]
+
+
+def test_the_height_in_a_cell_of_three_coordinates_can_be_declined():
+    samples, _ = samples_of({"NO": 1, "SIMSEC": 0, "COORDFRONT": ["1 2 3"]}, columns="z=")
+    assert (samples.x[0], samples.y[0], "z" in samples) == (1, 2, False)
+
+
+def test_the_unit_that_is_advised_undoes_the_stretch():
+    with pytest.raises(InputError, match=r"set length_unit to 0\.25,"):
+        samples_of(eastwards(10, 40))
