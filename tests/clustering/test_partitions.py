@@ -120,12 +120,13 @@ def test_scikit_learn_takes_over_once_too_many_distances_would_be_held(
 @pytest.mark.parametrize("unit", [1e-3, 1e3])
 def test_a_run_ends_by_the_variance_of_the_ordinary_points(unit, most_distances, monkeypatch):
     monkeypatch.setattr(euclidean, "MOST_DISTANCES", most_distances)
-    points = unit * np.vstack([cloud(1500), [1e4, 0]])
+    points = np.zeros((1501, 30))  # The variance is the mean over all these axes.
+    points[:, :2] = unit * np.vstack([cloud(1500), [1e4, 0]])
     points -= points.mean(axis=0)
     share = points[:-1].var(axis=0).sum() / points.var(axis=0).sum()
     peer = KMeans(5, n_init=1, random_state=0, tol=1e-4 * share).fit(points)
     _, centres = euclidean.kmeans(points, 5, 1, 0, np.arange(1501) < 1500)
-    np.testing.assert_allclose(centres, peer.cluster_centers_)
+    np.testing.assert_allclose(centres, peer.cluster_centers_, atol=1e-9 * unit)
 
 
 def test_a_run_in_which_a_cluster_empties_is_left_to_scikit_learn(monkeypatch):

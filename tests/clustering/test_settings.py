@@ -150,3 +150,10 @@ def test_a_run_from_a_draft_ends_at_the_averages_of_the_whole_set(method, monkey
         assert (
             distance(align(members[model.labels_ == label], frame).mean(axis=0), primitive) < 1e-3
         )
+
+
+def test_precomputed_features_or_distances_decide_the_clusters():
+    members, features = parked([1, 2, 3, 4]), np.c_[[0.0, 9, 1, 8]]
+    for method, given in ("dtw", features), ("mds", features), ("mds", abs(features - features.T)):
+        model = InteractionClustering(2, method, n_init=1, beta=1)
+        assert model.fit_predict(members, precomputed=given).tolist() == [0, 1, 0, 1]
