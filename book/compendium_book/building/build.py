@@ -35,9 +35,9 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
     """Write ``out/html`` and ``out/results``, for the parameters that ``values`` sets."""
     started = time.perf_counter()
     show_progress()
-    if len(os.fsencode(tempfile.gettempdir())) > LONGEST_TEMPORARY and os.name == "posix":
-        tempfile.tempdir = "/tmp"
+    _shorten_the_temporary_folder()
 
+    # Whatever can be refused is refused before any wait.
     sources, parameters = find_sources(), Parameters.from_values(values)
     chapters = find_chapters(sources)
     site.check_names(sources, chapters)
@@ -64,21 +64,13 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
         results = _gather(done, ready / "results")
         data.check_unchanged(parameters)
         record: dict[str, Any] = describe_run(parameters, data.checksums, results) | origin | survey
-        record |= {
-            "pairs_sha256": data.pairs,
-            "edition": edition,
-            "stages": _stages(done),
-            "chapters": [name for name in chapters if name in chosen],
-            "reused": [name for name in chapters if name in done and done[name].reused],
-            "seconds": round(time.perf_counter() - started, 1),
-        }
+        record |= {"pairs_sha256": data.pairs, "edition": edition, **_what_ran(schedule, done)}
+        record["seconds"] = round(time.perf_counter() - started, 1)
         if edition == "0.1":
             del record["parameters"]["swap"]
         write_json(record, results / "run.json")
 
-        site.stamp(shutil.copytree(html, ready / "html", copy_function=site.copy_file), origin)
-        # The site stands alone.
-        shutil.copytree(results, ready / "html" / "results", copy_function=site.copy_file)
+        _assemble(html, results, origin, ready / "html")
         fault = article.write(sources / "book", results, record, parameters, ready / "html")
         for line in output.publish(ready):
             log.warning(line)
@@ -87,6 +79,26 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
     _sum_up(record, len(done), out)
     if fault:
         raise ChapterError(f"The site and the results were written, but not the article. {fault}")
+
+
+def _shorten_the_temporary_folder() -> None:
+    if len(os.fsencode(tempfile.gettempdir())) > LONGEST_TEMPORARY and os.name == "posix":
+        tempfile.tempdir = "/tmp"
+
+
+def _what_ran(schedule: Schedule, done: dict[str, Done]) -> dict[str, Any]:
+    """Return the entries of run.json on the cached steps, and on the chapters run and reused."""
+    return {
+        "stages": _stages(done),
+        "chapters": [name for name in schedule.chapters if name in schedule.chosen],
+        "reused": [name for name in schedule.chapters if name in done and done[name].reused],
+    }
+
+
+def _assemble(html: Path, results: Path, origin: dict[str, Any], target: Path) -> None:
+    """Copy the rendered pages, and the results that they link to, into a site that stands alone."""
+    site.stamp(shutil.copytree(html, target, copy_function=site.copy_file), origin)
+    shutil.copytree(results, target / "results", copy_function=site.copy_file)
 
 
 def choose(

@@ -93,35 +93,42 @@ class Schedule:
 
     def run(self, progress: Progress) -> dict[str, Done]:
         """Run the chosen chapters that are not current. One not chosen is included if it is."""
-        done: dict[str, Done] = {}
-        running: dict[Future[Done], str] = {}
-        waiting = [name for name in SLOW | self.chapters if name in self.chapters]
         (self.work / "findings").mkdir()
-        if edited := [
-            n for n, c in self.chapters.items() if n in self.chosen and not is_shipped(c)
-        ]:
-            log.info("Run each time, as their code is not as shipped: %s.", ", ".join(edited))
+        self._name_the_edited()
         with ThreadPoolExecutor(progress.workers) as pool:
             try:
-                while waiting or running:
-                    unsettled = {*waiting, *running.values()}
-                    ready = [n for n in waiting if unsettled.isdisjoint(self.chapters[n].draws_on)]
-                    for name in ready:
-                        waiting.remove(name)
-                        if (kept := self._kept(name)) is not MISSING:
-                            self._settle(name, kept._replace(reused=True), done, progress)
-                        elif name in self.chosen:
-                            running[pool.submit(self._execute, name, progress)] = name
-                    if not ready:
-                        for future in wait(running, return_when=FIRST_COMPLETED).done:
-                            self._settle(running.pop(future), future.result(), done, progress)
+                return self._in_turn(pool, progress)
             finally:
                 pool.shutdown(wait=False, cancel_futures=True)
                 for kernel in multiprocessing.active_children():  # Only after an error.
                     kernel.kill()
+
+    def _in_turn(self, pool: ThreadPoolExecutor, progress: Progress) -> dict[str, Done]:
+        """Reuse or start each chapter, as soon as those that it draws on are settled."""
+        done: dict[str, Done] = {}
+        running: dict[Future[Done], str] = {}
+        waiting = [name for name in SLOW | self.chapters if name in self.chapters]  # Slow first.
+        while waiting or running:
+            unsettled = {*waiting, *running.values()}
+            ready = [name for name in waiting if unsettled.isdisjoint(self.chapters[name].draws_on)]
+            for name in ready:
+                waiting.remove(name)
+                if (kept := self._kept(name)) is not MISSING:
+                    self._settle(name, kept._replace(reused=True), done, progress)
+                elif name in self.chosen:
+                    running[pool.submit(self._execute, name, progress)] = name
+            if not ready:  # A reused chapter may have freed others, so wait only if none was ready.
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    self._settle(running.pop(future), future.result(), done, progress)
         return done
 
+    def _name_the_edited(self) -> None:
+        chosen = (chapter for name, chapter in self.chapters.items() if name in self.chosen)
+        if edited := [chapter.name for chapter in chosen if not is_shipped(chapter)]:
+            log.info("Run each time, as their code is not as shipped: %s.", ", ".join(edited))
+
     def pages(self, done: dict[str, Done]) -> dict[str, Any]:
+        """Return each chapter as a notebook to render. One that is not done gets a placeholder."""
         pages = {name: notebooks.placeholder(chapter) for name, chapter in self.chapters.items()}
         changed = self.parameters.changed()
         changed.pop("quick", None)  # A page lists the values that it stands for.
@@ -140,6 +147,7 @@ class Schedule:
         return is_shipped(chapter) and all(map(self._is_shipped, chapter.draws_on))
 
     def _key(self, name: str) -> str:
+        """Digest all that decides a chapter's result, and that of each chapter it draws on."""
         chapter, read = self.chapters[name], self._reads(name)
         pairs = self.data.pairs if "pairs" in read else {}
         data = self.data.checksums, self.data.beside, pairs
@@ -153,6 +161,7 @@ class Schedule:
         return self.cache.load("chapter", key) if self._is_shipped(name) else MISSING
 
     def _settle(self, name: str, result: Done, done: dict[str, Done], progress: Progress) -> None:
+        """Record a chapter's result, and leave its findings where other chapters look for them."""
         done[name] = result
         if result.findings:
             write_file(result.findings, self.work / "findings" / name)
@@ -160,6 +169,7 @@ class Schedule:
             progress.finish(name)
 
     def _execute(self, name: str, progress: Progress) -> Done:
+        """Run a chapter in a folder of its own, gather what it leaves there, and keep that."""
         progress.start(name)
         results, notes, findings = (
             self.work / "chapters" / name / part for part in ("results", "notes", "kept")
