@@ -147,5 +147,5 @@ def test_a_successor_is_on_the_same_level_at_any_altitude(rise, count):
 def test_one_good_look_near_either_end_is_enough(good_look):
     twin = car("b", 0, 4)
     twin["y"] = 9.0 * twin["t"].isin({0, 1, 2, 3, 4} - {good_look})
-    packed = packed_of(car("a", -5, 9), twin)
+    packed = packed_of(car("a", 0, 4), twin)
     assert find_companions(packed, np.ones(2, dtype=bool), 1).tolist() == [[0, 1]]
