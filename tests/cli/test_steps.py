@@ -273,7 +273,7 @@ def test_a_replay_takes_those_that_come_near_within_a_second_of_it():
 
 
 def test_the_outline_is_on_the_piece_of_a_broken_track_that_is_at_the_spot():
-    second = drive("b", [-100j, 100j], rate=2).query("not 2 < t < 6 and not 18 < t < 22")
+    second = drive("b", [-100j, 200j], rate=2).query("not 2 < t < 6")
     tracks = as_read(pd.concat([drive("a", FROM_WEST, 2, rate=2), second]))
     call = next(find_conflicts(tracks).index.itertuples())
     scene = replay.replay_of(call, tracks, Settings())
