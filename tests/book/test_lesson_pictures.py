@@ -175,7 +175,7 @@ def test_each_primitive_is_ringed_on_the_map_and_drawn_over_its_members():
     dots, rings = chart.collections
     assert dot_colours(dots) == [0, 0, 0, 1] and rings.get_offsets().tolist() == [[4, 0], [19, 0]]
     assert_allclose(pairs_in(panels[0]), X[[0, 1, 2, 2]], atol=1e-4)
-    assert titles(figure)[1:] == ["Cluster 1: 3 pieces, or 75%", "Cluster 2: 1 pieces, or 25%"]
+    assert titles(figure)[1:] == ["Cluster 1: 3 pieces, or 75%", "Cluster 2: 1 piece, or 25%"]
     assert at_one_scale(panels) and figure.get_figheight() > 3.1
 
 

@@ -99,7 +99,8 @@ def members(X: np.ndarray, points: np.ndarray, model: Any) -> Drawing:
         panel, cluster = figure.add_subplot(grid[label, 1]), X[model.labels_ == label]
         aligned = draw_cluster(panel, cluster, primitive, colour(label))
         frame_with_scale(panel, aligned, 0.3, half)
-        share = f"{len(cluster)} pieces, or {model.weights_[label]:.0%}"
+        pieces = "piece" if len(cluster) == 1 else "pieces"
+        share = f"{len(cluster)} {pieces}, or {model.weights_[label]:.0%}"
         heading(panel, f"Cluster {label + 1}: {share}")
     figure.numbers = paths.cluster_coordinates(model.primitives_[:, None])
     return figure

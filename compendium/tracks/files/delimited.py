@@ -89,7 +89,11 @@ def _is_data(cells: list[str]) -> bool:
 
 
 def _find_header(lines: list[str], name: str, options: ReaderOptions) -> _Header:
-    """Return the line that fits a layout best, and of equals the one nearest to the data."""
+    """Return the line that fits a layout best, and of equals the one nearest to the data.
+
+    Titles and comments may stand above the header, so each line is tried in turn. The search ends
+    at the first line of data, once some line has given all the columns that are needed.
+    """
     best = None
     for number, line in enumerate(lines):
         readings = _read_as_header(line, number, options)
@@ -130,7 +134,11 @@ def _read_as_header(line: str, number: int, options: ReaderOptions) -> list[_Hea
 
 
 def _merit(header: _Header, lines: list[str]) -> tuple:
-    """Rank a header. What comes first in the tuple counts most."""
+    """Rank a header, by a tuple in which what comes first counts most.
+
+    The best lacks the fewest columns, is as wide as the data below it, and has names. Then it is
+    not split at spaces, which any sentence has too, and it lies nearest to the data.
+    """
     below = [split_line(line, header.delimiter) for line in lines[header.start :][:20]]
     fits_the_data = any(_is_data(cells) and len(cells) == len(header.cells) for cells in below)
     has_names = header.is_named and len(header.cells) > 2

@@ -31,7 +31,11 @@ def is_xml(start: bytes) -> bool:
 
 
 def read_fcd(pieces: Iterable[bytes], name: str) -> pa.Table:
-    """Return one row of strings for each agent and time step, and the ``line`` that it is on."""
+    """Return one row of strings for each agent and time step, and the ``line`` that it is on.
+
+    The file comes in ``pieces``, as it may be huge. The parser calls ``start`` at each opening tag,
+    which adds to ``rows``, and after each piece those are packed into a batch.
+    """
     parser, batches = expat.ParserCreate(), []
     rows: list[tuple] = []
     times: list[str] = []  # The time that holds inside each open element.

@@ -23,7 +23,8 @@ def find_steps(samples: pd.DataFrame) -> np.ndarray:
     is_usual = (intervals / median.to_numpy()[scenes.codes] - 1).abs() < _USUAL
     usual = intervals.where(is_usual).groupby(scenes, observed=False).agg(["mean", "std", "count"])
 
-    # So the mean errs only by the ends of the runs: by their jitter, and by a float's precision.
+    # A run's intervals sum to its last time less its first. So the mean errs only by those ends: by
+    # up to three deviations of their jitter, which adds at random, and by a float's precision.
     begins_a_run = is_usual & ~is_usual.shift(fill_value=False)
     n_runs = np.bincount(scenes.codes, weights=begins_a_run, minlength=len(usual))
     jitter = 3 * usual["std"].fillna(0) * np.sqrt(n_runs)

@@ -110,12 +110,16 @@ def forget_dropouts(packed: Packed, report: Report) -> None:
 
 
 def _carries_on(packed: Packed, first: np.ndarray, last: np.ndarray) -> np.ndarray:
-    """Whether the positions show no stop from each row ``first`` to the row ``last``."""
+    """Whether the positions show no stop from each row ``first`` to the row ``last``.
+
+    That is so if the agent keeps up a pace from which it could not have stopped in one step, or if
+    it gets farther than a parked car's fix wanders.
+    """
     speed, values = packed.values["speed"].to_numpy(), packed.values
     before, after = packed.around(first, WINDOW)[0], packed.around(last, WINDOW)[1]
     pace = packed.pace_between(before, after)
-    # Through a real stop the pace is at most half of the speed beside it. A wandering fix has a
-    # pace, but no such speed.
+    # Through a real stop the pace is at most half of the speed beside it, so ask for a little more.
+    # A wandering fix has a pace but no such speed, so allow no more than twice that.
     beside = np.fmax(speed[before], speed[after])
     keeps_pace = (0.6 * beside < pace) & (pace < 2 * beside)
     track = packed.owner[first]
