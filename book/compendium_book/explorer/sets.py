@@ -47,7 +47,7 @@ def _members(
     for place, row in enumerate(rows):
         distances = np.where(rows == row, np.inf, D[row, rows])
         nearest = _least(distances, count)
-        neighbours.append([[int(other), round(distances[other], 2)] for other in nearest])
+        neighbours.append([[int(other), distances[other].round(2)] for other in nearest])
         overlays.append(align(coarse[nearest], coarse[place], separation_weight=weight))
     names, numbers = np.unique(
         shown.index[["scene", "track_1", "track_2"]].astype(str), return_inverse=True
