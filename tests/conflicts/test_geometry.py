@@ -114,6 +114,11 @@ def test_the_next_lane_is_kept_for_five_widths_on_either_side(apart, expected):
     assert stretch.in_next_lane([60]) == expected
 
 
+def test_the_next_lane_must_be_kept_at_both_edges():
+    assert side_by_side([]).in_next_lane([30, 90])
+    assert not side_by_side([85]).in_next_lane([30, 90])
+
+
 def test_the_next_lane_is_judged_up_to_the_ends_of_the_path():
     last = len(side_by_side([]).offsets) - 1
     assert side_by_side([]).in_next_lane([3, last - 3])

@@ -177,6 +177,12 @@ def test_each_agent_in_xml_is_a_row_with_the_time_around_it():
     assert "vehicle_length" not in columns
 
 
+def test_the_innermost_time_counts():
+    xml = b'<fcd-export><run time="1"><timestep time="2"><vehicle id="a"/></timestep></run>'
+    table = fcd.read_fcd([xml, b"</fcd-export>"], "f")
+    assert table["timestep_time"].to_pylist() == ["2"]
+
+
 def test_reading_xml_asks_for_memory_as_its_table_grows(monkeypatch):
     asked = []
     monkeypatch.setattr(fcd, "check_memory", lambda size, *_: asked.append(size))
