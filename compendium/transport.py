@@ -16,6 +16,7 @@ from compendium.metric.space import Space, as_interactions, to_plane
 ITERATION_CAP = 2**31 - 1  # POT's default of 100,000 stops short at a few thousand atoms.
 RESOLVED = 1e-4  # A mean cost under this share of the largest is solved again, on a finer scale.
 MOST_CAPS = 100
+REAL_SHARE = 1e-6  # Of an atom's mass.
 
 
 def wasserstein(
@@ -107,7 +108,10 @@ def _plan_under(
     """Return the optimal plan if every distance above ``cap`` counted as the cap."""
     plan = _solve(a, b, np.minimum(distances / (cap or 1), 1) ** order)
     # Masses that should cancel leave a residue of rounding, which must not be sent a long way.
-    residue = 1e-15 * np.sqrt(plan.size) * np.minimum.outer(a, b).clip(min=1e-3)
+    # It comes from the sum of all masses, so it can pass through the lightest atom. A route as
+    # slight as that is kept only if it carries a real share of one of its two atoms.
+    rounding = 1e-15 * np.sqrt(len(a) + len(b))
+    residue = (REAL_SHARE * np.minimum.outer(a, b)).clip(1e-3 * rounding, rounding)
     plan[plan < residue] = 0
     return plan
 

@@ -164,8 +164,9 @@ def test_a_search_that_does_not_end_returns_no_plan(monkeypatch):
         transport.optimal_plan(*chain_with_a_shortcut(), order=1)
 
 
-def test_the_rounding_of_masses_is_not_sent_a_long_way():
-    n, rng = 3, np.random.default_rng(0)
+@pytest.mark.parametrize("n", [3, 30, 300])
+def test_the_rounding_of_masses_is_not_sent_a_long_way(n):
+    rng = np.random.default_rng(0)
     for _ in range(10):
         near, far = rng.dirichlet(np.ones(n), 2)
         X, Y = parked([1] * n + [1e9] * n), parked([2, 1e9])
