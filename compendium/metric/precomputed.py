@@ -9,7 +9,7 @@ from compendium.metric import pairwise_distances
 from compendium.metric.far import far_beyond, some_rows
 
 ROUNDING = 1e-6  # The share of a distance by which another program may be off. It admits float32.
-TILE = 72  # Rows that stay in the processor's cache while their columns are read.
+TILE = 128  # The side of a square that stays in the processor's cache while it is transposed.
 SAMPLE, LEAST_SAMPLE = 40, 8  # The interactions whose distances are computed for a comparison.
 OPPOSED = -0.5  # Entries that correlate with the true distances below this are no distances.
 HOW = "pairwise_distances(X) gives the matrix that is needed."
@@ -83,14 +83,28 @@ def _slack(D: np.ndarray) -> float:
 def _count_unsound(D: np.ndarray, slack: float) -> int:
     """Count the pairs whose entries are negative, not finite, or apart by more than rounding."""
     count = 0
+    # Rows of a length that is a power of two would compete for the same places in the cache.
+    mirrored = np.empty((TILE, TILE + 8), D.dtype)
     for top in range(0, len(D), TILE):
-        bottom = min(top + TILE, len(D))
-        for j in range(top, len(D)):
-            for i in range(top, bottom):
-                one, other = D[i, j], D[j, i]
-                # Any comparison with NaN is false.
-                is_close = abs(one - other) <= slack + ROUNDING * one
-                count += not (is_close & (min(one, other) >= 0) & (one + other < np.inf))
+        for left in range(top, len(D), TILE):
+            height, width = min(TILE, len(D) - top), min(TILE, len(D) - left)
+            # Copy the tile from across the diagonal, so that both are then read along their rows.
+            for j in range(width):
+                column = D[left + j, top : top + height]
+                for i in range(height):
+                    mirrored[i, j] = column[i]
+            for i in range(height):
+                count += _count_in_row(D[top + i, left : left + width], mirrored[i], slack)
+    return count
+
+
+@kernel
+def _count_in_row(row: np.ndarray, mirrored: np.ndarray, slack: float) -> int:
+    count = 0
+    for j in range(len(row)):
+        one, other = row[j], mirrored[j]
+        is_close = abs(one - other) <= slack + ROUNDING * one  # Any comparison with NaN is false.
+        count += not (is_close & (one >= 0) & (other >= 0) & (one + other < np.inf))
     return count
 
 

@@ -26,9 +26,9 @@ D = squareform(pdist(GAPS[:, None])) / np.sqrt(2)
     [
         (D[:4, :4], range(4)),
         (np.zeros((3, 3)), range(3)),
-        (D, [0, 71, 72, 143, 144, 149]),  # At the edges of the tiles in which it is read.
-        (D.astype("float32"), [0, 72, 149]),
-        (np.asfortranarray(D), [0, 72, 149]),
+        (D, [0, 1, 126, 127, 128, 149]),  # At the edges of the tiles in which it is read.
+        (D.astype("float32"), [0, 128, 149]),
+        (np.asfortranarray(D), [0, 128, 149]),
     ],
     ids=["small", "zeros", "tiles", "single precision", "by columns"],
 )
