@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from xxhash import xxh3_128
 
 from compendium_book.cache.code import is_ours, looks_outside, module_digest
 
@@ -40,7 +41,8 @@ def fingerprint(*values: Any, vouched: bool = False) -> str:
             digest.update(f"{value!r}\n".encode())
         elif type(value) is np.ndarray and not value.dtype.hasobject:
             digest.update(f"array {value.dtype} {value.shape}\n".encode())
-            digest.update(np.ascontiguousarray(value).reshape(-1).view(np.uint8).data)
+            content = np.ascontiguousarray(value).reshape(-1).view(np.uint8).data
+            digest.update(xxh3_128(content).digest())  # SHA-256 takes twenty times as long.
         else:
             parts = _parts(value, vouched)
             digest.update(f"{type(value).__name__} of {len(parts)}\n".encode())

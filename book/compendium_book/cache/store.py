@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from filelock import FileLock
+from xxhash import xxh3_128
 
 from compendium.parallel import log
 from compendium.runs.output import CACHE
@@ -18,7 +19,7 @@ from compendium_book.cache.code import code_digest, is_edited_since_import
 from compendium_book.cache.fingerprint import UNPICKLABLE, fingerprint
 
 MISSING: Any = object()
-SEAL_BYTES = 32  # An entry starts with the SHA-256 of its name and of the pickle that follows.
+SEAL_BYTES = 16  # An entry starts with the checksum of its name and of the pickle that follows.
 KEPT_RUNS = 8  # The entries of this many sets of parameters outlive a build.
 
 
@@ -102,6 +103,7 @@ class Cache:
 def _seal(path: Path, stream: Any) -> bytes:
     """Digest all that follows the seal itself, and leave the stream there."""
     stream.seek(SEAL_BYTES)
-    digest = hashlib.file_digest(stream, lambda: hashlib.sha256(path.name.encode())).digest()
+    checksum: Any = xxh3_128(path.name.encode())
+    digest = hashlib.file_digest(stream, lambda: checksum).digest()
     stream.seek(SEAL_BYTES)
     return digest
