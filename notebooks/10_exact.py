@@ -30,7 +30,7 @@ import pandas as pd
 
 from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, extract_interactions
-from compendium import InteractionClustering, dtw_features, evaluate, mds
+from compendium import InteractionClustering, compare, dtw_features, mds
 from compendium import pairwise_distances
 from compendium_book import cached, options, workings
 
@@ -69,16 +69,18 @@ shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X).features}
 shared["kmedoids"] = D
 metric = {"separation_weight": separation_weight}
 
-totals = pd.DataFrame(index=methods)
+labels = {}
 for method in methods:
     model = InteractionClustering(
         k, method, seed, n_init=n_init, swap=swap, **metric
     )
-    labels = cached(model.fit)(X, precomputed=shared.get(method)).labels_
-    for centre in ("typical", "mean"):
-        found = evaluate(X, labels, centre=centre, precomputed=D, **metric)
-        totals.loc[method, centre] = found["size"] @ found["within"] / D.max() ** 2
-    totals.loc[method, "silhouette"] = found["size"] @ found["silhouette"] / len(X)
+    labels[method] = cached(model.fit)(X, precomputed=shared.get(method)).labels_
+
+totals = pd.DataFrame(index=methods)
+for centre in ("typical", "mean"):
+    found = compare(X, labels, centre=centre, precomputed=D, **metric)
+    totals[centre] = found["total_within"]
+totals["silhouette"] = found["silhouette"]
 
 # %% tags=["remove-input"]
 page.table(

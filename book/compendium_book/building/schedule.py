@@ -32,6 +32,8 @@ SLOW = {
     "repeatability": 50,
     "manoeuvres": 20,
     "own_method": 20,
+    "explorer": 10,
+    "exact": 10,
 }
 SECONDS_TO_START = 10
 
