@@ -101,12 +101,9 @@ page.bullets(f"Your method: {name}" for name in own.beside(mine, {}))
 # measures them all by the Procrustes distance, as [the paper's Table 1](quality.ipynb#within-and-between) does.
 
 # %%
-D = pairwise_distances(X, separation_weight=separation_weight)
-shared = {"mds": cached(mds)(D, beta)}
 methods = ["mds", "geometric1", "geometric2", "coefficients"]
 if X.shape[1] == 2 and X.shape[2] > 1:  # DTW compares one path with one other.
     methods.append("dtw")
-    shared["dtw"] = cached(dtw_features)(X).features
 settings = {"n_init": n_init, "swap": swap, "separation_weight": separation_weight}
 rivals = {
     method: InteractionClustering(k, method, seed, beta=beta, **settings)
@@ -114,13 +111,16 @@ rivals = {
 }
 models = own.beside(mine, rivals | {"random": own.RandomLabels(k, seed)})
 
-labels = {}
-for name, model in models.items():
-    if name in rivals:
-        fit = cached(clone(model).fit)
-        labels[name] = fit(X, precomputed=shared.get(name)).labels_
-    else:
-        labels[name] = model.fit_predict(X)
+# Yours go first, while the memory that D takes is still free.
+labels = {name: model.fit_predict(X) for name, model in mine.items()}
+D = pairwise_distances(X, separation_weight=separation_weight)
+shared = {"mds": cached(mds)(D, beta)}
+if "dtw" in methods:
+    shared["dtw"] = cached(dtw_features)(X).features
+for name, model in rivals.items():
+    fit = cached(clone(model).fit)
+    labels[name] = fit(X, precomputed=shared.get(name)).labels_
+labels["random"] = models["random"].fit_predict(X)
 metric = {"separation_weight": separation_weight, "precomputed": D}
 table = compare(X, labels, truth=truth, **metric)
 

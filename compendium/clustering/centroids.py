@@ -127,7 +127,8 @@ def lloyd(
         gain = costs[-2] - costs[-1]
         settled = _hardly_differ(found, labels) and _is_slight(gain, step, chunks)
         labels = found
-        if settled or (moved and gain <= 0) or iteration == max_iter - 1:
+        refilled_in_vain = bool(moved) and gain <= 0  # It could be emptied and refilled for ever.
+        if settled or refilled_in_vain or iteration == max_iter - 1:
             break
         centres = step.sums / np.bincount(labels[~step.trimmed])[:, None, None]
     return Run(labels, centres, costs[1:], step.trimmed)

@@ -17,9 +17,10 @@ def count_distinct_in(D: np.ndarray) -> int:
 
 def count_distinct(X: np.ndarray, most: int, separation_weight: float = 1.0) -> int:
     """Count the distinct interactions of a set with no n × n matrix, and stop at ``most``."""
-    first = X[: min(2 * most + 20, 2000)]  # These usually settle it.
+    first = X[: min(2 * most + 20, 2000)]  # A few more than needed usually settle it.
     if count_distinct_in(pairwise_distances(first, separation_weight=separation_weight)) >= most:
         return most
+    # Count the one that is farthest from all those counted, until only their twins are left.
     to_nearest = np.full(len(X), np.inf)  # From each interaction to those counted so far.
     for count in range(most):
         if to_nearest.max() <= SAME:
