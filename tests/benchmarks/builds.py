@@ -42,18 +42,26 @@ class Version:
 
     def rebuilds(self, *arguments):
         """Time the book at each new k. It starts from a copy, so that no other measure gains."""
-        out = shutil.copytree(self.folder / "_build", self.folder / "again")
-        times = [self.run("build", "--out", out, "-p", "k", k, *arguments)[0] for k in NEW_KS]
-        shutil.rmtree(out)
-        return statistics.median(times)
+        out = shutil.copytree(self.folder / "_build", self.folder / f"again{len(arguments)}")
+        for k in NEW_KS:
+            yield self.run("build", "--out", out, "-p", "k", k, *arguments)[0]
 
     def notebook(self):
         """Time the chapter of Table 1 by papermill, at each new k, on the build's cache."""
         convert = ["jupytext", "--to", "ipynb", "--output", "in.ipynb", "notebooks/06_quality.py"]
         self._seconds([sys.executable, "-P", "-m", *convert], self.folder)
         execute = [sys.executable, "-P", "-m", "papermill", "--no-progress-bar", "in.ipynb"]
-        commands = ([*execute, "out.ipynb", "-p", "k", k] for k in NEW_KS)
-        return statistics.median(self._seconds(command, self.folder) for command in commands)
+        for k in NEW_KS:
+            yield self._seconds([*execute, "out.ipynb", "-p", "k", k], self.folder)
+
+    def unchanged(self):
+        for _ in range(3):
+            yield self.run("build")[0]
+
+    def quick(self):
+        """Time quick builds with no cache, once the kernels are compiled."""
+        for number in range(3):
+            yield self.run("build", "--quick", "--out", f"quick{number}")[0]
 
     def _seconds(self, command, folder):
         started = time.perf_counter()
@@ -68,6 +76,12 @@ class Version:
         return self._seconds(["sh", "-ec", commands], self.code)
 
 
+def in_turns(*timings):
+    """Return the median of each series of runs. They take turns, as a machine's speed drifts."""
+    rounds = list(zip(*timings, strict=True))
+    return [statistics.median(seconds) for seconds in zip(*rounds, strict=True)]
+
+
 def against(work, ours, theirs, target, unit="s"):
     ratio = ours / theirs
     print(f"{ratio:.2f} of the last release ({ours:.1f} and {theirs:.1f})", end=", ")
@@ -80,17 +94,15 @@ def book(both):
     both[0].run("verify")  # Speed counts only with the right results.
     yield against("A cold build of the whole book", *seconds, 1.1)
     yield against("Its memory", *memory, 1.1, "GB")
-    unchanged = [[version.run("build")[0] for version in both] for _ in range(3)]
-    medians = map(statistics.median, zip(*unchanged, strict=True))
-    yield against("A rebuild with nothing changed", *medians, 1.5)
-    ours, theirs = (version.rebuilds() for version in both)
+    yield against("A rebuild with nothing changed", *in_turns(*(v.unchanged() for v in both)), 1.5)
+    ours, theirs, unaudited = in_turns(
+        *(version.rebuilds() for version in both), both[0].rebuilds("-p", "n_repeats", "0")
+    )
     yield against("A rebuild with another k", ours, theirs, 0.85)
-    ours = both[0].rebuilds("-p", "n_repeats", "0")
-    yield against("The same with `-p n_repeats 0`", ours, theirs, 0.45)
-    yield against("The notebook of Table 1 at another k", *(v.notebook() for v in both), 0.4)
-    # By now both have compiled their kernels.
-    seconds = (version.run("build", "--quick", "--out", "quick")[0] for version in both)
-    yield against("A quick build", *seconds, 1)
+    yield against("The same with `-p n_repeats 0`", unaudited, theirs, 0.45)
+    seconds = in_turns(*(version.notebook() for version in both))
+    yield against("The notebook of Table 1 at another k", *seconds, 0.4)
+    yield against("A quick build", *in_turns(*(version.quick() for version in both)), 1)
 
 
 def tests(both):
