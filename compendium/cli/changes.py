@@ -8,7 +8,7 @@ import pandas as pd
 from compendium.cli.earlier import Census
 from compendium.conflicts.rates import EXPOSURES, SHORTEST_RECORDING, compare_rates, is_long_enough
 
-HEADLINES = {"all": "Conflicts", "close": "Close calls"}
+COUNT_NAMES = {"all": "Conflicts", "close": "Close calls"}
 RATES = {"hour": ("an hour", 1), "pair": ("per 100 pairs", 100)}
 UNCLEAR = "no clear change"
 
@@ -41,17 +41,17 @@ class Comparison:
         row = self.table.set_index(["what", "per"]).loc[str(what), per]
         unit, factor = RATES[per]
         before, after = (_rate(census.blocks, str(what), per, factor) for census in self.periods)
-        title = f"{HEADLINES.get(str(what), f'Cluster {what}')} {unit}"
+        title = f"{COUNT_NAMES.get(str(what), f'Cluster {what}')} {unit}"
         rates = f"{before} before and {after} after"
         return Change(title, verdict_of(row["low"], row["high"]), rates, _estimate(row))
 
     def totals(self) -> list[Change]:
-        return [self.change(what, per) for what in HEADLINES for per in EXPOSURES]
+        return [self.change(what, per) for what in COUNT_NAMES for per in EXPOSURES]
 
     def speeds(self) -> list[str]:
         """Give the speeds before and after, since a close call at walking pace is no drama."""
         lines = []
-        for what, name in HEADLINES.items():
+        for what, name in COUNT_NAMES.items():
             before, after = (_speeds(census.speeds.get(what)) for census in self.periods)
             lines.append(f"Median speeds in {name.lower()}: {before} before; {after} after.")
         return lines

@@ -22,7 +22,7 @@ DRAFT_MEMBERS, DRAFT_POINTS = 20_000, 11
 SMOOTH = 1e-3  # A set is smooth if so few points lose at most this share of its squared motion.
 # A run ends when at most this share of the labels changes, and the cost falls by at most that.
 SETTLED, SETTLED_COST = 1e-4, 1e-7
-ROUNDING = 1e-8  # m^2. A pass can find this much between a member and its own copy.
+ZERO_DISTANCE = 1e-8  # m^2. A pass can find this much between a member and its own copy.
 FIRST_TRIALS = 4  # The members of which a trimmed run takes the best as its first centre.
 
 
@@ -171,7 +171,7 @@ def _misfit(squared: np.ndarray, n_trimmed: int) -> np.ndarray:
     if not n_trimmed:
         return squared
     kept = without_farthest(squared, n_trimmed)
-    return kept if kept.max() > ROUNDING else squared
+    return kept if kept.max() > ZERO_DISTANCE else squared
 
 
 def _hardly_differ(labels: np.ndarray, before: np.ndarray) -> bool:

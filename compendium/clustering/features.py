@@ -17,7 +17,7 @@ DTW_POINTS = 50
 DTW_COMPONENTS = 48
 DTW_SAMPLE = 1500  # Interactions from which the principal components are found.
 CHUNK = 512
-ROUNDING = 1e-9  # The entries of the cost matrices lie from 0 to 1. Those this near are equal.
+EQUAL_COSTS = 1e-9  # The entries of the cost matrices lie from 0 to 1. Those this near are equal.
 
 
 def coefficients(X: np.ndarray, centred: bool = False) -> np.ndarray:
@@ -157,7 +157,7 @@ def dtw_features(
             parts.append(entries @ axes)
             total += np.vdot(entries, entries)
     features = np.concatenate(parts)
-    if total <= len(X) * ROUNDING**2:  # All have the same matrices, as any parked pairs do.
+    if total <= len(X) * EQUAL_COSTS**2:  # All have the same matrices, as any parked pairs do.
         return Reduced(np.zeros_like(features), 1.0)
     return Reduced(features, float((features**2).sum() / total))
 

@@ -9,7 +9,7 @@ from compendium.compiled import kernel
 from compendium.metric.far import far_beyond, some_rows
 from compendium.parallel import in_threads
 
-ROUNDING = 1e-12  # A swap that gains less than this share of the total gains nothing.
+NEGLIGIBLE_SHARE = 1e-12  # A swap that gains less than this share of the total gains nothing.
 
 
 def kmedoids(D: np.ndarray, k: int, n_init: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
@@ -68,7 +68,7 @@ def _swap_until_stuck(
             rises[i] = max(min(squared, second[i]) - first[i], 0.0)
         _sum_by_label(rises, labels, losses)
         leaving = np.argmin(losses)
-        if gain - losses[leaving] > ROUNDING * max(gain, min(total, ordinary_total)):
+        if gain - losses[leaving] > NEGLIGIBLE_SHARE * max(gain, min(total, ordinary_total)):
             medoids[leaving] = candidate
             labels, first, second = _two_nearest(D, medoids)
             total, n_tried = first.sum(), 0

@@ -45,7 +45,7 @@ BOTH_DOING = {
     "straight": "going straight",
 }
 # For each relation, what one does to the other, and what both do.
-RELATIONS = {
+RELATION_WORDS = {
     "crossing": ("across", "cross"),
     "merging": ("merging with", "merge"),
     "diverging": ("away from", "part"),
@@ -161,7 +161,7 @@ def name_conflicts(conflicts: Interactions) -> list[str]:
 
 def _same_moves(relation: str, subject: Agent, other: Agent) -> str:
     """Word a conflict such as "two vehicles cross, both turning left"."""
-    _, verb = RELATIONS[relation]
+    _, verb = RELATION_WORDS[relation]
     alike = subject.noun == other.noun
     both = f"two {other.noun}s" if alike else f"a {subject.noun} and a {other.noun}"
     if subject.move in RING_MOVES:
@@ -173,7 +173,7 @@ def _same_moves(relation: str, subject: Agent, other: Agent) -> str:
 
 def _different_moves(relation: str, subject: Agent, other: Agent) -> str:
     """Word a conflict such as "right turn merging with a vehicle from the left"."""
-    link, _ = RELATIONS[relation]
+    link, _ = RELATION_WORDS[relation]
     if subject.move in RING_MOVES:
         return f"{subject.move} {subject.noun} {link} a {other.move} {other.noun}"
     origin = origin_of(other, subject)

@@ -8,7 +8,8 @@ from compendium.errors import InputError, as_array, as_numbers
 from compendium.metric import pairwise_distances
 from compendium.metric.far import far_beyond, some_rows
 
-ROUNDING = 1e-6  # The share of a distance by which another program may be off. It admits float32.
+# The share of a distance by which another program may be off. It admits float32.
+FOREIGN_ROUNDING = 1e-6
 TILE = 128  # The side of a square that stays in the processor's cache while it is transposed.
 SAMPLE, LEAST_SAMPLE = 40, 8  # The interactions whose distances are computed for a comparison.
 OPPOSED = -0.5  # Entries that correlate with the true distances below this are no distances.
@@ -76,7 +77,7 @@ def _is_sound(D: np.ndarray) -> bool:
 def _slack(D: np.ndarray) -> float:
     """Return the size of a rounding error in a matrix, which a few far cases must not set."""
     some = some_rows(D)
-    return ROUNDING * min(float(some.max()), far_beyond(some))
+    return FOREIGN_ROUNDING * min(float(some.max()), far_beyond(some))
 
 
 @kernel
@@ -103,7 +104,8 @@ def _count_in_row(row: np.ndarray, mirrored: np.ndarray, slack: float) -> int:
     count = 0
     for j in range(len(row)):
         one, other = row[j], mirrored[j]
-        is_close = abs(one - other) <= slack + ROUNDING * one  # Any comparison with NaN is false.
+        # Any comparison with NaN is false.
+        is_close = abs(one - other) <= slack + FOREIGN_ROUNDING * one
         count += not (is_close & (one >= 0) & (other >= 0) & (one + other < np.inf))
     return count
 

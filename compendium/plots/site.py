@@ -22,14 +22,14 @@ from compendium.tracks.check import check_tracks
 MOST_TRACKS = 1500
 POINTS_A_TRACK = 200  # A longer track is thinned, to no fewer than these.
 MOST_SPOTS = 2000  # So many conflicts are tried as the busiest spot.
-FAR = 5000  # m. Beyond this, coordinates are too long to label ticks.
-MARKERS, SYMBOLS = "o^sDvPX", "●▲■◆▼✚✕"
+LONG_COORDINATE = 5000  # m. Beyond this, coordinates are too long to label ticks.
+MARKERS, MARKER_GLYPHS = "o^sDvPX", "●▲■◆▼✚✕"
 JUNCTION_RADIUS = 20.0  # m. The radius of a junction.
 
 
 def symbol(label: int) -> str:
     """Return the character that looks like a cluster's mark on the map."""
-    return SYMBOLS[label % len(SYMBOLS)]
+    return MARKER_GLYPHS[label % len(MARKER_GLYPHS)]
 
 
 def _labelled(conflicts: Interactions, labels: ArrayLike) -> tuple[pd.DataFrame, list[str]]:
@@ -135,7 +135,7 @@ def _around_the_places(xy: np.ndarray) -> np.ndarray:
 def _origin(points: np.ndarray) -> np.ndarray:
     """Return where each axis starts: at 0 or, if ``points`` are far off, at a hundred near them."""
     middle = points.mean(axis=0)
-    return np.where(np.abs(middle) > FAR, middle.round(-2), 0)
+    return np.where(np.abs(middle) > LONG_COORDINATE, middle.round(-2), 0)
 
 
 def _scenes_near(tracks: pd.DataFrame, scene: str) -> pd.Index:

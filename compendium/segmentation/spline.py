@@ -6,7 +6,7 @@ from compendium.compiled import kernel
 from compendium.segmentation.cubic import SHORTEST, as_columns, criterion, error, extend
 
 TOLERANCES = np.logspace(-3, 3, 25)  # In units of the penalty.
-ROUNDING = 1e-12  # m^2. A smaller gain is rounding error, not a better fit.
+NEGLIGIBLE_GAIN = 1e-12  # m^2. A smaller gain is rounding error, not a better fit.
 
 
 def change_points(t: np.ndarray, xy: np.ndarray, penalty: float) -> np.ndarray:
@@ -36,7 +36,7 @@ def _split_repeatedly(t: np.ndarray, columns: np.ndarray, chosen: np.ndarray) ->
         while low <= high:
             middle = (low + high) // 2
             before, after = error(t, columns, first, middle), error(t, columns, middle, last)
-            if before + after < whole - ROUNDING:
+            if before + after < whole - NEGLIGIBLE_GAIN:
                 chosen[middle] = True
                 pending.append((first, middle))
                 pending.append((middle, last))

@@ -23,7 +23,7 @@ _DISPLACES = {
     **{f"latitude{agent}": (f"x{agent}", f"y{agent}") for agent in ("", "1", "2")},
 }
 # The two ways to give the rest of a box, once x and y are its corner.
-_EXTENTS = ({"right", "bottom"}, {"width", "height"})
+_BOX_ROLES = ({"right", "bottom"}, {"width", "height"})
 
 
 @dataclass(frozen=True)
@@ -206,7 +206,7 @@ def _without_second_best(positions: Positions) -> Positions:
         spare = {f"spare {role}": positions[role] for role in ("latitude", "longitude")}
     if "speed" in roles or not {"vx", "vy"} <= roles:
         unused |= {"vx", "vy"}
-    corner, sides = _EXTENTS
+    corner, sides = _BOX_ROLES
     unused |= sides if corner <= roles else corner
     return {role: place for role, place in positions.items() if role not in unused} | spare
 
@@ -224,7 +224,7 @@ def _missing(layout: Layout, roles: set[str], chosen: Mapping[str, str]) -> list
         if not (has_plane or has_globe or "point" in roles):
             missing.append(f"x{agent} and y{agent} (or latitude{agent} and longitude{agent})")
     needs_box = "width" in layout.columns and "width" not in chosen
-    has_box = any(extent <= roles for extent in _EXTENTS)
+    has_box = any(extent <= roles for extent in _BOX_ROLES)
     if not has_box and (needs_box or roles & {"width", "height"}):
         missing.append("width and height")
     return missing

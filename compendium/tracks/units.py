@@ -42,8 +42,8 @@ METRES_PER_SECOND = _spellings(
         "kn kt knots": 1852 / 3600,
     }
 )
-_OTHERS = ["deg", "degrees", "px", "pixel", "pixels", "utc"]
-UNITS = frozenset([*METRES, *SECONDS, *METRES_PER_SECOND, *_OTHERS])
+_OTHER_UNITS = ["deg", "degrees", "px", "pixel", "pixels", "utc"]
+UNITS = frozenset([*METRES, *SECONDS, *METRES_PER_SECOND, *_OTHER_UNITS])
 
 
 @lru_cache(maxsize=4096)

@@ -283,7 +283,7 @@ def test_superseded_entries_are_removed():
     for run, key in runs:
         kept.store("entry", key, key)
         kept.prune(run, {"chapter": [kept.path("entry", key).name]})
-    assert [kept.load("entry", key) for _, key in runs] == [store.MISSING, "new", "other"]
+    assert [kept.load("entry", key) for _, key in runs] == [store.NOT_KEPT, "new", "other"]
     for number in range(store.KEPT_RUNS):
         kept.prune(str(number), {})
     assert not list(kept.folder.glob("entry-*"))

@@ -24,7 +24,7 @@ from compendium_book.building.schedule import RENDERING, Data, Done, Schedule
 from compendium_book.building.verify import RELEASED
 from compendium_book.cache.code import code_digest
 from compendium_book.cache.fingerprint import fingerprint
-from compendium_book.cache.store import MISSING, Cache
+from compendium_book.cache.store import NOT_KEPT, Cache
 from compendium_book.chapters import Chapter, choose_chapter, find_chapters, find_sources
 from compendium_book.parameters import Parameters
 
@@ -166,7 +166,7 @@ def _survey(parameters: Parameters, data: Data, cache: Cache) -> tuple[dict, str
     key: list[Any] = [parameters.group(name) for name in ("reading", "rule", "cutting")]
     key += [data.checksums, data.beside, parameters.kinds, parameters.n_encounters]
     key += [code_digest(with_presentation=True)]
-    if (found := cache.load("survey", key)) is MISSING:
+    if (found := cache.load("survey", key)) is NOT_KEPT:
         importlib.import_module(f"{__package__}.kernel").warm_up()  # Chapters will have to run.
         tracks = tracks_of(parameters)
         encounters, lines = encounters_of(tracks, parameters)

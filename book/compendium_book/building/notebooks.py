@@ -15,7 +15,7 @@ from compendium.errors import ChapterError, InputError
 from compendium_book.chapters import Chapter
 
 LAST_CELL = "import compendium_book.building.kernel as _kernel; _kernel.finish(globals())"
-COLOURS = re.compile(r"\x1b\[[0-9;]*m")  # The codes by which IPython colours a traceback.
+COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")  # The codes by which IPython colours a traceback.
 ARGUMENTS = [
     *("-f", "{connection_file}"),
     "--IPKernelApp.capture_fd_output=False",
@@ -65,7 +65,7 @@ def execute(chapter: Chapter, parameters: dict[str, Any], environment: dict[str,
         except papermill.PapermillExecutionError as error:
             if error.ename == "InputError":
                 raise InputError(error.evalue) from None
-            report = COLOURS.sub("", "\n".join(error.traceback))
+            report = COLOUR_CODES.sub("", "\n".join(error.traceback))
             raise ChapterError(f"{chapter.path.name} failed.\n{report}") from None
     return [cell for cell in notebook.cells[:-1] if cell.cell_type == "code"]
 

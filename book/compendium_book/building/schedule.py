@@ -16,7 +16,7 @@ from compendium_book.building.shipped import is_shipped
 from compendium_book.cache import journal
 from compendium_book.cache.code import code_digest
 from compendium_book.cache.fingerprint import fingerprint
-from compendium_book.cache.store import MISSING, Cache
+from compendium_book.cache.store import NOT_KEPT, Cache
 from compendium_book.chapters import Chapter
 from compendium_book.parameters import Parameters
 
@@ -115,7 +115,7 @@ class Schedule:
             ready = [name for name in waiting if unsettled.isdisjoint(self.chapters[name].draws_on)]
             for name in ready:
                 waiting.remove(name)
-                if (kept := self._kept(name)) is not MISSING:
+                if (kept := self._kept(name)) is not NOT_KEPT:
                     self._settle(name, kept._replace(reused=True), done, progress)
                 elif name in self.chosen:
                     running[pool.submit(self._execute, name, progress)] = name
@@ -158,9 +158,9 @@ class Schedule:
         return fingerprint(name, chapter.code, read, data, others, ours)
 
     def _kept(self, name: str) -> Any:
-        """Return the chapter's result from an earlier build, or ``MISSING``."""
+        """Return the chapter's result from an earlier build, or ``NOT_KEPT``."""
         key = self._key(name)
-        return self.cache.load("chapter", key) if self._is_shipped(name) else MISSING
+        return self.cache.load("chapter", key) if self._is_shipped(name) else NOT_KEPT
 
     def _settle(self, name: str, result: Done, done: dict[str, Done], progress: Progress) -> None:
         """Record a chapter's result, and leave its findings where other chapters look for them."""

@@ -42,7 +42,7 @@ class Tolerance(NamedTuple):
 
 # Rounding can move an interaction on a border to the next cluster, and now and then send one of
 # the grids' hundreds of k-means runs to another local minimum.
-TOLERANCES = {
+ALLOWED_ERRORS = {
     "figure1.csv": Tolerance(0, 2e-3, 0.002, math.inf),
     "figure2.csv": Tolerance(0, 2e-3),
     "figure3.csv": Tolerance(0, 3e-3),
@@ -81,7 +81,7 @@ def verify(results: Path, reference: Path | None = None) -> tuple[list[str], lis
             remarks.append(f"{name} is left out, as it has been corrected since {run['edition']}.")
 
     for name, path in sorted(tables.items()):
-        failed, lines = _compare(results / name, path, TOLERANCES.get(name, Tolerance()))
+        failed, lines = _compare(results / name, path, ALLOWED_ERRORS.get(name, Tolerance()))
         if failed:
             differences += [f"{name}: {line}" for line in lines]
         else:

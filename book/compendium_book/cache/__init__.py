@@ -15,7 +15,7 @@ from compendium.parallel import dask_cluster, log, spread
 from compendium_book.cache import journal
 from compendium_book.cache.code import code_digest
 from compendium_book.cache.fingerprint import Doubt, fingerprint
-from compendium_book.cache.store import MISSING, Cache
+from compendium_book.cache.store import NOT_KEPT, Cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _warned_of: list[Any] = []
@@ -41,7 +41,7 @@ def cached(function: Function, *, key: Any = None) -> Function:
         cache, name = Cache.current(), _name(function)
         entry = key_of(function, arguments, keywords, key=key)
         with cache.lock(name, entry):
-            if entry and (value := cache.load(name, entry)) is not MISSING:
+            if entry and (value := cache.load(name, entry)) is not NOT_KEPT:
                 journal.note(stage=name, seconds=None)
                 return value
             with _computing(name):
@@ -73,9 +73,10 @@ def sweep(
     }
     with cache.lock(name, shared):
         results = {
-            label: cache.load(name, entry) if entry else MISSING for label, entry in entries.items()
+            label: cache.load(name, entry) if entry else NOT_KEPT
+            for label, entry in entries.items()
         }
-        missing = [label for label, result in results.items() if result is MISSING]
+        missing = [label for label, result in results.items() if result is NOT_KEPT]
         if not missing:
             journal.note(stage=name, seconds=None)
             return results

@@ -18,7 +18,7 @@ from compendium_book.cache import journal
 from compendium_book.cache.code import code_digest, is_edited_since_import
 from compendium_book.cache.fingerprint import UNPICKLABLE, fingerprint
 
-MISSING: Any = object()
+NOT_KEPT: Any = object()
 SEAL_BYTES = 16  # An entry starts with the checksum of its name and of the pickle that follows.
 KEPT_RUNS = 8  # The entries of this many sets of parameters outlive a build.
 
@@ -50,16 +50,16 @@ class Cache:
             yield
 
     def load(self, name: str, key: Any) -> Any:
-        """Return the entry, or ``MISSING`` if it is absent or damaged."""
+        """Return the entry, or ``NOT_KEPT`` if it is absent or damaged."""
         path = self.path(name, key)
         try:
             with path.open("rb") as stream:
                 if stream.read(SEAL_BYTES) != _seal(path, stream):
                     log.warning("The cached %s is damaged, and is computed again.", name)
-                    return MISSING
+                    return NOT_KEPT
                 value = pickle.load(stream)
         except (OSError, AttributeError, ImportError):  # A user's class may be gone.
-            return MISSING
+            return NOT_KEPT
         journal.note(entry=path.name)
         return value
 
@@ -88,7 +88,7 @@ class Cache:
     def prune(self, run: str, used: dict[str, list[str]]) -> None:
         """Record the entries that each chapter of a ``run`` used, and remove what no run needs."""
         runs = self.load("runs", None)
-        runs = {} if runs is MISSING else runs
+        runs = {} if runs is NOT_KEPT else runs
         runs[run] = runs.pop(run, {}) | used  # It moves to the end, as the latest.
         runs = dict(list(runs.items())[-KEPT_RUNS:])
         self.store("runs", None, runs)

@@ -23,7 +23,7 @@ BY_SHAPE = ["mds", "geometric1", "geometric2", "kmeans", "kmedoids"]
 BY_RULE = ["angles", "ordered_coefficients", "orthonormal_coefficients"]
 RIVALS = ["coefficients", "dtw", *BY_RULE]
 METHODS = [*BY_SHAPE[:3], *RIVALS[:2], *BY_SHAPE[3:], *BY_RULE]
-CLASSES = ["routes", "manoeuvre"]
+REFERENCES = ["routes", "manoeuvre"]
 FAR_OUT = 20  # m from the middle. Nearer than this, a track's arm is in doubt.
 FEWEST_CLASSED, LEAST_CROSSING = 40, 0.05  # A junction's conflicts: a count, and a share.
 N_SEEDS, LARGEST_HALF = 3, 500
@@ -110,7 +110,7 @@ def _score(trial: Trial, rows: np.ndarray, number: int) -> pd.DataFrame:
         solver = "coefficients" if method in BY_RULE else method
         labels = design.labels(solver, some, number, features.get(method), **settings)
         found = labels[np.isin(rows, known.index)]
-        scores[method] = {name: agreement(known[name], found) for name in CLASSES}
+        scores[method] = {name: agreement(known[name], found) for name in REFERENCES}
     return pd.DataFrame(scores).T
 
 
@@ -134,7 +134,7 @@ def agreement_of(trial: Trial, chosen_k: int, n_splits: int) -> tuple[pd.DataFra
 
     The columns that end in ``_auto``, and the halves, are at ``chosen_k``.
     """
-    at_k = at_chosen = pd.DataFrame(np.nan, METHODS, CLASSES)
+    at_k = at_chosen = pd.DataFrame(np.nan, METHODS, REFERENCES)
     halves = pd.DataFrame(columns=METHODS, dtype=float)
     if is_junction(trial.conflicts, trial.classes):
         at_k, at_chosen = _over_seeds(trial, trial.design.k), _over_seeds(trial, chosen_k)

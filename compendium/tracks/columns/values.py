@@ -14,7 +14,7 @@ from compendium.tracks.table import Table
 MISSING = (
     r"(?i)^(|-+|–|—|\.|\?|n/?a|<na>|-?nan|nat|null|none|nil|missing|\\n|[-+]?inf(inity)?|#.*)$"
 )
-_PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+_PLAIN_NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 # For each decimal mark, the numbers in which the other mark may be separating thousands.
 _GROUPED = {
     ".": r"^[-+]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?$",
@@ -149,7 +149,7 @@ def _parse(table: Table, role: str, decimal: str | None, strict: bool) -> pa.Chu
         with suppress(pa.ArrowInvalid):  # Some cell needs the slower treatment below.
             return with_points.cast(pa.float64())
     text = _in_plain_notation(_tidy(as_text(table, role)), mark)
-    readable = matches(text, _PLAIN)
+    readable = matches(text, _PLAIN_NUMBER)
     wrong = ~readable & ~matches(text, MISSING)
     if strict and wrong.any():
         raise table.error(

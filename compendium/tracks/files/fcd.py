@@ -12,7 +12,7 @@ from compendium.tracks.files.foreign import foreign_xml
 from compendium.tracks.table import NotTracksError
 
 # A bare <name> does not count, since it could be a header: one tag must have an attribute.
-_START = re.compile(rb"(?i)<(\?xml|!|fcd-export|gpx|kml|html|(\w+>\s*<)*[\w:-]+\s+[\w:]+=)")
+_XML_OPENING = re.compile(rb"(?i)<(\?xml|!|fcd-export|gpx|kml|html|(\w+>\s*<)*[\w:-]+\s+[\w:]+=)")
 _ROOT = "fcd-export"
 _AGENTS = ("vehicle", "person", "container")
 _RARE = ("z", "length", "width")
@@ -27,7 +27,7 @@ _DEEPEST = 8
 def is_xml(start: bytes) -> bool:
     """Whether the first bytes of a file are those of XML or HTML, in UTF-8 or UTF-16."""
     letters = start[:1000].translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip()
-    return bool(_START.match(letters))
+    return bool(_XML_OPENING.match(letters))
 
 
 def read_fcd(pieces: Iterable[bytes], name: str) -> pa.Table:

@@ -16,7 +16,7 @@ from compendium.tracks.options import ReaderOptions, parse_columns
 from compendium.tracks.table import Table
 
 _NAME = "DataFrame"
-_POSITIONS = ("x", "latitude", "x1", "latitude1")
+_POSITION_ROLES = ("x", "latitude", "x1", "latitude1")
 _TRUE_TO_SCALE = 0.005  # A map whose lengths are out by less than this share is kept. UTM's are.
 
 
@@ -56,7 +56,7 @@ def _has_only_geometry(frame: pd.DataFrame, options: ReaderOptions) -> bool:
         return False
     headers = [str(header) for header in frame.columns]
     match = match_layout(headers, options.layout, parse_columns(options.columns))
-    return match.positions.keys().isdisjoint(_POSITIONS)
+    return match.positions.keys().isdisjoint(_POSITION_ROLES)
 
 
 def _coordinates(points: Any) -> dict[str, np.ndarray]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from compendium.tracks.repairs.pieces import ROUNDING
+from compendium.tracks.repairs.pieces import TIME_ROUNDING
 from compendium.tracks.repairs.steps import as_points, order_by_owner_and_time, spans
 
 
@@ -54,7 +54,7 @@ def join_chains(
     for earlier, later in links[np.argsort(successor_begins)]:
         chain[later] = chain[earlier]  # A chain goes by the number of its first piece.
         rows, earlier_ends = slice(starts[later], stops[later]), t[stops[earlier] - 1]
-        kept[rows] = t[rows] > earlier_ends + ROUNDING
+        kept[rows] = t[rows] > earlier_ends + TIME_ROUNDING
 
     joined = pd.concat([samples[kept], bridges.drop(columns="gap")], ignore_index=True)
     piece_before_bridge = links[bridges["gap"], 0]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from compendium.errors import InputError, check_memory
 from compendium.tracks.repairs.packed import Packed
-from compendium.tracks.repairs.pieces import ROUNDING
+from compendium.tracks.repairs.pieces import TIME_ROUNDING
 from compendium.tracks.repairs.steps import change, continues, runs, spans
 from compendium.tracks.report import Report, some
 
@@ -64,7 +64,7 @@ def put_on_clock(
         report.note(f"Resampled to {resample_rate:g} samples per second")
 
     # From here on, time is counted in ticks from the origin.
-    slack_in_seconds = np.minimum(ROUNDING, _ON_TICK * steps[scene])
+    slack_in_seconds = np.minimum(TIME_ROUNDING, _ON_TICK * steps[scene])
     slack = np.minimum(slack_in_seconds / step, _ON_TICK)
     ticks, on_tick = _snap((t - origin[owner]) / step[owner], slack[owner])
     first, last = np.ceil(ticks[starts]), np.floor(ticks[starts + counts - 1])
@@ -104,7 +104,7 @@ def _find_origins(
     ballot = pd.DataFrame({"scene": scene, "start": start, "count": counts})
     elapsed = start - ballot.groupby("scene")["start"].transform("min")
     # Tracks that start at the same point between two ticks, to within rounding, share a clock.
-    ballot["phase"] = ((elapsed + ROUNDING) % step // (2 * ROUNDING)).fillna(0)
+    ballot["phase"] = ((elapsed + TIME_ROUNDING) % step // (2 * TIME_ROUNDING)).fillna(0)
     ballot["votes"] = ballot.groupby(["scene", "phase"])["count"].transform("sum")
     ranked = ballot.sort_values(["votes", "start"], ascending=[False, True])
     return ranked.groupby("scene")["start"].transform("first").sort_index().to_numpy()

@@ -9,7 +9,7 @@ from compendium.tracks.repairs.steps import change, continues
 from compendium.tracks.report import Report
 
 #: Times are often rounded to so many seconds.
-ROUNDING = 1e-3
+TIME_ROUNDING = 1e-3
 
 
 def find_starts(
@@ -19,7 +19,7 @@ def find_starts(
     same, missing = continues(samples), change(samples, "t") - step
     # Half a step is allowed for an unsteady clock.
     gap = same & (missing > step / 2)
-    long_gap = gap & (missing > options.max_gap + ROUNDING)
+    long_gap = gap & (missing > options.max_gap + TIME_ROUNDING)
     leap = jump = np.zeros(len(samples), dtype=bool)
     if options.repair_faults:
         leap = find_leaps(samples)

@@ -14,7 +14,7 @@ from compendium.tracks.kinds import UNPOWERED, WIDE, broad_kind
 from compendium.tracks.repairs.chains import bridge, join_chains
 from compendium.tracks.repairs.clock import commonest_kinds
 from compendium.tracks.repairs.heights import ONE_LEVEL
-from compendium.tracks.repairs.pieces import ROUNDING
+from compendium.tracks.repairs.pieces import TIME_ROUNDING
 from compendium.tracks.repairs.steps import LONGEST_STEP, WINDOW, as_points, dot, spans
 from compendium.tracks.report import Report, some
 
@@ -26,7 +26,7 @@ _LONGEST_OVERLAP = 1.0  # s. Two ids that last longer together are judged as twi
 _SEARCH_SPEED = 60.0  # m/s. Successors are sought as far as this speed goes.
 _VELOCITY_NOISE = 2.0  # m/s. Noise changes a velocity by this much.
 _GRIP = 9.0  # m/s². Tyres allow no harder braking or turning, and SUMO's cars come close to it.
-_CREEPING = 0.7  # m/s. Below it, a direction is noise.
+_DIRECTIONLESS = 0.7  # m/s. Below it, a direction is noise.
 _TURNED_ROUND = -0.5  # The cosine of 120°.
 _ENDS = ["earlier", "later"]
 
@@ -59,7 +59,7 @@ def join_successors(
     inwards = np.clip(np.rint(WINDOW / step), 1, last - first).astype(int)
     heads, tails = _ends(samples, first, first + inwards), _ends(samples, last, last - inwards)
 
-    longest = np.minimum(max_gap + step + ROUNDING, LONGEST_STEP)
+    longest = np.minimum(max_gap + step + TIME_ROUNDING, LONGEST_STEP)
     pairs = _pairs_in_turn(samples, heads, tails, longest)
     links, doubtful = _choose_links(_measure(samples, heads, tails, pairs))
     for what, which in (
@@ -105,7 +105,9 @@ def _pairs_in_turn(
     earlier, later = near["i"], near["j"]
     gap = heads.t[later] - tails.t[earlier]
     in_time = (gap >= -_LONGEST_OVERLAP) & (gap <= longest[earlier])
-    in_turn = (heads.t[earlier] < heads.t[later]) & (tails.t[earlier] + ROUNDING < tails.t[later])
+    starts_first = heads.t[earlier] < heads.t[later]
+    ends_first = tails.t[earlier] + TIME_ROUNDING < tails.t[later]
+    in_turn = starts_first & ends_first
     agent = samples["agent"].to_numpy()[heads.row]
     pairs = np.column_stack([earlier, later])
     return pairs[in_time & in_turn & (agent[earlier] != agent[later])]
@@ -171,7 +173,7 @@ def _turns_round(lost: _Ends, found: _Ends) -> np.ndarray:
     """Whether the two move in opposite ways, as when one leaves the view and another enters."""
     speeds = np.abs([lost.velocity, found.velocity])
     opposed = dot(lost.velocity, found.velocity) < _TURNED_ROUND * speeds.prod(axis=0)
-    return opposed & (speeds.min(axis=0) > _CREEPING)
+    return opposed & (speeds.min(axis=0) > _DIRECTIONLESS)
 
 
 def _on_one_level(samples: pd.DataFrame, lost: _Ends, found: _Ends) -> np.ndarray:

@@ -19,7 +19,7 @@ from compendium.tracks.report import Report
 _ALONGSIDE = 2.0  # m. Two tracks that keep this close may be one road user.
 # They are one if the usual metres between them leave no room for two: two cars, or any two.
 _INSIDE_A_CAR, _INSIDE_ANY = 1.0, 0.5
-_MOSTLY = 0.8  # The share of their common time for which twins are alongside.
+_ALONGSIDE_SHARE = 0.8  # The share of their common time for which twins are alongside.
 _LONG_ENOUGH = 3  # s of moving alongside.
 _RUNNING = 3.0  # m/s. A road user of unknown kind that is never so fast may be a pedestrian.
 
@@ -54,7 +54,7 @@ def _coincide(packed: Packed, pair: np.ndarray, kinds: set[str]) -> bool:
     """Whether two tracks are too close for two road users, for as long as both last."""
     rows, other_rows = shared_rows(packed, *pair)
     apart = np.abs(as_points(packed.values, rows) - as_points(packed.values, other_rows))
-    keep_together = len(rows) > 1 and (apart < _ALONGSIDE).mean() >= _MOSTLY
+    keep_together = len(rows) > 1 and (apart < _ALONGSIDE).mean() >= _ALONGSIDE_SHARE
     too_close = np.median(apart) < _room_for_two(packed, pair, kinds)
     return bool(keep_together and too_close and on_one_level(packed, rows, other_rows))
 

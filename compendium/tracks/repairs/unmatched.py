@@ -10,7 +10,7 @@ from compendium.tracks.report import Report, some
 _MINUS_ONE = r"(?:^|/)-1(?:[.,]0*)?$"  # With one_recording, the file's name stands before it.
 # A step is steady if it takes under so many seconds, and is within so many metres of the last.
 _STEADY_SECONDS, _STEADY_METRES = 1.5, 4.0
-_MOSTLY = 0.85
+_STEADY_SHARE = 0.85  # Of the samples of one road user, at least this share is steady.
 
 
 def drop_unmatched(samples: pd.DataFrame, report: Report) -> pd.DataFrame:
@@ -36,5 +36,5 @@ def _is_one_road_user(samples: pd.DataFrame) -> np.ndarray:
     steady = pd.Series(same & (bend < _STEADY_METRES) & (seconds < _STEADY_SECONDS))
     in_two_places = pd.Series(same & (seconds == 0) & (moves(samples) > 0))
     agent = samples["agent"].to_numpy()
-    mostly_steady = steady.groupby(agent).transform("mean") >= _MOSTLY
+    mostly_steady = steady.groupby(agent).transform("mean") >= _STEADY_SHARE
     return (mostly_steady & ~in_two_places.groupby(agent).transform("any")).to_numpy()

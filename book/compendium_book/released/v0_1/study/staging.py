@@ -15,7 +15,7 @@ from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 from compendium.parallel import dask_cluster, spread
-from compendium_book.cache import MISSING, Cache, journal, key_of
+from compendium_book.cache import NOT_KEPT, Cache, journal, key_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -70,7 +70,7 @@ def stage(*needs: str) -> Callable[[Function], Function]:
                 return function(view, *arguments)
             if key not in study.memory:
                 with study._turn(name, key):
-                    if (value := study.cache.load(name, key)) is MISSING:
+                    if (value := study.cache.load(name, key)) is NOT_KEPT:
                         with study._computing(name):
                             value = function(view, *arguments)
                         study.cache.store(name, key, value)
@@ -105,7 +105,7 @@ def sweep(*needs: str) -> Callable[[Callable[..., Any]], Callable[..., dict[Any,
 
             def load(values: Iterable[float]) -> list[float]:
                 results.update({v: study.cache.load(name, [settings, float(v)]) for v in values})
-                return [value for value, result in results.items() if result is MISSING]
+                return [value for value, result in results.items() if result is NOT_KEPT]
 
             results: dict[float, Any] = {}
             if missing := load(grid):
