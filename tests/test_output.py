@@ -50,6 +50,25 @@ def test_a_file_that_is_held_open_leaves_the_earlier_run_whole(held, tmp_path, m
     assert (after["z"], after["edited.edited-1"]) == ("new", "mine") and "gone" not in after
 
 
+def test_a_run_killed_among_its_files_leaves_none_in_the_way_of_the_next(tmp_path):
+    script = """
+import os, pathlib, sys
+from compendium.runs.output import Output
+replace = os.replace
+os.replace = lambda old, new: os._exit(9) if os.path.basename(new) == "z" else replace(old, new)
+output = Output(pathlib.Path(sys.argv[1]), "build")
+with output.workspace() as work:
+    for name in ("added", "z"):
+        (work / name).write_text("killed")
+    output.publish(work)
+"""
+    publish(tmp_path, "old", ["z"])
+    assert subprocess.run([sys.executable, "-c", script, tmp_path]).returncode == 9
+    assert [(tmp_path / name).read_text() for name in ("added", "z")] == ["killed", "old"]
+    assert publish(tmp_path, "new", ["added", "z"]) == []
+    assert [(tmp_path / name).read_text() for name in ("added", "z")] == ["new", "new"]
+
+
 def test_a_finished_run_clears_a_killed_runs_work_and_no_live_ones(tmp_path):
     script = """
 import pathlib, sys

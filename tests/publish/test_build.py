@@ -94,9 +94,10 @@ def test_a_users_matplotlibrc_changes_no_figure(tiny):
 
 def test_every_chapter_of_ours_is_reused(quick, run, tmp_path):
     out = shutil.copytree(quick, tmp_path / "_build")
-    run(tmp_path, "build", "--quick")
+    output = run(tmp_path, "build", "--quick")
     record = json.loads((out / "results/run.json").read_text())
     assert record["reused"] == record["chapters"]
+    assert f"Drawn at random: {record['encounters']:,} " in output  # The data's report is kept too.
 
 
 def test_a_downloaded_chapter_runs_alone_with_papermill(quick, tmp_path):

@@ -129,6 +129,12 @@ def test_a_quotation_mark_that_swallows_no_line_is_harmless(end):
     assert split(f'id,t,x,y,tyre\n1,0,5,0,17"\n1,1,6,0,{end}')[1:] == ({2: "5", 3: "6"}, "")
 
 
+def test_a_quoted_line_break_is_no_row_in_a_file_of_several_blocks():
+    note = '"' + "word\n" * 200 + '"'  # The parser's blocks have 1 MB, and nearly all end in one.
+    _, x, _ = split("id,t,x,y,note\n" + "".join(f"1,{t},{t},0,{note}\n" for t in range(3000)))
+    assert list(x.values()) == [str(t) for t in range(3000)]
+
+
 def test_a_refusal_lists_the_columns_of_the_first_row_of_data():
     with pytest.raises(InputError, match=r"Its columns are '1', '2'\."):
         split("5,6\n5,6,7\n")
