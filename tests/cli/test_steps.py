@@ -72,7 +72,9 @@ def test_arguments_that_clash_are_refused(options, cause):
 @pytest.mark.parametrize(("error", "status"), [(ChapterError, 1), (OSError, 2), (MemoryError, 2)])
 def test_a_failed_chapter_has_a_status_of_its_own(error, status, monkeypatch):
     monkeypatch.setattr(analysis, "run", Mock(side_effect=error))
-    assert invoke("conflicts a").exit_code == status
+    done = invoke("conflicts a")
+    assert done.exit_code == status
+    assert done.stderr.startswith("Error: ") and not done.stdout
 
 
 @pytest.mark.parametrize(("flag", "values"), [("", {"k": 2}), ("--quick", {"k": 2, "quick": True})])

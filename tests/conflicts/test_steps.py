@@ -1,5 +1,7 @@
 """The steps of the search, each on paths that are laid out by hand."""
 
+import dataclasses
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -41,6 +43,11 @@ def halting(heading, halts):
     )
 
 
+def stretched(path, metres):
+    factor = 1 + metres / path.length
+    return dataclasses.replace(path, points=path.points * factor, spacing=path.spacing * factor)
+
+
 def path_of(tracks, width=2):
     (path,) = paths_of(tracks, {"a": CAR}, width)
     return path
@@ -53,6 +60,9 @@ def path_of(tracks, width=2):
         (line(heading=1 + 0j, start=5, origin=70), line(heading=1j, origin=-300j)),
         (line(heading=1j, start=5), line(heading=-1)),
         (line(start=1), line(start=2, speed=50)),
+        # A tenth of a millimetre parts a difference in length from rounding.
+        (line(start=2), stretched(line(start=1), 1.2e-4)),
+        (stretched(line(start=1), 0.8e-4), line(start=2)),
     ],
 )
 def test_paths_are_ordered_by_length_then_by_side_then_by_time(first, second):

@@ -1,16 +1,18 @@
 """Settings are checked when they are made, and recorded with the data that they choose."""
 
 import hashlib
+import inspect
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from conflicts.planted import drive
 
-from compendium import InputError
+from compendium import InputError, InteractionClustering, find_conflicts, find_encounters
 from compendium.runs import provenance
 from compendium.runs.data import check_unchanged, checksums_beside, checksums_of, encounters_of
 from compendium.runs.settings import GROUPS, Settings
+from compendium.segmentation import hdphmm
 
 
 @pytest.mark.parametrize(
@@ -67,6 +69,17 @@ def test_each_value_is_kept_in_one_form():
     assert values["relations"] == ["crossing", "merging", "diverging", "following"]
     assert values["body_sizes"] == "bus=18x2.5" and Settings().body_sizes is None
     assert values["k"] == 5 and "given" not in values
+
+
+@pytest.mark.parametrize(
+    "function",
+    [find_encounters, find_conflicts, InteractionClustering, hdphmm.change_points, hdphmm.sample],
+)
+def test_a_function_has_the_defaults_of_the_settings_of_the_same_names(function):
+    settings, parameters = vars(Settings()), inspect.signature(function).parameters
+    shared = parameters.keys() & settings.keys()
+    assert len(shared) >= 3
+    assert {name: parameters[name].default for name in shared} == {n: settings[n] for n in shared}
 
 
 def test_only_the_shipped_recordings_have_default_kinds():
