@@ -1,4 +1,4 @@
-# Untested. After creating and activating the environment, run
+# After creating and activating the environment, run
 #     pip install --no-deps .
 # pip cannot install a folder and hashed requirements in one call.
 name: interaction-compendium

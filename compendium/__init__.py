@@ -7,7 +7,6 @@ interface; the modules behind them may change. Each is imported when it is first
 
 import lazy_loader
 
-from compendium import _released, sources  # noqa: F401
+from compendium import sources  # noqa: F401
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-_released.forward_imports()

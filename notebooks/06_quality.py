@@ -27,9 +27,6 @@ n_init = 10
 swap = False
 separation_weight = 1.0
 seed = 0
-# These two set the repeats, which are in the audit. This chapter runs none.
-n_seeds = 5
-n_repeats = 40
 
 # %% [markdown]
 # We cut a sample of encounters into interactions, and cluster them in the paper's five ways. The table

@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from compendium import Encounter, InputError, extract_interactions, find_encounters, load_tracks
-from compendium.encounters import why_no_encounters
+from compendium.encounters import count_encounters, why_no_encounters
 
 
 def wandering(seed):
@@ -184,3 +184,9 @@ def test_resampling_is_linear_in_time():
 def test_bad_input_is_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_counting_encounters_gives_the_number_that_are_found():
+    tracks = load_tracks("highway").query("t < 40")
+    rule = {"radius": 50, "min_duration": 5, "min_movement": 10}
+    assert count_encounters(tracks, **rule) == len(find_encounters(tracks, **rule)) > 10

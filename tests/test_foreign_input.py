@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
-from conflicts.planted import pair
 from helpers import moved, parked, walks
 from scipy.spatial.distance import squareform
 from sklearn.metrics import adjusted_rand_score
 from sklearn.model_selection import KFold, cross_validate, train_test_split
+from traffic.conflicts.planted import pair
 
 import compendium
 from compendium import (

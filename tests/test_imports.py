@@ -16,7 +16,7 @@ SHOW = "print(*{name.split('.')[0] for name in sys.modules})"
 def test_the_library_loads_nothing_of_the_book():
     root = Path(compendium.__file__).parent
     modules = (path.relative_to(root.parent).with_suffix("").parts for path in root.rglob("*.py"))
-    names = [".".join(parts) for parts in modules if parts[1] not in ("cli", "_released")]
+    names = [".".join(parts) for parts in modules if parts[1] != "cli"]
     assert len(names) > 50
     listed = ", ".join(name.removesuffix(".__init__") for name in names)
     code = f"import sys, compendium; {SHOW}; import {listed}; {SHOW}"
@@ -44,7 +44,7 @@ def test_imports_follow_the_order_of_the_guide(root):
     part = {
         path: path.relative_to(root).parts[0].removesuffix(".py") for path in root.rglob("*.py")
     }
-    assert set(part.values()) - {"__init__", "released"} == set(row)
+    assert set(part.values()) - {"__init__"} == set(row)
     wrong = set()
     for path, own in part.items():
         for name in imports_of(path) if own in row else ():
@@ -52,7 +52,7 @@ def test_imports_follow_the_order_of_the_guide(root):
                 found = getattr(compendium, name.removeprefix("compendium."))
                 name = getattr(found, "__module__", found.__name__)
             package, other, *_ = *name.split("."), ""
-            if package == root.name and other not in (own, "released"):
+            if package == root.name and other != own:
                 if row.get(other, len(table)) >= row[own]:
                     wrong.add((path.name, name))
             elif own != "cli" and (
@@ -60,3 +60,16 @@ def test_imports_follow_the_order_of_the_guide(root):
             ):
                 wrong.add((path.name, name))
     assert not wrong, sorted(wrong)
+
+
+def test_the_papers_method_loads_nothing_of_the_toolkit_for_traffic():
+    code = """
+import sys, compendium as c
+X, truth = c.simulate(8, 0)
+labels = {m: c.InteractionClustering(3, m).fit_predict(X) for m in ("mds", "geometric2")}
+c.compare(X, labels, truth=truth), c.wasserstein(X[:5], X[5:9])
+c.find_encounters, c.extract_interactions, c.repeatability, c.choose_k, c.most_similar
+print(*sys.modules)
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert "compendium.clustering" in done.stdout and "compendium.traffic" not in done.stdout

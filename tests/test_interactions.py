@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from conflicts.planted import junction
 from helpers import AWKWARD, walks
+from traffic.conflicts.planted import junction
 
 from compendium import (
     Encounter,

@@ -3,14 +3,13 @@
 import os
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from compendium import InputError
-from compendium.runs.output import DAY, MANIFEST, WORK, Output, write_csv, write_json
+from compendium.runs.output import MANIFEST, WORK, Output, write_csv, write_json
 
 
 def publish(folder, text, names):
@@ -58,14 +57,14 @@ replace = os.replace
 os.replace = lambda old, new: os._exit(9) if os.path.basename(new) == "z" else replace(old, new)
 output = Output(pathlib.Path(sys.argv[1]), "build")
 with output.workspace() as work:
-    for name in ("added", "z"):
+    for name in ("added", "changed", "z"):
         (work / name).write_text("killed")
     output.publish(work)
 """
-    publish(tmp_path, "old", ["z"])
+    publish(tmp_path, "old", ["changed", "z"])
     assert subprocess.run([sys.executable, "-c", script, tmp_path]).returncode == 9
     assert [(tmp_path / name).read_text() for name in ("added", "z")] == ["killed", "old"]
-    assert publish(tmp_path, "new", ["added", "z"]) == []
+    assert publish(tmp_path, "new", ["added", "changed", "z"]) == []  # None is called edited.
     assert [(tmp_path / name).read_text() for name in ("added", "z")] == ["new", "new"]
 
 
@@ -86,16 +85,6 @@ with Output(pathlib.Path(sys.argv[1]), "cluster").workspace() as work:
     assert work.is_dir()
     publish(tmp_path, "second", ["a"])
     assert not list(tmp_path.glob(f"{WORK}*"))
-
-
-@pytest.mark.parametrize(("days", "is_kept"), [(0.9, True), (1.1, False)])
-def test_a_work_folder_without_a_lock_is_cleared_after_a_day(days, is_kept, tmp_path):
-    (work := tmp_path / f"{WORK}old").mkdir()
-    (work / "a").touch()
-    for path, age in (work / "a", days), (work, 9):
-        os.utime(path, (time.time() - age * DAY,) * 2)
-    publish(tmp_path, "new", ["a"])
-    assert work.exists() == is_kept
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="It needs the device that is full.")

@@ -6,7 +6,6 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from conflicts.planted import junction
 from drawn import (
     abreast,
     at_one_scale,
@@ -28,6 +27,7 @@ from helpers import turned
 from matplotlib.colors import LogNorm
 from numpy.testing import assert_allclose
 from sklearn.metrics import silhouette_samples
+from traffic.conflicts.planted import junction
 
 from compendium import InputError, find_conflicts, plots
 from compendium.plots import clusters, paths, site, statistics, typical_members

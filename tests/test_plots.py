@@ -2,10 +2,10 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import pytest
-from conflicts.planted import junction
 from helpers import AWKWARD, walks
 from matplotlib.text import Text
 from sklearn.metrics import silhouette_samples
+from traffic.conflicts.planted import junction
 
 from compendium import (
     InputError,

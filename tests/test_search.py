@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from conflicts.planted import junction
 from helpers import parked, walks
+from traffic.conflicts.planted import junction
 
 from compendium import InputError, find_conflicts, most_similar, pairwise_distances, rarest, search
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from conflicts.planted import junction
 from helpers import moved, seeds, walks
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
+from traffic.conflicts.planted import junction
 
 from compendium import (
     InputError,

@@ -4,7 +4,6 @@ A chapter of your own may rely on the names below, and on ``page.say``, ``page.f
 ``page.table`` and ``page.banner``.
 """
 
-from compendium_book import released as released  # It forwards the names of earlier versions.
 from compendium_book.cache import cached, sweep
 from compendium_book.chapters import findings_of
 from compendium_book.parameters import fitting, options

@@ -67,8 +67,7 @@ class Chapter:
     @property
     def draws_on(self) -> list[str]:
         """The chapters whose findings it uses."""
-        named = self._find(r"""findings_of\(\s*["'](\w+)["']""")
-        return sorted({_holder_of(name, self.path.parent) for name in named})
+        return sorted({*self._find(r"""findings_of\(\s*["'](\w+)["']""")})
 
     def reads(self, parameters: Parameters, book: dict[str, "Chapter"]) -> dict[str, Any]:
         """Return the parameters that it names. A build gives it no others."""
@@ -142,11 +141,6 @@ def choose_chapter(text: str, chapters: dict[str, Chapter]) -> str:
     return text
 
 
-def _holder_of(chapter: str, notebooks: Path) -> str:
-    """Name the chapter that holds another's findings. Those on quality are in the audit, if any."""
-    return "audit" if chapter == "quality" and (notebooks / "19_audit.py").exists() else chapter
-
-
 def _handed_over(chapter: str) -> Path | None:
     """Return the file in which the running build has left a chapter's findings, if there is one."""
     folder = os.environ.get("COMPENDIUM_FINDINGS")
@@ -158,10 +152,11 @@ def findings_of(chapter: str, given: Options) -> Any:
 
     A build hands it over. Elsewhere, that chapter's visible cells are run.
     """
-    if not _handed_over(chapter):
-        chapter = _holder_of(chapter, find_sources() / "notebooks")
     if path := _handed_over(chapter):
         return pickle.loads(path.read_bytes())
     book = find_chapters(find_sources())
     check_choice("chapter", chapter, book)
-    return book[chapter].run_visible(given._parameters.as_dict())["findings"]
+    variables = book[chapter].run_visible(given._parameters.as_dict())
+    if "findings" not in variables:
+        raise InputError(f"The chapter {chapter} sets no variable called findings.")
+    return variables["findings"]

@@ -25,7 +25,6 @@ from compendium.plots.style import (
     styled,
     title,
 )
-from compendium_book import released
 from compendium_book.page import PLACES
 
 
@@ -253,6 +252,3 @@ def _draw_over_members(axes: Axes, primitive: np.ndarray, members: np.ndarray, s
     paths.draw(axes, primitive, shade, 1.1)
     paths.frame(axes, primitive, 0.8)
     axes.set_axis_off()
-
-
-__getattr__ = released.names_of(__name__)

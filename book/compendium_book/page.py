@@ -20,7 +20,6 @@ from matplotlib.figure import Figure
 from compendium.plots.paths import KEY as KEY
 from compendium.plots.style import render
 from compendium.runs.output import write_csv, write_file
-from compendium_book import released
 from compendium_book.parameters import Options, Parameters
 
 NAMES = {
@@ -244,6 +243,3 @@ def _evidence(claim: pd.Series) -> str:
 def _badge(verdict: str) -> str:
     """Return a verdict as HTML, with a class that gives it its colour."""
     return f'<span class="verdict {verdict.replace(" ", "-")}">{verdict}</span>'
-
-
-__getattr__ = released.names_of(__name__)

@@ -12,7 +12,7 @@ from compendium.errors import InputError, check_integer
 from compendium.metric.distinct import count_distinct_in
 from compendium.parallel import log
 from compendium.runs.settings import GROUPS, Settings, about, check_truth
-from compendium.runs.values import unquoted
+from compendium.runs.values import migrated, unquoted
 
 QUICK = {
     "n_encounters": 100,
@@ -127,7 +127,7 @@ def parameters_in(namespace: dict[str, Any]) -> Parameters:
             is_default = not Parameters.from_values({name: values[name]}).changed()
             if is_default:
                 del values[name]
-    return Parameters.from_values(values)
+    return Parameters.from_values(migrated(values))  # papermill may have read a stored file.
 
 
 def _values_in(namespace: dict[str, Any]) -> dict[str, Any]:

@@ -125,11 +125,11 @@ def cluster(**given: Any) -> None:
 @_with_parameters
 def inspect(files: tuple[str, ...], pairs: Pairs, file: Path) -> None:
     """Say how FILES are read, and how many encounters they hold."""
-    from compendium.runs.data import encounters_of, tracks_of
+    from compendium.runs.data import count_encounters_of, tracks_of
 
     settings = _settings(files, pairs, file)
     tracks = tracks_of(settings)
-    _say("\n".join([*tracks.attrs["report"], *encounters_of(tracks, settings)[1]]))
+    _say("\n".join([*tracks.attrs["report"], *count_encounters_of(tracks, settings)]))
 
 
 @main.command()

@@ -6,7 +6,12 @@ import numpy as np
 import pandas as pd
 
 from compendium.cli.earlier import Census
-from compendium.conflicts.rates import EXPOSURES, SHORTEST_RECORDING, compare_rates, is_long_enough
+from compendium.traffic.conflicts.rates import (
+    EXPOSURES,
+    SHORTEST_RECORDING,
+    compare_rates,
+    is_long_enough,
+)
 
 COUNT_NAMES = {"all": "Conflicts", "close": "Close calls"}
 RATES = {"hour": ("an hour", 1), "pair": ("per 100 pairs", 100)}

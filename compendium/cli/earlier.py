@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from compendium.conflicts.rates import EXPOSURES, FEWEST_BLOCKS, count_in_blocks, selections
 from compendium.runs.settings import GROUPS, SHIPPED_KINDS, Settings
+from compendium.traffic.conflicts.rates import EXPOSURES, FEWEST_BLOCKS, count_in_blocks, selections
 
 # Any setting that is not listed here is taken to change what is counted.
 HARMLESS = {"data", "encoding", "decimal", "n_points"}

@@ -19,13 +19,17 @@ from compendium import (
 )
 from compendium.cli import changes, earlier, primitives_file
 from compendium.cli.primitives_file import Primitives
-from compendium.conflicts import why_no_conflicts, why_none_can_meet
+from compendium.clustering import MATRIX_METHODS
 from compendium.errors import InputError
 from compendium.metric.distinct import count_distinct
+from compendium.metric.matrix import check_matrix_fits
 from compendium.parallel import log
 from compendium.plots.paths import oriented, upright
 from compendium.runs.data import encounters_of
 from compendium.runs.settings import Settings
+from compendium.segmentation import OPTIONS
+from compendium.segmentation.extraction import fewest_segments
+from compendium.traffic.conflicts import why_no_conflicts, why_none_can_meet
 
 QUALITY_SAMPLE = 5000
 # The table of describe, for a recording with no conflicts.
@@ -84,7 +88,7 @@ def carry_out(command: str, settings: Settings, method: str, saved: Path | None)
     if command == "conflicts":
         X, finding, record = _conflicts(tracks, settings, may_be_none=bool(known))
     else:
-        X, finding, record = _segments(tracks, settings)
+        X, finding, record = _segments(tracks, settings, not known and method in MATRIX_METHODS)
 
     primitives = known or _fit(X, command, settings, method)
     k = len(primitives.shares)
@@ -153,11 +157,17 @@ def _why_no_conflicts(tracks: pd.DataFrame, settings: Settings) -> str:
     return why
 
 
-def _segments(tracks: pd.DataFrame, settings: Settings) -> tuple[Interactions, list[str], dict]:
+def _segments(
+    tracks: pd.DataFrame, settings: Settings, needs_matrix: bool
+) -> tuple[Interactions, list[str], dict]:
     """Cut the encounters. Return the segments, lines on them, and their counts for run.json."""
     encounters, lines = encounters_of(tracks, settings)
     if not encounters:
         raise InputError(" ".join([*tracks.attrs["report"][-2:], *lines]))
+    if needs_matrix:
+        options = {name: getattr(settings, name) for name in OPTIONS[settings.segmentation]}
+        count = fewest_segments(encounters, settings.segmentation, **options)
+        check_matrix_fits(count, count)
     X = extract_interactions(encounters, **settings.group("cutting"))
     record = {"encounters": len(encounters), "interactions": len(X), "stages": {}}
     return X, [*lines, f"Interactions: {len(X):,}."], record

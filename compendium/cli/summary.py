@@ -6,8 +6,8 @@ import pandas as pd
 from compendium import InteractionClustering
 from compendium.cli.earlier import changed_settings
 from compendium.cli.study import Study
-from compendium.conflicts.rates import CLOSE, EXPOSURES, TOGETHER
-from compendium.evaluation.words import is_mixed, percent, with_share
+from compendium.traffic.conflicts.rates import CLOSE, EXPOSURES, TOGETHER
+from compendium.traffic.words import is_mixed, percent, with_share
 
 N_NAMED = 5  # Of the trimmed cases.
 NONE_FOUND = (

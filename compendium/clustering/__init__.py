@@ -39,6 +39,7 @@ GEOMETRIC_METHODS = ("geometric1", "geometric2")
 PAPER_METHODS = ("mds", *GEOMETRIC_METHODS, "coefficients", "dtw")
 METHODS = (*PAPER_METHODS, "kmeans", "kmedoids")
 AVERAGING_METHODS = (*GEOMETRIC_METHODS, "kmeans")
+MATRIX_METHODS = ("mds", "kmedoids")  # They hold the distance of every pair.
 COVERED = 0.9  # The share of the interactions that "auto" brings within the tolerance.
 MOST_CLUSTERS = 20  # Where its search ends. More primitives than this are no summary.
 CHUNK = 50_000  # The interactions whose distances to the primitives are held at once.

@@ -53,10 +53,7 @@ def fit(
     if method == "geometric2":
         solver = second_approximation
     rng = np.random.default_rng(seed)
-
-    def chunks(members: np.ndarray, space: Space) -> Chunks:
-        # Algorithm 2 is Lloyd's algorithm once every interaction is aligned to the first.
-        return Chunks(members, space, space.centre(members[:1]) if method == "geometric1" else None)
+    chunks = first_approximation if method == "geometric1" else Chunks
 
     draft = _fewer_points(_fewer_members(X, k, rng))
     draft_space = Space(draft, None, space.separation_weight, swap=len(space.orders) > 1)
@@ -67,6 +64,11 @@ def fit(
         return best
     start = to_complex(with_points(to_plane(best.centres), X.shape[2]))
     return solver(chunks(X, space), k, rng, max_iter, start)
+
+
+def first_approximation(X: np.ndarray, space: Space) -> Chunks:
+    """Set up Algorithm 2: align every interaction to the first, once, for :func:`lloyd`."""
+    return Chunks(X, space, space.centre(X[:1]))
 
 
 def _fewer_members(X: np.ndarray, k: int, rng: np.random.Generator) -> np.ndarray:

@@ -84,7 +84,9 @@ def _descend(
 ) -> tuple[np.ndarray, bool]:
     """Run SMACOF with momentum. Return the best points, and whether their stress has settled.
 
-    Steps are scaled by :func:`_gains` while the ``damping`` is under 1.
+    Steps are scaled by :func:`_gains` while the ``damping`` is under 1. L-BFGS would magnify
+    rounding error to decimetres, and float32 would let rounding decide when to stop. With either,
+    another processor would give other clusters.
     """
     best = start  # The SMACOF step from the points of least stress so far.
     trial = start  # The points to try next.

@@ -133,6 +133,14 @@ def find_encounters(
     return encounters
 
 
+def count_encounters(
+    tracks: pd.DataFrame, *, radius: float, min_duration: float, min_movement: float
+) -> int:
+    """Count the pairs that :func:`find_encounters` would return, and hold none of them."""
+    scenes = (find_stretches(one, radius, min_duration, min_movement, 2) for one in _scenes(tracks))
+    return sum(1 for stretches in scenes for _ in stretches)
+
+
 def sample_encounters(
     encounters: Iterable[Encounter], count: int | str, random_state: int = 0
 ) -> list[Encounter]:

@@ -1,1 +1,1 @@
-"""Judging clusterings: their quality, their stability, and their agreement with manoeuvres."""
+"""Judging clusterings: their quality and their stability."""

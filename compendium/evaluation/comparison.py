@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from sklearn.metrics import adjusted_mutual_info_score
 
 from compendium.clustering.partition import by_size
 from compendium.errors import InputError, check_choice
-from compendium.evaluation.information import adjusted_mutual_information
 from compendium.evaluation.statistics import CENTRES, Clusters, Labels, as_codes
 from compendium.metric import pairwise_distances
 from compendium.metric.precomputed import SAMPLE
@@ -84,7 +84,7 @@ def compare(
     rows = [_row(clusters, centre) for clusters in found.values()]
     table = pd.DataFrame(rows, pd.Index(list(found), name="method", tupleize_cols=False))
     if classes is not None:
-        table["ami"] = [adjusted_mutual_information(classes, one.codes) for one in found.values()]
+        table["ami"] = [adjusted_mutual_info_score(classes, one.codes) for one in found.values()]
     return table
 
 

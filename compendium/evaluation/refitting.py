@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
+from sklearn.metrics import adjusted_rand_score
 
 from compendium.errors import InputError, check_choice, check_number
-from compendium.evaluation.agreement import adjusted_rand_index
 from compendium.evaluation.fits import Fit
 from compendium.evaluation.repeats import Repeat, fit_repeats
 from compendium.metric import pairwise_distances
@@ -148,7 +148,7 @@ def move_between(
     left, right = linear_sum_assignment(distances)
     stays = np.minimum(one.weights[left], other.weights[right])
     return Move(
-        ari=adjusted_rand_index(one.common_labels, other.common_labels),
+        ari=adjusted_rand_score(one.common_labels, other.common_labels),
         wasserstein=optimal_plan(distances, one.weights, other.weights, order)[1],
         primitives_moved=float(distances[left, right].mean()),
         # The sums run alike, so that equal weights give exactly 0.

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from sklearn.metrics import adjusted_rand_score
 
 from compendium.clustering import InteractionClustering
 from compendium.errors import InputError, check_integer
-from compendium.evaluation.agreement import adjusted_rand_index
 from compendium.interactions import Interactions
 from compendium.metric import align, pairwise_distances
 from compendium.metric.distinct import count_distinct
@@ -205,7 +205,7 @@ def _refit(
                 "source": source,
                 "resample": number,
                 "k": k,
-                "agreement": adjusted_rand_index(to_one.argmin(axis=1), to_two.argmin(axis=1)),
+                "agreement": adjusted_rand_score(to_one.argmin(axis=1), to_two.argmin(axis=1)),
                 "w2": wasserstein(*measures, separation_weight=weight),
                 "crowding": crowding(to_one[~first], between),
             }

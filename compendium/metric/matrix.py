@@ -6,6 +6,7 @@ negates e, so with A = <s, s'> and B = <e, e'>
     d^2 = |z|^2 + |z'|^2 - 2 max(|A + B|, |A - B|).
 
 More agents need the product of every agent with every other, and a search over their orders.
+The products are in float64, as float32 loses the distances between near twins.
 """
 
 import functools

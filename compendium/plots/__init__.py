@@ -5,7 +5,6 @@ shows. The first agent is a solid line with a filled arrowhead, and the second a
 a hollow one. A square marks an agent that stands. Label 0 is shown as "Cluster 1".
 """
 
-from compendium._released import plot as __getattr__  # noqa: F401
 from compendium.plots.clusters import gallery, primitives
 from compendium.plots.site import encroachment_times, site_map
 from compendium.plots.statistics import centre_distances, coverage, heatmaps, silhouette

@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from compendium.errors import InputError, as_numbers
 from compendium.evaluation.statistics import as_codes
-from compendium.evaluation.words import name_clusters, with_share
 from compendium.interactions import Interactions
 from compendium.metric import align
 from compendium.metric.space import as_interactions
 from compendium.plots import paths
 from compendium.plots.style import INK, Drawing, colour, key, panels, plain, styled, title
+from compendium.traffic.words import name_clusters, with_share
 
 MOST_MEMBERS = 80
 

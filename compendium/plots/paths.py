@@ -13,10 +13,10 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from compendium.evaluation.moves import agents_of, subject_first
 from compendium.metric import align
 from compendium.metric.space import to_complex, to_plane
 from compendium.plots.style import FAINT, GREY, plain
+from compendium.traffic.words.moves import agents_of, subject_first
 
 KEY = (
     "The first vehicle is a solid line with a filled arrowhead, and the second a dashed line with "

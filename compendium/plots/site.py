@@ -13,11 +13,11 @@ from scipy.spatial import KDTree
 
 from compendium.errors import InputError, as_flag
 from compendium.evaluation.statistics import as_codes
-from compendium.evaluation.words import name_clusters
 from compendium.interactions import Interactions
 from compendium.plots import paths
 from compendium.plots.style import INK, Drawing, cluster_names, colour, panels, styled, title
 from compendium.tracks.check import check_tracks
+from compendium.traffic.words import name_clusters
 
 MOST_TRACKS = 1500
 POINTS_A_TRACK = 200  # A longer track is thinned, to no fewer than these.

@@ -6,14 +6,20 @@ from typing import Any
 
 import pandas as pd
 
-from compendium.encounters import Encounter, find_encounters, sample_encounters, why_no_encounters
+from compendium.encounters import (
+    Encounter,
+    count_encounters,
+    find_encounters,
+    sample_encounters,
+    why_no_encounters,
+)
 from compendium.errors import InputError
 from compendium.runs.output import file_digest
 from compendium.runs.settings import Settings
-from compendium.tracks.files.paths import side_files
-from compendium.tracks.kinds import select_kinds
-from compendium.tracks.read import list_files
-from compendium.tracks.shipped import RECORDINGS, load_tracks, recording_file
+from compendium.traffic.reading.files.paths import side_files
+from compendium.traffic.reading.kinds import select_kinds
+from compendium.traffic.reading.read import list_files
+from compendium.traffic.reading.shipped import RECORDINGS, load_tracks, recording_file
 
 
 def tracks_of(settings: Settings) -> pd.DataFrame:
@@ -23,15 +29,24 @@ def tracks_of(settings: Settings) -> pd.DataFrame:
 
 def encounters_of(tracks: pd.DataFrame, settings: Settings) -> tuple[list[Encounter], list[str]]:
     """Return the chosen encounters, and lines that count them or say why there are none."""
-    rule = settings.group("rule")
-    found = find_encounters(tracks, **rule) if len(tracks) else []
-    if not found:
-        return [], [f"There are no encounters: {why_no_encounters(tracks, **rule)}"]
+    found = find_encounters(tracks, **settings.group("rule")) if len(tracks) else []
     drawn = sample_encounters(found, settings.n_encounters, settings.seed)
-    lines = [f"Encounters: {len(found):,}."]
-    if len(drawn) < len(found):
-        lines.append(f"Drawn at random: {len(drawn):,} (n_encounters).")
-    return drawn, lines
+    return drawn, _lines_on(len(found), tracks, settings)
+
+
+def count_encounters_of(tracks: pd.DataFrame, settings: Settings) -> list[str]:
+    """Return the lines of :func:`encounters_of`, without the memory that the encounters take."""
+    count = count_encounters(tracks, **settings.group("rule")) if len(tracks) else 0
+    return _lines_on(count, tracks, settings)
+
+
+def _lines_on(count: int, tracks: pd.DataFrame, settings: Settings) -> list[str]:
+    if not count:
+        return [f"There are no encounters: {why_no_encounters(tracks, **settings.group('rule'))}"]
+    lines = [f"Encounters: {count:,}."]
+    if settings.n_encounters != "all" and settings.n_encounters < count:
+        lines.append(f"Drawn at random: {settings.n_encounters:,} (n_encounters).")
+    return lines
 
 
 def checksums_of(data: Any) -> dict[str, str]:

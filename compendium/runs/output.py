@@ -9,7 +9,6 @@ import shutil
 import signal
 import tempfile
 import threading
-import time
 import uuid
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -26,7 +25,6 @@ MANIFEST = ".compendium-files.json"
 LOCK = ".compendium-lock"
 CACHE = ".compendium-cache"
 WORK = ".compendium-work-"
-DAY = 24 * 3600  # Seconds.
 
 
 def file_digest(path: Path) -> str:
@@ -85,7 +83,10 @@ class Output:
             record = json.loads(path.read_bytes())
             names = [Path(name) for group in record["files"].values() for name in group]
             if not any(name.is_absolute() or ".." in name.parts for name in names):
-                return record["files"], self._recorded() | record.get("sha256", {})
+                # A run that was killed while it exchanged the files has left some of its own.
+                incoming = record.get("incoming", {}).items()
+                arrived = {name: new for name, new in incoming if self._digest_of(name) == new}
+                return record["files"], self._recorded() | record.get("sha256", {}) | arrived
         except FileNotFoundError:
             return {}, {}
         except (ValueError, KeyError, TypeError, AttributeError):
@@ -101,11 +102,13 @@ class Output:
                 found |= {place + name: digest for name, digest in record["results_sha256"].items()}
         return found
 
-    def _new_manifest(self, names: Iterable[str], digests: dict[str, str], work: Path) -> Path:
+    def _new_manifest(
+        self, names: Iterable[str], digests: dict[str, str], work: Path, **more: Any
+    ) -> Path:
         """Write a manifest in ``work`` that gives this command ``names``, and keeps the others'."""
         listed = self.manifest()[0] | {self.command: sorted(names)}
         known = {n: digests[n] for group in listed.values() for n in group if n in digests}
-        write_json({"format_version": 1, "files": listed, "sha256": known}, work / MANIFEST)
+        write_json({"format_version": 1, "files": listed, "sha256": known, **more}, work / MANIFEST)
         return work / MANIFEST
 
     def check(self, names: Iterable[str]) -> None:
@@ -171,7 +174,8 @@ class Output:
         names = sorted({*listed.get(self.command, []), *new})
         # The manifest lists both sets meanwhile, so that a crash leaves no file of ours unlisted.
         with _replacing(manifest):
-            _replace(manifest, self._new_manifest(names, digests, spare), spare, undo)
+            meanwhile = self._new_manifest(names, digests, spare, incoming=new)
+            _replace(manifest, meanwhile, spare, undo)
         for name in names:
             with _replacing(path := self.folder / name):
                 found = self._digest_of(name)
@@ -215,13 +219,9 @@ def _clear_if_abandoned(work: Path) -> None:
     with contextlib.suppress(OSError):  # As when a live run holds the lock.
         if work.is_symlink() or not work.is_dir():
             return
-        if _lock_of(work).exists():
-            with FileLock(_lock_of(work), timeout=0):
-                shutil.rmtree(work)
-            _lock_of(work).unlink(missing_ok=True)
-        # Up to version 0.3 a run held no lock, so only time can tell.
-        elif all(path.stat().st_mtime < time.time() - DAY for path in (work, *work.rglob("*"))):
+        with FileLock(_lock_of(work), timeout=0):
             shutil.rmtree(work)
+        _lock_of(work).unlink(missing_ok=True)
 
 
 def _replace(path: Path, new: Path | None, spare: Path, undo: contextlib.ExitStack) -> None:

@@ -43,7 +43,7 @@ def built_by(record: dict[str, Any]) -> str:
 def describe_run(settings: Settings, data_sha256: dict[str, str], results: Path) -> dict[str, Any]:
     """Record what was run, on what, with what, and the checksums of the ``results``."""
     parameters = BOOK_ONLY | settings.given | settings.as_dict()
-    parameters["conflicts"] = settings.duplicates  # Its other name.
+    parameters["conflicts"] = settings.duplicates  # The field's name in format version 1.
     return {
         "format_version": FORMAT_VERSION,
         **provenance(),

@@ -6,14 +6,14 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, Self
 
-from compendium.conflicts import as_relations
-from compendium.conflicts.sizes import as_sizes
 from compendium.errors import InputError, check_choice, check_integer, check_number
-from compendium.runs.values import renamed, unquoted
+from compendium.runs.values import unquoted
 from compendium.segmentation import OPTIONS
-from compendium.tracks.kinds import as_kind_names
-from compendium.tracks.options import ReaderOptions
-from compendium.tracks.shipped import RECORDINGS
+from compendium.traffic.conflicts import as_relations
+from compendium.traffic.conflicts.sizes import as_sizes
+from compendium.traffic.reading.kinds import as_kind_names
+from compendium.traffic.reading.options import ReaderOptions
+from compendium.traffic.reading.shipped import RECORDINGS
 
 # The paper's encounters are between cars and larger vehicles.
 SHIPPED_KINDS = ("car", "van", "truck", "bus", "vehicle")
@@ -29,8 +29,8 @@ BOOK_ONLY = {
     "pairs": None,
     "quick": False,
 }
-# The library's keywords for two of the parameters, which people try first.
-KEYWORDS = {"n_clusters": "k", "random_state": "seed"}
+# Names that people try first, and the parameter that each means.
+KEYWORDS = {"n_clusters": "k", "random_state": "seed", "conflicts": "duplicates"}
 GROUPS = {
     "reading": tuple(entry.name for entry in fields(ReaderOptions)),
     "rule": ("radius", "min_duration", "min_movement"),
@@ -137,7 +137,7 @@ class Settings(ReaderOptions):
     @classmethod
     def from_values(cls, values: Mapping[Any, Any]) -> Self:
         """Build from a mapping, and refuse a name that is not a parameter."""
-        values, names = renamed(dict(values)), cls.names()
+        names = cls.names()
         for name in values:
             if name in KEYWORDS:
                 raise InputError(f"Unknown parameter {name!r}. Did you mean {KEYWORDS[name]!r}?")

@@ -1,6 +1,6 @@
 """Reading the values of parameters: from ``-p NAME VALUE``, and from YAML files."""
 
-import codecs
+import itertools
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,15 +9,18 @@ from typing import Any
 import yaml
 
 from compendium.errors import InputError
+from compendium.traffic.reading.files.text import as_text
 
 # These are taken as typed: a file may well be called "2024" or "no".
 TEXT = (
     *("data", "kinds", "columns", "encoding", "decimal", "layout"),
-    *("segmentation", "conflicts", "duplicates", "relations", "pairs"),
+    *("segmentation", "duplicates", "relations", "pairs"),
 )
 # A blank would turn these off. For the others it is the default, or is refused anyway.
 SWITCHES = ("segmentation", "repair_faults")
 WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+DEEPEST, MOST_VALUES = 6, 100_000
+TOO_DEEP = "A parameter's value is nested too deep, or refers to itself. Give a plain value."
 
 
 class _AsTyped(yaml.SafeLoader):
@@ -28,22 +31,44 @@ class _AsTyped(yaml.SafeLoader):
         is_guess = tag.endswith((":int", ":float", ":bool", ":timestamp", ":value"))
         return self.DEFAULT_SCALAR_TAG if is_guess else tag
 
+    def get_single_node(self) -> Any:
+        """Parse the text, and refuse what is nested too deep, or what aliases make huge."""
+        try:
+            tree = super().get_single_node()
+        except RecursionError:
+            raise InputError(TOO_DEEP) from None
+        level = [tree]
+        for _ in range(DEEPEST):
+            inner = (child for node in level for child in _children(node))
+            level = list(itertools.islice(inner, MOST_VALUES))
+            if len(level) == MOST_VALUES:
+                raise InputError(f"The parameters hold over {MOST_VALUES:,} values.")
+        if level:
+            raise InputError(TOO_DEEP)
+        return tree
+
+
+def _children(node: Any) -> Iterable[Any]:
+    if isinstance(node, yaml.MappingNode):
+        return itertools.chain.from_iterable(node.value)
+    return node.value if isinstance(node, yaml.SequenceNode) else ()
+
 
 def gather(pairs: Iterable[tuple[str, str]], file: Path | None) -> dict[str, Any]:
     """Collect the values from a YAML ``file``, and over them those typed as ``-p NAME VALUE``."""
     typed = [(name, _parse(name, text)) for name, text in pairs]
     _refuse_repeats([name for name, _ in typed])
-    values = renamed(_read(file) if file else {}) | renamed(dict(typed))
+    values = migrated(_read(file) if file else {}) | dict(typed)
     return {name: unquoted(name, value) for name, value in values.items()}
 
 
-def renamed(values: dict[str, Any]) -> dict[str, Any]:
-    """Give ``conflicts`` its other name, ``duplicates``."""
+def migrated(values: dict[str, Any]) -> dict[str, Any]:
+    """Bring a stored file of parameters up to date: it may say ``conflicts`` for ``duplicates``."""
     values = dict(values)
     if "conflicts" in values:
         value = values.pop("conflicts")
         if values.setdefault("duplicates", value) != value:
-            raise InputError("conflicts is another name for duplicates. Give only duplicates.")
+            raise InputError("conflicts is an older name for duplicates. Give only duplicates.")
     return values
 
 
@@ -78,6 +103,8 @@ def _parse(name: str, text: str) -> Any:
         return text
     try:
         return yaml.load(text, _AsTyped)
+    except InputError:
+        raise
     except (yaml.YAMLError, ValueError):
         return text
 
@@ -85,7 +112,7 @@ def _parse(name: str, text: str) -> Any:
 def _read(file: Path) -> dict[str, Any]:
     """Read a YAML file. Its tree shows what its values hide: repeated names, and blanks."""
     try:
-        content = _decoded(file.read_bytes())
+        content, _ = as_text(file.read_bytes())
         values, tree = yaml.load(content, _AsTyped), yaml.compose(content, _AsTyped)
     except (OSError, ValueError, yaml.YAMLError) as error:
         raise InputError(f"Cannot read the parameters in {file}: {error}") from error
@@ -98,16 +125,6 @@ def _read(file: Path) -> dict[str, Any]:
         if key.value in SWITCHES and value.value == "":
             raise InputError(f"{key.value} is blank in {file}. Give a value, or remove the line.")
     return values
-
-
-def _decoded(content: bytes) -> str:
-    """Decode UTF-8, UTF-16 or Windows-1252. A wrong guess shows as a name that is not found."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
 
 
 def _refuse_repeats(names: list[str]) -> None:

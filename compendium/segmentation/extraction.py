@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from compendium.encounters import Encounter
+from compendium.encounters import Encounter, sample_encounters
 from compendium.errors import InputError, check_integer, check_memory, has_masked
 from compendium.interactions import Interactions
 from compendium.parallel import spread
 from compendium.segmentation import segment
 
 BATCH = 50  # Encounters in one parallel task.
+PILOT = 200  # The encounters from which the segments of a much larger set are estimated.
 
 
 def extract_interactions(
@@ -47,8 +48,29 @@ def extract_interactions(
     n_points = check_integer("n_points", n_points, 2)
     encounters = _checked(encounters)
     if change_points is None:
+        _check_fits(fewest_segments(encounters, method, **options), encounters, n_points)
         change_points = segment_all(encounters, method, random_state, **options)
     return resample(encounters, _checked_cuts(change_points, encounters), n_points)
+
+
+def fewest_segments(encounters: list[Encounter], method: str, **options: Any) -> int:
+    """Estimate from below how many segments there will be, so that too many are refused early.
+
+    A large set's count is scaled up from a pilot of its encounters, less three standard errors.
+    """
+    if len(encounters) < 20 * PILOT:  # To cut them all is no long wait.
+        return len(encounters)
+    pilot = segment_all(sample_encounters(encounters, PILOT), method, 0, **options)
+    counts = np.array([len(points) - 1 for points in pilot])
+    return int(len(encounters) * max(1, counts.mean() - 3 * counts.std() / np.sqrt(PILOT)))
+
+
+def _check_fits(count: int, encounters: list[Encounter], n_points: int) -> None:
+    check_memory(
+        24.0 * count * len(encounters[0].xy) * n_points,  # 8 bytes each for x, y and speed
+        f"A set of {count:,} or more interactions of {n_points:,} points",
+        "Use fewer encounters (n_encounters) or fewer points (n_points).",
+    )
 
 
 def _checked_cuts(
@@ -109,11 +131,7 @@ def resample(
     """Turn the segments between ``change_points`` into interactions of ``n_points``."""
     counts = [len(points) - 1 for points in change_points]
     shape = (sum(counts), len(encounters[0].xy), n_points)
-    check_memory(
-        24.0 * np.prod(shape, dtype=float),  # 8 bytes each for x, y and speed
-        f"A set of {shape[0]:,} interactions of {n_points:,} points",
-        "Use fewer encounters (n_encounters) or fewer points (n_points).",
-    )
+    _check_fits(shape[0], encounters, n_points)
     xy, speed = np.empty((*shape, 2)), np.empty(shape)
     origins: list[tuple[Any, ...]] = []
     for number, (encounter, points) in enumerate(zip(encounters, change_points, strict=True)):

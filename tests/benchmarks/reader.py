@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import compendium
-from compendium.tracks.kinds import select_kinds
+from compendium.traffic.reading.kinds import select_kinds
 
 ROOT = Path(__file__).parents[2]
 RELEASE = "27df2fa"  # 0.3, the last that joined nothing.

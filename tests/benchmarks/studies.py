@@ -16,7 +16,7 @@ from calls import ROOT, cost
 from conflicts import KINDS, share
 
 import compendium
-from compendium.conflicts.rates import compare_rates, count_in_blocks
+from compendium.traffic.conflicts.rates import compare_rates, count_in_blocks
 
 N_SPLITS, K, RELEASED = 200, 5, "27df2fa"
 

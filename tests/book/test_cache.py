@@ -17,16 +17,13 @@ from helpers import pairs_in_degrees, walks
 from hypothesis import given
 from hypothesis import strategies as st
 
-from compendium import InputError, InteractionClustering, distance, mds, read_tracks, simulate
+from compendium import InteractionClustering, distance, mds, read_tracks, simulate
 from compendium.sources import SOURCES
 from compendium_book import cached, grids, sweep
 from compendium_book.building.shipped import is_shipped
 from compendium_book.cache import code, journal, store
 from compendium_book.cache.fingerprint import Doubt, fingerprint
 from compendium_book.chapters import Chapter, find_chapters
-from compendium_book.parameters import Parameters
-from compendium_book.released.v0_1.study import Study
-from compendium_book.released.v0_1.study.staging import stage
 
 step = cached(grids.step)  # Of 1 and 3, it is 1.
 
@@ -191,7 +188,7 @@ def test_no_function_that_is_kept_reads_a_file():
     for package, folder in code.FOLDERS.items():
         for path in folder.rglob("*.py"):
             module = ".".join([package, *path.relative_to(folder).with_suffix("").parts])
-            if not code.looks_outside(module) and ".released." not in module:
+            if not code.looks_outside(module):
                 nodes = list(ast.walk(ast.parse(path.read_bytes())))
                 names = {getattr(node, "attr", getattr(node, "id", None)) for node in nodes}
                 names |= {ast.unparse(node) for node in nodes if isinstance(node, ast.Attribute)}
@@ -287,26 +284,6 @@ def test_superseded_entries_are_removed():
     for number in range(store.KEPT_RUNS):
         kept.prune(str(number), {})
     assert not list(kept.folder.glob("entry-*"))
-
-
-def test_the_stages_of_an_old_copy_are_not_stale_either(tmp_path):
-    cell = "@stage('seed')\ndef mine(study): return VALUE\nresult = mine(study)"
-    study = Study(Parameters(), tmp_path / store.CACHE)
-    for value in (1, 2):
-        assert in_notebook(cell.replace("VALUE", str(value)), stage=stage, study=study) == value
-
-    pairs_in_degrees(2).to_csv("a.csv", index=False)
-    study = Study(Parameters(data="a.csv"), tmp_path / store.CACHE)
-    pd.read_csv("a.csv")[:302].to_csv("a.csv", index=False)
-    with pytest.raises(InputError, match="changed during the run"):
-        study.tracks()
-
-
-def test_our_own_stages_of_an_old_copy_are_kept(tmp_path, computed):
-    pairs_in_degrees(2).to_csv("a.csv", index=False)
-    for expected in ["sample", "tracks"], []:
-        Study(Parameters(data="a.csv"), tmp_path / store.CACHE).sample()
-        assert sorted(computed()) == expected
 
 
 def test_a_module_is_digested_with_all_that_it_imports_and_no_more(tmp_path, monkeypatch):

@@ -9,7 +9,7 @@ from compendium import InputError
 from compendium.sources import SOURCES
 from compendium_book import findings_of, options
 from compendium_book.chapters import Chapter, choose_chapter, find_chapters, find_sources
-from compendium_book.parameters import Parameters, injected_cell
+from compendium_book.parameters import Parameters
 
 QUALITY = """# %% tags=["parameters", "remove-input"]
 k = 5
@@ -93,17 +93,5 @@ def test_findings_come_from_the_visible_cells_under_the_askers_parameters():
 def test_findings_that_a_build_hands_over_are_not_computed_again(tmp_path, monkeypatch):
     monkeypatch.setenv("COMPENDIUM_FINDINGS", str(tmp_path))
     assert findings_of("quality", options({})) == [5, "shown"]
-    Path("notebooks/19_audit.py").touch()
-    for name in ("audit", "quality"):
-        Path(name).write_bytes(pickle.dumps(f"of {name}"))
-        assert findings_of("quality", options({})) == f"of {name}"
-
-
-def test_an_injected_cell_sets_its_values_and_counts_as_a_choice():
-    values = {"data": "it's\nk = 3", "quick": True, "n_repeats": 40}
-    cell, variables = injected_cell(values), {}
-    exec(cell, {}, variables)
-    assert variables == values
-    variables |= {"In": [cell], "n_seeds": 5}
-    options(variables)
-    assert (variables["n_repeats"], variables["n_seeds"]) == (40, 2)
+    Path("quality").write_bytes(pickle.dumps("handed over"))
+    assert findings_of("quality", options({})) == "handed over"

@@ -177,14 +177,11 @@ def test_data_that_changes_under_a_build_is_refused(book):
             data.check_unchanged(parameters)
 
 
-def test_chapters_that_name_no_edition_are_dated_by_how_they_take_parameters(book):
-    Path("_config.yml").write_text("title: Old")
-    for name in ("00_index", "06_quality"):
-        Path(f"notebooks/{name}.py").write_text("# %%\n1\n")
-    assert build._edition(Path(), find_chapters(Path()), {"swap": True}) == "0.2"
-    Path("notebooks/30_mine.py").unlink()
-    with pytest.raises(InputError, match="do not know swap"):
-        book.build(swap=True)
+@pytest.mark.parametrize("configuration", ["title: Old", "edition: '0.3'"])
+def test_a_copy_of_an_older_version_is_told_the_way_on(book, configuration):
+    Path("_config.yml").write_text(configuration)
+    with pytest.raises(InputError, match="'compendium init' with a new folder"):
+        book.build()
 
 
 @pytest.mark.parametrize(("default", "warns"), [(5, False), (8, False), ("'8'", False), (9, True)])

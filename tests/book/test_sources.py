@@ -89,17 +89,12 @@ def test_a_page_that_would_vanish_is_refused(file, message, tmp_path, monkeypatc
 
 
 @pytest.mark.parametrize(
-    ("only", "n_repeats", "edition", "expected"),
-    [
-        ("6", 1, "0.4", {"quality", "audit"}),
-        ("6", 0, "0.4", {"quality"}),
-        ("6", 1, "0.3", {"quality"}),
-        ("metric", 1, "0.4", {"metric"}),
-    ],
+    ("only", "n_repeats", "expected"),
+    [("6", 1, {"quality", "audit"}), ("6", 0, {"quality"}), ("metric", 1, {"metric"})],
 )
-def test_the_quality_brings_its_audit(only, n_repeats, edition, expected):
+def test_the_quality_brings_its_audit(only, n_repeats, expected):
     chapters = {"audit": CHAPTERS["exact"]} | CHAPTERS
-    assert choose((only,), chapters, Parameters(n_repeats=n_repeats), edition) == expected
+    assert choose((only,), chapters, Parameters(n_repeats=n_repeats)) == expected
 
 
 def test_no_address_of_the_source_is_invented(tmp_path, monkeypatch):
@@ -125,10 +120,3 @@ def test_a_chapter_that_is_run_for_its_findings_shows_and_saves_nothing(
     assert Chapter(path).run_visible({})["findings"] == 1
     assert not capsys.readouterr().out and not (tmp_path / "a.csv").exists()
     assert os.environ["COMPENDIUM_RESULTS"] == str(tmp_path)
-
-
-@pytest.mark.parametrize(("sibling", "holder"), [("19_audit", "audit"), ("06_quality", "quality")])
-def test_the_findings_on_quality_are_found_wherever_the_book_keeps_them(sibling, holder, tmp_path):
-    (tmp_path / f"{sibling}.py").touch()
-    (path := tmp_path / "30_mine.py").write_text('# %%\nfindings_of("quality", given)\n')
-    assert Chapter(path).draws_on == [holder]

@@ -8,8 +8,7 @@ import pandas as pd
 import pytest
 
 from compendium import InputError
-from compendium.runs.data import checksums_of
-from compendium_book.building.verify import CORRECTED, REFERENCE, RELEASED, verify
+from compendium_book.building.verify import REFERENCE, verify
 
 
 @pytest.fixture
@@ -39,27 +38,6 @@ def test_verify_names_what_was_altered(results, name, column, n_rows, factor, fa
     differences, _ = verify(results, REFERENCE)
     assert bool(differences) == fails
     assert not fails or differences[0].startswith(f"{name}: line 2, {column}")
-
-
-@pytest.mark.parametrize("edition", RELEASED)
-@pytest.mark.parametrize("rebuilt", [False, True])
-def test_older_results_are_verified_against_their_own_reference(edition, rebuilt, tmp_path):
-    for layer in RELEASED[edition]:
-        folder = shutil.copytree(layer, tmp_path / "results", dirs_exist_ok=True)
-    record = json.loads((folder / "run.json").read_text())
-    kept = {n: digest for n, digest in record["results_sha256"].items() if (folder / n).exists()}
-    if rebuilt:
-        record |= {"edition": edition, "version": "0.4.0", "data_sha256": checksums_of("urban")}
-    (folder / "run.json").write_text(json.dumps(record | {"results_sha256": kept}))
-    other = RELEASED["0.2" if edition == "0.1" else "0.1"][-1]
-    assert len(kept) > 12 and verify(folder)[0] == [] and verify(folder, other)[0]
-
-    (folder / "run.json").write_text(json.dumps(record | {"results_sha256": {}}))
-    for name in CORRECTED.get(edition, []):  # Only a new build may differ in these.
-        (folder / name).write_text("method\n")
-    assert len(verify(folder)[0]) == (0 if rebuilt else len(CORRECTED.get(edition, [])))
-    (folder / "table1.csv").write_text("method\n")
-    assert any("table1.csv" in line for line in verify(folder)[0])
 
 
 def test_verify_notices_a_missing_table_and_other_data(results):

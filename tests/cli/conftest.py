@@ -2,8 +2,8 @@ from unittest.mock import Mock
 
 import pytest
 from click.testing import CliRunner
-from conflicts.planted import junction
 from helpers import pairs_in_degrees
+from traffic.conflicts.planted import junction
 
 from compendium.cli import analysis, main
 from compendium.cli.report.panels import Panel

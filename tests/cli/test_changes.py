@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from cli.page import Page
-from conflicts.planted import FROM_SOUTH, FROM_WEST, drive
+from traffic.conflicts.planted import FROM_SOUTH, FROM_WEST, drive
 
 from compendium.cli.changes import Comparison, verdict_of
 from compendium.cli.earlier import Census, changed_settings, counting_settings

@@ -13,7 +13,7 @@ from compendium import distance, extract_interactions, find_encounters, read_tra
 from compendium.cli import study
 from compendium.runs.output import CACHE, LOCK, MANIFEST
 
-RELEASED = Path(__file__).parents[1] / "released" / "clusters"
+RELEASED = Path(__file__).parents[1] / "released/v0_1/clusters"
 
 
 def test_inspect(run):

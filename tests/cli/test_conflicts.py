@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from cli.page import Page
-from conflicts.planted import FROM_SOUTH, FROM_WEST, junction, pair, roundabout
 from helpers import AWKWARD, searched_distance
 from matplotlib.image import imread
+from traffic.conflicts.planted import FROM_SOUTH, FROM_WEST, junction, pair, roundabout
 
 from compendium import find_conflicts, read_tracks
 from compendium.clustering import METHODS
 from compendium.runs.output import file_digest
 
-RELEASED = Path(__file__).parents[1] / "released" / "clusters"
+RELEASED = Path(__file__).parents[1] / "released/v0_1/clusters"
 
 
 def test_conflicts_writes_what_it_says(run):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from conflicts.planted import FROM_SOUTH, FROM_WEST, drive
+from traffic.conflicts.planted import FROM_SOUTH, FROM_WEST, drive
 
 from compendium import find_conflicts
 from compendium.cli.report.replay import replay_of

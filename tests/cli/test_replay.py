@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from conflicts.planted import FROM_SOUTH, FROM_WEST, drive, pair
 from playwright.sync_api import expect
 from publish.conftest import browser  # noqa: F401
+from traffic.conflicts.planted import FROM_SOUTH, FROM_WEST, drive, pair
 
 HOSTILE = "'></figure><script>throw 1</script>"
 

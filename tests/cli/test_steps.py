@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from conflicts.planted import FROM_SOUTH, FROM_WEST, drive, junction, pair
 from matplotlib.figure import Figure
 from matplotlib.image import imread, imsave
+from traffic.conflicts.planted import FROM_SOUTH, FROM_WEST, drive, junction, pair
 
 from compendium import InputError, Interactions, cli, find_conflicts
 from compendium.cli import analysis, report, study
@@ -177,7 +177,7 @@ def test_finding_none_is_a_result_only_for_a_later_run_with_traffic():
         with pytest.raises(InputError, match=r"^Two\. Three\. Four\. There are no conflicts"):
             study._conflicts(tracks, settings, may_be_none)
     with pytest.raises(InputError, match=r"^Three\. Four\. There are no encounters"):
-        study._segments(late, Settings(radius=1))
+        study._segments(late, Settings(radius=1), needs_matrix=False)
 
 
 @pytest.mark.parametrize(

@@ -168,7 +168,7 @@ def test_a_source_of_randomness_is_reproducible_and_moves_on(source):
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 def test_an_estimator_pickled_by_the_released_version():
-    old = pickle.loads((Path(__file__).parents[1] / "released" / "estimator.pickle").read_bytes())
+    old = pickle.loads((Path(__file__).parents[1] / "released/v0_1/estimator.pickle").read_bytes())
     X = walks(0, 20)
     new = clone(old).fit(X)
     assert list(old.predict(X)) == list(old.labels_) == list(new.labels_)

@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 from helpers import searched_distance, seeds, walks
 from hypothesis import given
-from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
-from sklearn.metrics import adjusted_rand_score, silhouette_samples
+from sklearn.metrics import silhouette_samples
 
 from compendium import (
     InputError,
@@ -19,7 +18,6 @@ from compendium import (
     stability_statistic,
 )
 from compendium.evaluation import resampling, statistics
-from compendium.evaluation.agreement import adjusted_rand_index
 from compendium.evaluation.stability import pair_costs
 from compendium.simulation import DURATION, simulate
 
@@ -154,9 +152,3 @@ def test_the_statistic_is_the_same_without_a_matrix():
     expected = [squared[labels[:, None] == labels].sum() / (2 * len(X)) for labels in labelings]
     found = stability_statistic(X, labelings, separation_weight=0.5)
     assert found["printed"].to_numpy() == pytest.approx(expected)
-
-
-@given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 2)), min_size=1))
-def test_the_rand_index_is_scikit_learns(pairs):
-    one, other = np.transpose(pairs)
-    assert adjusted_rand_index(one, other) == pytest.approx(adjusted_rand_score(one, other))

@@ -70,7 +70,6 @@ def test_the_wheel_finds_conflicts(run, tmp_path):
 
 
 def test_the_installed_package_is_not_written_to(quick, installed):
-    assert (installed / "compendium_book/released/v0_1/reference/run.json").exists()
     assert not (installed / "compendium/_sources/book/compendium_book").exists()
     with zipfile.ZipFile(wheel := next(installed.glob("*.whl"))) as archive:
         expected = {wheel, *(installed / name for name in archive.namelist())}

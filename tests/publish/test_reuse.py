@@ -1,16 +1,12 @@
-"""A build that reuses its work gives what a cold one gives, and an old copy still builds."""
+"""A build that reuses its work gives what a cold one gives."""
 
-import io
 import json
 import shutil
-import subprocess
-import tarfile
 
 import pytest
 import yaml
 from helpers import pairs_in_degrees
 
-from compendium.sources import SOURCES
 from compendium_book.building.shipped import line_of
 from compendium_book.chapters import Chapter
 
@@ -130,27 +126,3 @@ def test_data_that_changes_during_a_build_stops_it(small, run):
         stream.write("\n# %%\nprint(file=open('a.csv', 'a'), flush=True)\n")
     output = run(small, "build", "--quick", "-p", "data", "a.csv", "--only", "3", status=2)
     assert "a.csv changed during the run" in output and not (small / "_build/html").exists()
-
-
-@pytest.mark.parametrize(
-    ("edition", "commit", "n_chapters", "n_claims"),
-    [("0.1", "7f43178", 16, 12), ("0.2", "e077e03", 17, 14), ("0.3", "27df2fa", 18, 16)],
-)
-def test_a_copy_of_an_earlier_release_builds(edition, commit, n_chapters, n_claims, run, tmp_path):
-    """Its sources are what ``compendium init`` copied at that commit."""
-    paths = ["notebooks", "book", "_config.yml", "_toc.yml", "jupytext.toml"]
-    paths += [":!book/compendium_book"] * (edition != "0.1")
-    archive = subprocess.run(["git", "archive", commit, *paths], cwd=SOURCES, capture_output=True)
-    if archive.returncode:
-        pytest.skip(f"This copy of the repository lacks the commit {commit}.")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as sources:
-        sources.extractall(tmp_path, filter="data")
-    (tmp_path / "small.yml").write_text("n_encounters: 30\nn_sweeps: 10\nn_init: 2\n")
-    run(tmp_path, "build", "--quick", "-f", "small.yml", "-p", "conflicts", "mean")
-    record = json.loads((tmp_path / "_build/results/run.json").read_text())
-    assert len(record["chapters"]) == n_chapters and record["edition"] == edition
-    assert record["parameters"]["conflicts"] == "mean"
-    assert (
-        len((tmp_path / "_build/results/claims.csv").read_text("utf-8").splitlines())
-        == 1 + n_claims
-    )

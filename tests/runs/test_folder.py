@@ -2,9 +2,7 @@
 
 import hashlib
 import json
-import os
 import signal
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
@@ -99,15 +97,14 @@ def test_an_old_file_is_not_removed_through_a_link(tmp_path):
 
 
 def test_a_work_folder_is_cleared_only_if_it_is_abandoned(tmp_path):
-    for name, hours in {"killed": 0, "recent": 23, "stale": 25}.items():
+    for name in ("killed", "unlocked"):
         (tmp_path / f"{WORK}{name}").mkdir()
-        os.utime(tmp_path / f"{WORK}{name}", (time.time() - 3600 * hours,) * 2)
     (tmp_path / f"{WORK}killed.lock").touch()
     (tmp_path / f"{WORK}file").touch()
     with Output(tmp_path, "cluster").workspace() as live:
         publish(tmp_path, {"a": "1"})
         assert live.is_dir()
-    assert {path.name for path in tmp_path.glob(f"{WORK}*")} == {f"{WORK}recent", f"{WORK}file"}
+    assert {path.name for path in tmp_path.glob(f"{WORK}*")} == {f"{WORK}file"}
 
 
 def test_interrupts_are_ignored_only_while_the_files_are_exchanged(tmp_path):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from conflicts.planted import drive
+from traffic.conflicts.planted import drive
 
 from compendium import InputError, InteractionClustering, find_conflicts, find_encounters
 from compendium.runs import provenance
@@ -138,7 +138,7 @@ def test_a_run_says_which_code_made_it(commit, modified, said):
 def test_a_runs_record_has_every_parameter_and_result(tmp_path, monkeypatch):
     monkeypatch.setattr(provenance, "commit_of", lambda _: {"commit": "c", "modified": False})
     (tmp_path / "a.csv").write_bytes(b"abc")
-    settings = Settings.from_values({"n_seeds": 2, "relations": "crossing", "conflicts": "drop"})
+    settings = Settings.from_values({"n_seeds": 2, "relations": "crossing", "duplicates": "drop"})
     record = provenance.describe_run(settings, {"in.csv": "0"}, tmp_path)
     expected = {
         "n_seeds": 2,

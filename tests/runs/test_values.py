@@ -3,7 +3,7 @@
 import pytest
 
 from compendium import InputError
-from compendium.runs.values import gather, renamed, unquoted
+from compendium.runs.values import gather, migrated, unquoted
 
 
 @pytest.fixture
@@ -92,8 +92,28 @@ def test_a_switch_may_be_set_either_way(from_file):
     assert found == {"segmentation": "none", "repair_faults": False}
 
 
-def test_conflicts_is_another_name_for_duplicates():
+def test_a_stored_file_may_say_conflicts_for_duplicates():
     for values in ({"conflicts": "mean"}, {"conflicts": "mean", "duplicates": "mean"}):
-        assert renamed(values) == {"duplicates": "mean"}
+        assert migrated(values) == {"duplicates": "mean"}
     with pytest.raises(InputError, match="Give only duplicates"):
-        renamed({"conflicts": "mean", "duplicates": "drop"})
+        migrated({"conflicts": "mean", "duplicates": "drop"})
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("[" * 3000 + "]" * 3000, "nested too deep"),
+        ("&a [*a]", "refers to itself"),
+        (f"[&a [{'1,' * 99}], &b [{'*a,' * 99}], [{'*b,' * 99}]]", "over 100,000 values"),
+    ],
+    ids=["deep", "circular", "huge"],
+)
+def test_yaml_without_end_is_refused(from_file, text, cause):
+    with pytest.raises(InputError, match=cause):
+        from_file(f"k_grid: {text}")
+    with pytest.raises(InputError, match=cause):
+        from_file("", ("k_grid", text))
+
+
+def test_one_value_may_serve_two_parameters(from_file):
+    assert from_file("k_grid: &a [2, 3]\nbeta_grid: *a") == {"k_grid": [2, 3], "beta_grid": [2, 3]}

@@ -23,6 +23,7 @@ def test_segments_are_resampled_in_time_and_know_their_origins():
     found = extract_interactions([moving, STILL, moving], n_points=3, change_points=iter(cuts))
     assert found.xy[0].tolist() == [[[0, 0], [3, 2], [7, 2]], [[5, 5], [5, 7], [5, 9]]]
     assert found.speed[:, 0].tolist() == [[0, 4, 6], [6, 3, 0], [0, 0, 0], [3, 5.5, 0]]
+    assert (found.speed[[0, 1, 3], 1] == 1).all()
     assert list(found.index) == ["encounter", "scene", "track_1", "track_2", "start", "end"]
     assert found.index.values[[0, 1, 3]].tolist() == [
         [0, "s", "a", "b", 100, 104],
@@ -96,3 +97,10 @@ def test_by_default_a_cut_must_save_a_square_metre(method, error, points):
 def test_columns_hold_each_track_from_its_own_start():
     (xy,) = walks(0, 1, points=3)
     assert (as_columns(xy) == np.hstack([xy[0] - xy[0, 0], xy[1] - xy[1, 0]])).all()
+
+
+def test_a_set_that_will_not_fit_is_refused_before_it_is_all_cut(monkeypatch):
+    monkeypatch.setattr(extraction, "segment", cut := mock.Mock(return_value=np.arange(9)))
+    with pytest.raises(InputError, match="40,000 or more interactions"):
+        extract_interactions([STILL] * 5000, n_points=10**7)
+    assert cut.call_count == extraction.PILOT

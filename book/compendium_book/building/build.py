@@ -21,7 +21,6 @@ from compendium.runs.provenance import describe_run, provenance
 from compendium.segmentation.extraction import extract_interactions
 from compendium_book.building import article, site
 from compendium_book.building.schedule import RENDERING, Data, Done, Schedule
-from compendium_book.building.verify import RELEASED
 from compendium_book.cache.code import code_digest
 from compendium_book.cache.fingerprint import fingerprint
 from compendium_book.cache.store import NOT_KEPT, Cache
@@ -39,10 +38,10 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
 
     # Whatever can be refused is refused before any wait.
     sources, parameters = find_sources(), Parameters.from_values(values)
+    edition = site.edition_of(sources)
     chapters = find_chapters(sources)
     site.check_names(sources, chapters)
-    edition = _edition(sources, chapters, values)
-    chosen = choose(only, chapters, parameters, edition)
+    chosen = choose(only, chapters, parameters)
     _warn_of_edited_defaults(chapters, parameters)
     output = Output(out, "build")
     output.check(["html/index.html", "results/run.json", "results/table1.csv"])
@@ -66,8 +65,6 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
         record: dict[str, Any] = describe_run(parameters, data.checksums, results) | origin | survey
         record |= {"pairs_sha256": data.pairs, "edition": edition, **_what_ran(schedule, done)}
         record["seconds"] = round(time.perf_counter() - started, 1)
-        if edition == "0.1":
-            del record["parameters"]["swap"]
         write_json(record, results / "run.json")
 
         _assemble(html, results, origin, ready / "html")
@@ -101,24 +98,12 @@ def _assemble(html: Path, results: Path, origin: dict[str, Any], target: Path) -
     shutil.copytree(results, target / "results", copy_function=site.copy_file)
 
 
-def choose(
-    only: tuple[str, ...], chapters: dict[str, Chapter], parameters: Parameters, edition: str
-) -> set[str]:
+def choose(only: tuple[str, ...], chapters: dict[str, Chapter], parameters: Parameters) -> set[str]:
     """Return the chapters that ``--only`` asks for, or else all."""
     chosen = {choose_chapter(text, chapters) for text in only} or set(chapters)
-    has_our_audit = "audit" in chapters and edition not in RELEASED
-    if "quality" in chosen and has_our_audit and parameters.n_repeats:
+    if "quality" in chosen and "audit" in chapters and parameters.n_repeats:
         chosen.add("audit")  # It writes the tables of that chapter's repeats.
     return chosen
-
-
-def _edition(sources: Path, chapters: dict[str, Chapter], values: dict[str, Any]) -> str:
-    """Return the version that the chapters were written for. Those before 0.3 do not name it."""
-    older = "0.2" if any(chapter.declares for chapter in chapters.values()) else "0.1"
-    edition = str(site.configuration(sources).get("edition", older))
-    if edition == "0.1" and "swap" in values:  # Those always swap.
-        raise InputError("These chapters do not know swap. Make a new copy with 'compendium init'.")
-    return edition
 
 
 def _origin(sources: Path) -> dict[str, Any]:

@@ -23,6 +23,7 @@ from compendium_book.cache.code import code_digest
 from compendium_book.cache.fingerprint import fingerprint
 from compendium_book.chapters import Chapter
 
+EDITION = "0.4"  # As in _config.yml. It rises when older chapters no longer run.
 CONFIGURATION = ("_config.yml", "_toc.yml", "jupytext.toml")
 SPHINX_PAGES = {"search", "genindex", "modindex", "py-modindex", "prf-prf"}
 HOSTS = ("github.com", "gitlab.com", "bitbucket.org")  # The theme refuses to link to others.
@@ -99,6 +100,17 @@ def configuration(sources: Path) -> dict[str, Any]:
     except (yaml.YAMLError, TypeError, ValueError) as error:
         raise InputError(f"Cannot read {sources / '_config.yml'}: {error}") from error
     return settings
+
+
+def edition_of(sources: Path) -> str:
+    """Return the version that a copy was made for, and refuse one that is no longer built."""
+    edition = str(configuration(sources).get("edition"))
+    if edition != EDITION:
+        raise InputError(
+            f"{sources} is a copy of another version's book, which this version cannot build. Run "
+            "'compendium init' with a new folder, and copy your own chapters and edits there."
+        )
+    return edition
 
 
 def source_address(sources: Path) -> str | None:

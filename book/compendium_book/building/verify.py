@@ -10,24 +10,11 @@ import numpy as np
 import pandas as pd
 
 from compendium.errors import InputError
-from compendium.runs.data import checksums_of
 from compendium.runs.output import file_digest
 from compendium.runs.provenance import FORMAT_VERSION
 from compendium.sources import SOURCES
-from compendium_book import released
 
 REFERENCE = SOURCES / "data" / "reference"
-# A release stores only the tables that differ from those of the one before.
-_LAYERS = [Path(released.__file__).parent / v / "reference" for v in ("v0_1", "v0_2", "v0_3")]
-RELEASED = {"0.1": _LAYERS[:1], "0.2": _LAYERS[:2], "0.3": _LAYERS[:3]}
-# Older chapters that a later version builds get its corrections in these tables.
-CORRECTED = {
-    "0.2": ["conflicts_agreement.csv"],
-    "0.3": [
-        *("claims.csv", "conditions.csv", "conflicts_agreement.csv", "findings.csv"),
-        *("remarks.csv", "repeatability.csv", "table1_bounds.csv"),
-    ],
-}
 MOST_NAMED = 10
 
 
@@ -64,22 +51,21 @@ RESTATED = {
 def verify(results: Path, reference: Path | None = None) -> tuple[list[str], list[str]]:
     """Return the differences that fail, and remarks on what was compared and tolerated."""
     run = _record(results)
-    folders = [reference] if reference else RELEASED.get(run["edition"], [REFERENCE])
-    expected = _record(folders[-1])
-    if others := _other_parameters(run, expected):
-        return [*others, "The reference does not apply to this run."], []
-
-    is_released = not reference and run["edition"] in RELEASED
-    differences = _other_data(run, expected, is_released) + _changed_files(run, results)
+    reference = reference or REFERENCE
+    expected = _record(reference)
     remarks = []
-    tables = {path.name: path for folder in folders for path in folder.glob("*.csv")}
+    if run["version"] != expected["version"]:
+        remarks.append(
+            f"Version {run['version']} made these results, and {expected['version']} the "
+            "reference. CHANGELOG.md says which results differ between versions."
+        )
+    if others := _other_parameters(run, expected):
+        return [*others, "The reference does not apply to this run."], remarks
+
+    differences = _other_data(run, expected) + _changed_files(run, results)
+    tables = {path.name: path for path in reference.glob("*.csv")}
     if not tables:
         raise InputError(f"{reference} holds no CSV files to compare with.")
-    if is_released and run["rebuilt"]:
-        for name in CORRECTED.get(run["edition"], []):
-            del tables[name]
-            remarks.append(f"{name} is left out, as it has been corrected since {run['edition']}.")
-
     for name, path in sorted(tables.items()):
         failed, lines = _compare(results / name, path, ALLOWED_ERRORS.get(name, Tolerance()))
         if failed:
@@ -87,27 +73,24 @@ def verify(results: Path, reference: Path | None = None) -> tuple[list[str], lis
         else:
             remarks += [f"{name}: {line} (tolerated)" for line in lines]
 
-    remarks.append(f"Compared {len(tables)} tables with {folders[-1]}.")
+    remarks.append(f"Compared {len(tables)} tables with {reference}.")
     if rest := [n for n in run["results_sha256"] if n.endswith(".csv") and n not in tables]:
         remarks.append(f"Of the other {len(rest)}, only the checksums in run.json were checked.")
     return differences, remarks
 
 
 def _other_parameters(run: dict[str, Any], expected: dict[str, Any]) -> list[str]:
-    """Name each parameter that is not as in the reference."""
+    """Name each parameter that is not as in the reference. An older record lacks the newer ones."""
     return [
-        f"The parameter {name} is {run['parameters'].get(name)!r}, the reference's {value!r}."
+        f"The parameter {name} is {run['parameters'][name]!r}, the reference's {value!r}."
         for name, value in expected["parameters"].items()
-        if run["parameters"].get(name) != value
+        if run["parameters"].get(name, value) != value
     ]
 
 
-def _other_data(run: dict[str, Any], expected: dict[str, Any], is_released: bool) -> list[str]:
+def _other_data(run: dict[str, Any], expected: dict[str, Any]) -> list[str]:
     """Say so if the data's content is not that of the reference. Its files' names may differ."""
-    accepted = [expected["data_sha256"]]
-    if is_released:  # The recordings of 0.1 and 0.2 lacked the vehicles' sizes.
-        accepted.append(checksums_of(run["parameters"]["data"]))
-    if sorted(run["data_sha256"].values()) in [sorted(one.values()) for one in accepted]:
+    if sorted(run["data_sha256"].values()) == sorted(expected["data_sha256"].values()):
         return []
     return ["The data's checksums differ from the reference's."]
 
@@ -122,21 +105,14 @@ def _changed_files(run: dict[str, Any], results: Path) -> list[str]:
 
 
 def _record(folder: Path) -> dict[str, Any]:
-    """Read a run.json: its parameters, its checksums, and the ``edition`` of its chapters.
-
-    ``rebuilt`` says whether another version than that edition built them.
-    """
+    """Read a run.json: its version, its parameters and its checksums."""
     path = folder / "run.json"
     try:
         record = json.loads(path.read_bytes())
         version = record["format_version"]
         if version == FORMAT_VERSION:
             parts = {n: dict(record[n]) for n in ("parameters", "data_sha256", "results_sha256")}
-            # Older records do not name their chapters' version, and 0.1 had no parameter swap.
-            older = "0.2" if "swap" in parts["parameters"] else "0.1"
-            edition = str(record.get("edition", older))
-            rebuilt = not str(record.get("version")).startswith(f"{edition}.")
-            return parts | {"edition": edition, "rebuilt": rebuilt}
+            return parts | {"version": record.get("version")}
     except FileNotFoundError as error:
         raise InputError(f"There is no {path}. Run 'compendium build' first.") from error
     except (OSError, ValueError, KeyError, TypeError) as error:

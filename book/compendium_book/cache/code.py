@@ -21,7 +21,7 @@ PRESENTATION = ("plots", "cli", "runs")
 # The functions of these modules read files, or depend on the state of the process, or act on it.
 LOOKING_OUTSIDE = (
     *("compendium.cli", "compendium.compiled", "compendium.parallel", "compendium.plots"),
-    *("compendium.runs", "compendium.sources", "compendium.tracks"),
+    *("compendium.runs", "compendium.sources", "compendium.traffic.reading"),
     *("compendium_book.building", "compendium_book.cache", "compendium_book.chapters"),
     *("compendium_book.explorer.markup", "compendium_book.figures", "compendium_book.lessons"),
     *("compendium_book.own", "compendium_book.page", "compendium_book.paper"),
@@ -54,8 +54,6 @@ def module_digest(module: str) -> str:
     That is the module and all that it imports, directly or not. So an edit to a page's wording
     or to a plot leaves alone the results of a module that imports neither.
     """
-    if module.startswith("compendium_book.released"):  # It imports by forwarded names.
-        return code_digest(with_presentation=True)
     reached, waiting = set(_sources(False)), [_file_of(module)]
     while waiting:
         if (path := waiting.pop()) and path not in reached:

@@ -21,7 +21,7 @@ from compendium import (
     sample_encounters,
     select_kinds,
 )
-from compendium.evaluation.motion import MOVING
+from compendium.traffic.words.motion import MOVING
 from compendium_book.cache import cached, sweep
 from compendium_book.parameters import fitting
 from compendium_book.verdicts import draw

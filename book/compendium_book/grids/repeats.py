@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from sklearn.metrics import adjusted_rand_score
 
 from compendium import Encounter, Interactions, stability_statistic
-from compendium.evaluation.agreement import adjusted_rand_index
 from compendium_book.cache import sweep
 from compendium_book.grids.cells import Chain, Fitting, segments_of, step
 from compendium_book.parameters import fitting
@@ -103,7 +103,7 @@ def refit_cells(grids: Grids, number: int) -> pd.DataFrame | None:
     others = {"setting": at_the_next, "seed": reseeded, "k": _at_the_previous_k(labels, study.ks)}
     for name, other in others.items():
         table[f"ari_{name}"] = [
-            adjusted_rand_index(found, other[cell]) if cell in other else np.nan
+            adjusted_rand_score(found, other[cell]) if cell in other else np.nan
             for cell, found in labels.items()
         ]
     return table.sort_index()

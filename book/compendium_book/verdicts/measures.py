@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from sklearn.metrics import adjusted_mutual_info_score
 
 from compendium import Interactions, measure_motion
-from compendium.evaluation.information import adjusted_mutual_information
 from compendium.evaluation.statistics import Clusters
 
 N_BINS = 40  # As in Figure 3.
@@ -80,7 +80,7 @@ def totals(
 def agreement(classes: ArrayLike, labels: ArrayLike) -> float:
     """Return the adjusted mutual information of two labellings, which may be text."""
     codes = (pd.factorize(np.asarray(one))[0] for one in (classes, labels))
-    return adjusted_mutual_information(*codes)
+    return float(adjusted_mutual_info_score(*codes))
 
 
 def _counts(scaled: np.ndarray) -> np.ndarray:

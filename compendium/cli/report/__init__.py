@@ -11,11 +11,11 @@ from compendium.cli.report.panels import Panel
 from compendium.cli.report.replay import replay_of
 from compendium.cli.study import Study
 from compendium.cli.text import printable
-from compendium.conflicts import rates
-from compendium.evaluation.words import percent, with_share
 from compendium.plots.site import symbol
 from compendium.plots.style import colour
 from compendium.runs.provenance import built_by, provenance
+from compendium.traffic.conflicts import rates
+from compendium.traffic.words import percent, with_share
 
 N_LISTED = 15  # Of the cases that were trimmed, or that fit no primitive.
 

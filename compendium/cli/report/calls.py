@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from compendium.evaluation.moves import noun_of
+from compendium.traffic.words.moves import noun_of
 
 N_PLAYED = 6  # Of each list.
 

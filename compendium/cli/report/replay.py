@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from compendium.conflicts.bodies import poses
-from compendium.conflicts.paths import Path, paths_of
-from compendium.conflicts.sizes import Body, as_sizes, bodies_of
 from compendium.runs.settings import Settings
+from compendium.traffic.conflicts.bodies import poses
+from compendium.traffic.conflicts.paths import Path, paths_of
+from compendium.traffic.conflicts.sizes import Body, as_sizes, bodies_of
 
 STEP = 0.1  # s between frames.
 BEFORE, AFTER = 40, 30  # Frames shown before the first leaves the spot, and after the second comes.

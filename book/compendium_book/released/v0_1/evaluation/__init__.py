@@ -1,1 +1,0 @@
-"""The statistics of version 0.1."""

@@ -1,1 +1,0 @@
-"""The pages of version 0.1."""
