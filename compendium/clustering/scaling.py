@@ -32,7 +32,7 @@ def mds(
     max_iter: int = 1000,
     tol: float = 1e-5,
     init: ArrayLike | None = None,
-    scaled: bool = False,
+    scaled: bool = True,
 ) -> np.ndarray:
     r"""Place points so that their distances match ``D``, by minimising the raw stress.
 
@@ -56,8 +56,8 @@ def mds(
         The starting points ``(n, n_components)``. The default is the classical solution.
     scaled
         Whether to scale each point's step by the curvature of the stress around it, which needs
-        about a quarter of the passes. It applies from 5 to 32 dimensions. The points differ a
-        little from the default's, and their stress is most often slightly lower.
+        about a quarter of the passes. It applies from 5 to 32 dimensions. With ``False`` the steps
+        are plain SMACOF's, which most often end at a slightly higher stress.
 
     Returns
     -------

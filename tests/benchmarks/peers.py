@@ -94,7 +94,7 @@ def smacof(steps=50):
     start = compendium.mds(D, 10, max_iter=1, tol=0)
     options = {"n_components": 10, "n_init": 1, "eps": 1e-30, "normalized_stress": False}
     seconds, results = race(
-        lambda: compendium.mds(D, 10, init=start, tol=0, max_iter=steps),
+        lambda: compendium.mds(D, 10, init=start, tol=0, max_iter=steps, scaled=False),
         lambda: manifold.smacof(D, init=start, max_iter=steps, **options)[0],
     )
     yield faster("A SMACOF iteration, against scikit-learn", *seconds / steps, 20)

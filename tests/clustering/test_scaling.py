@@ -50,7 +50,9 @@ def test_the_steps_gather_momentum_by_nesterovs_schedule():
     third = textbook_step(second + (second - first) / 4)
     fourth = textbook_step(third + (third - second) * 2 / 5)
     for passes, expected in enumerate([START, first, second, third, fourth]):
-        np.testing.assert_allclose(mds(D, 5, max_iter=passes, tol=0, init=START), expected)
+        np.testing.assert_allclose(
+            mds(D, 5, max_iter=passes, tol=0, init=START, scaled=False), expected
+        )
 
 
 def script(monkeypatch, stresses):

@@ -37,7 +37,7 @@ def test_a_smacof_step_matches_the_textbook(n):
 @pytest.mark.parametrize("n_components", [3, 6])
 def test_euclidean_distances_are_reproduced(n, n_components):
     D = squareform(pdist(np.random.default_rng(0).normal(size=(n, 3))))
-    for points in (mds(D, n_components), mds(D, n_components, scaled=True)):
+    for points in (mds(D, n_components), mds(D, n_components, scaled=False)):
         np.testing.assert_allclose(pdist(points), squareform(D), atol=1e-6)
 
 
@@ -56,7 +56,7 @@ def test_scaled_steps_reach_in_few_passes_what_plain_ones_reach_in_many(X, n_com
     for _ in range(400):
         plain = guttman_transform(D, plain)[0]
     few = 30 if n_components in SCALED else 100
-    scaled = mds(D, n_components, max_iter=few, tol=0, scaled=True)
+    scaled = mds(D, n_components, max_iter=few, tol=0)
     assert stress(D, scaled) <= 1.001 * stress(D, plain)
 
 

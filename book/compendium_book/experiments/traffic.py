@@ -168,7 +168,7 @@ def prepare(
 
 def embed(D: np.ndarray, beta: int) -> np.ndarray:
     """Run MDS for a repeat. It stops a little earlier than for the paper's figures."""
-    return mds(D, beta, tol=1e-3, scaled=True)
+    return mds(D, beta, tol=1e-3)
 
 
 def load(pool: Interactions, one: Draw, design: Design) -> tuple[Interactions, np.ndarray] | None:

@@ -49,7 +49,7 @@ class Chain(NamedTuple):
 def embed(D: np.ndarray, classical: np.ndarray, beta: int) -> np.ndarray:
     """Embed in ``beta`` dimensions, and start from the ``classical`` scaling if it has as many."""
     start = classical[:, :beta] if beta <= classical.shape[1] else None
-    return mds(D, beta, init=start, scaled=True)
+    return mds(D, beta, init=start)
 
 
 def mds_cells(study: Fitting, points: np.ndarray) -> pd.DataFrame:
