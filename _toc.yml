@@ -36,6 +36,7 @@ parts:
       - file: rerun
       - file: parameters
       - file: own_data
+      - file: repairs
       - file: commands
       - file: scale
       - file: speed
