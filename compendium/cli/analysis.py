@@ -110,7 +110,7 @@ def _record(study: Study, checksums: dict[str, str], work: Path) -> dict[str, An
     record = describe_run(study.settings, checksums, work) | study.record
     record["parameters"]["k"] = len(study.clusters)
     if study.saved:
-        record["primitives"] = {"file": str(study.saved), "sha256": file_digest(study.saved)}
+        record["primitives"] = {"file": study.saved.name, "sha256": file_digest(study.saved)}
     model = study.primitives.model
     if model.coverage_ is not None:
         record["auto"] = {"coverage": model.coverage_.tolist(), "bound_hit": model.bound_hit_}
