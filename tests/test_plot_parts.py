@@ -1,6 +1,7 @@
 """What all figures share: how an interaction is turned, drawn and framed, and the style."""
 
 import io
+from importlib.metadata import version
 
 import matplotlib as mpl
 import numpy as np
@@ -9,8 +10,11 @@ from drawn import abreast, blank, colour_number, grid_of, key_of, scale_bars, vi
 from helpers import turned, walks
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
+from PIL import Image
 
 from compendium.plots import paths, style
+
+SOFTWARE = f"interaction-compendium {version('interaction-compendium')}"
 
 
 def test_the_first_agent_is_solid_and_filled_and_the_second_dashed_and_hollow():
@@ -154,7 +158,7 @@ def small_drawing():
 
 def test_a_rendered_image_is_the_one_that_matplotlib_saves():
     saved, figure = io.BytesIO(), small_drawing()
-    style.styled(small_drawing().savefig)(saved, format="png", dpi=160)
+    small_drawing().savefig(saved, format="png", dpi=160, metadata={"Software": SOFTWARE})
     with mpl.rc_context({"figure.autolayout": True}):
         assert style.render(figure, "png") == saved.getvalue() == style.render(figure, "png")
     assert figure.dpi == Figure().dpi
@@ -174,3 +178,14 @@ def test_an_image_is_drawn_only_once():
     figure.canvas.mpl_connect("draw_event", drawings.append)
     style.render(figure, "png", dpi=20)
     assert len(drawings) == 1
+
+
+def test_a_saved_figure_carries_its_caption_the_credit_and_the_version():
+    texts = {"caption": "Figure 1: k ≤ 5,\n    in m².", "credit": "Data: (DLR)"}
+    png, pdf = (style.render(Figure((1, 1)), kind, **texts) for kind in ("png", "pdf"))
+    caption = "Figure 1: k ≤ 5, in m²."
+    found = Image.open(io.BytesIO(png)).text
+    assert found == {"Description": caption, "Copyright": "Data: (DLR)", "Software": SOFTWARE}
+    assert caption.encode("utf-16-be") in pdf and rb"/Subject (Data: \(DLR\))" in pdf
+    assert f"/Creator ({SOFTWARE})".encode() in pdf
+    assert pdf == style.render(Figure((1, 1)), "pdf", **texts)
