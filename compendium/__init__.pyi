@@ -11,6 +11,7 @@ from .evaluation.refitting import repeatability as repeatability
 from .evaluation.resampling import choose_k as choose_k
 from .evaluation.statistics import evaluate as evaluate
 from .evaluation.statistics import stability_statistic as stability_statistic
+from .evaluation.two_samples import wasserstein_test as wasserstein_test
 from .interactions import Interactions as Interactions
 from .metric import align as align
 from .metric import distance as distance
