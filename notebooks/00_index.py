@@ -22,7 +22,7 @@ n_encounters = 1400
 k = 5
 seed = 0
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium_book import conclusions, findings_of, lessons, options, page
 
 given = options(globals())
@@ -49,34 +49,34 @@ page.figure(
 # clusters are: how near the pieces lie to their primitive. It calls a method *stable* if a like measure stops
 # changing with the settings. By default we ask for five clusters, as it does.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 five = summary.findings.query("headline").set_index("sentence")["page"]
 if not given.is_default:
     page.banner(given)
-    page.say("""**The findings below are those of the default run.** [The report](report.ipynb) has this
+    page.say("""**The findings below are those of the default run.** [The report](01_report.py) has this
         run's own.""")
     five = conclusions.default_headlines()
 lines = (f"1. {sentence} [See why]({link})." for sentence, link in five.items())
 page.say(
     "\n".join(lines).replace(
-        "Table 1", "[Table 1](quality.ipynb#within-and-between)", 1
+        "Table 1", "[Table 1](06_quality.py#Within-and-between)", 1
     )
 )
 
 # %% [markdown]
 # ## Ways on
 #
-# - **Learn** [the whole method in ten minutes](method.ipynb), or [watch the vehicles move](explorer.ipynb).
-# - **Check** each claim in [the report](report.ipynb), or read <a href="article.pdf">the article (PDF)</a>,
-#   and [cite it](cite.md).
-# - **Rerun** the book [with other parameters](rerun.md), or [judge a method of your own](own_method.ipynb).
-# - **Use it on your tracks.** [The tutorial](tutorial.ipynb) finds a site's manoeuvres, who gives way, and the
+# - **Learn** [the whole method in ten minutes](00_method.py), or [watch the vehicles move](15_explorer.py).
+# - **Check** each claim in [the report](01_report.py), or read <a href="article.pdf">the article (PDF)</a>,
+#   and [cite it](../book/cite.md).
+# - **Rerun** the book [with other parameters](../book/rerun.md), or [judge a method of your own](18_own_method.py).
+# - **Use it on your tracks.** [The tutorial](16_tutorial.py) finds a site's manoeuvres, who gives way, and the
 #   closest calls.
 #
 # ## What this book is not
 #
 # The paper's authors did not write or check it, and we had neither their code nor their data. We wrote each
 # method from the preprint {cite:p}`guha2020`, and run it on a junction and a motorway
-# [recorded by the German Aerospace Center](cite.md#the-data). A claim that fails here may be true of their data.
+# [recorded by the German Aerospace Center](../book/cite.md#The-data). A claim that fails here may be true of their data.
 # AI models wrote the code and the text. Each number is computed when the book is built, unless it is marked as
 # the paper's or as a recorded benchmark.

@@ -16,7 +16,7 @@
 #
 # We will follow two real cars through the whole method, in six pictures. The page always shows the
 # junction that comes with the package, whatever the book's parameters are. Its code runs as it
-# stands if you [install the package](rerun.md#install) and paste the cells in order, but you can
+# stands if you [install the package](../book/rerun.md#Install) and paste the cells in order, but you can
 # also skip the code and read the pictures.
 #
 # ## 1. Two cars meet
@@ -34,7 +34,7 @@ moving = [pair for pair in encounters if pair.speed.min() > 2]
 encounter = moving[31]  # We picked one that is easy to read.
 print(f"{len(encounters):,} encounters, and in {len(moving)} both keep moving")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium_book import lessons, page
 
 page.figure(
@@ -60,7 +60,7 @@ piece = extract_interactions([encounter])[2]  # The third, in which they part.
 print("Cuts at the samples", cuts)
 print("Cars, moments and coordinates in a piece:", piece.shape)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     lessons.cubics(encounter, cuts),
     "method_cuts",
@@ -89,7 +89,7 @@ pieces = extract_interactions(moving)
 other = pieces[most_similar(pieces, piece).index[1]]  # The first is itself.
 print(f"Of {len(pieces)} pieces, the twin is {distance(piece, other):.1f} m away")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     lessons.alignment_steps(piece, other),
     "method_distance",
@@ -105,12 +105,12 @@ page.figure(
 # perfect copies, and grows as the scenes differ in their shape, in how far each car travels, or in how far
 # apart the cars are. How long a piece lasted plays no part.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 lessons.dial(piece, other)
 
 # %% [markdown]
 # The computer need not search as you would. The best slide puts the two centres together, and
-# [a formula](metric.ipynb#computing-it) gives the best turn, so it has only the two orders to try.
+# [a formula](02_metric.py#Computing-it) gives the best turn, so it has only the two orders to try.
 #
 # ## 4. Draw a map of the pieces
 #
@@ -129,7 +129,7 @@ D = pairwise_distances(thirty)
 points = mds(D, 2)
 print(f"{len(D)} pieces. The farthest from ours is {D[0].max():.0f} m away")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     lessons.matrix_and_map(D, points),
     "method_map",
@@ -155,7 +155,7 @@ from compendium import InteractionClustering
 model = InteractionClustering(3, "mds", beta=2).fit(thirty)
 print("The clusters' shares:", model.weights_.round(2))
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     lessons.members(thirty, points, model),
     "method_clusters",
@@ -166,7 +166,7 @@ page.figure(
 # %% [markdown]
 # Thirty scenes have become three, each with a share: roughly, cars close together, cars far apart, and
 # one some way behind the other. That short list is what the method learns. This was the paper's
-# first algorithm; it has [two more](clustering.ipynb#align-then-average), which skip
+# first algorithm; it has [two more](05_clustering.py#Align,-then-average), which skip
 # the table and average the aligned pieces.
 #
 # Notice that we *asked* for three. The dots do not fall into three islands, and k-means would have cut
@@ -188,7 +188,7 @@ apart = wasserstein(
 )
 print(f"The two summaries are {apart:.1f} m apart")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     lessons.transport_plan(model, again, ["Our thirty pieces", "Thirty others"]),
     "method_plan",
@@ -205,7 +205,7 @@ page.figure(
 # That is the whole method: a distance between scenes, primitives that sum up many scenes, and a
 # distance between such summaries.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     lessons.method_overview(),
     "method_overview",
@@ -229,7 +229,7 @@ crossings = conflicts[conflicts.index["relation"] == "crossing"]
 closest = crossings.index["pet"].argmin()  # The least time between the two.
 print(f"{len(conflicts)} conflicts, of which {len(crossings)} are crossings")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 case = crossings.index.iloc[closest]
 both = {case["track_1"], case["track_2"]}
 theirs = extract_interactions([e for e in encounters if set(e.tracks) == both])
@@ -253,12 +253,12 @@ page.figure(
 # The rest of the book puts the method to the test. We could not obtain the paper's data, so we can check its
 # conclusions on other traffic, but not its numbers. In short, for the book's default run:
 #
-# - **The distance does its job.** The paper's algorithms make [tighter clusters](quality.ipynb) than the two
+# - **The distance does its job.** The paper's algorithms make [tighter clusters](06_quality.py) than the two
 #   older methods that it compares them with, because it lays one scene on another and measures the misfit in metres. The
 #   margin is far smaller than the paper reports.
 # - **The choice among its algorithms matters little**, once each of them may swap the two cars.
-# - **What you cut matters most.** At this junction the segments form [no distinct clusters](causes.ipynb#bands-and-not-clusters),
-#   and are sorted mainly by the gap. Most clusters of conflicts are [manoeuvres that you can name](manoeuvres.ipynb).
+# - **What you cut matters most.** At this junction the segments form [no distinct clusters](20_causes.py#Bands,-and-not-clusters),
+#   and are sorted mainly by the gap. Most clusters of conflicts are [manoeuvres that you can name](11_manoeuvres.py).
 #
-# The [report](report.ipynb) goes through the paper's claims one by one. To learn each step in full, go on
-# to [the distance](metric.ipynb). To try it on tracks of your own, take the [tutorial](tutorial.ipynb).
+# The [report](01_report.py) goes through the paper's claims one by one. To learn each step in full, go on
+# to [the distance](02_metric.py). To try it on tracks of your own, take the [tutorial](16_tutorial.py).

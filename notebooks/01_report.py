@@ -11,7 +11,7 @@
 #
 # Which of the paper's claims carry over to our traffic? The table gives each verdict, and the rule and the
 # evidence follow. A claim that does not hold here may still be true of the paper's data, which we could not
-# obtain. [Notation and terms](notation.md) explains the words.
+# obtain. [Notation and terms](../book/notation.md) explains the words.
 
 # %% tags=["parameters", "remove-input"]
 # Any other parameter of the book may be set here too.
@@ -20,7 +20,7 @@ n_encounters = 1400
 k = 5
 seed = 0
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium_book import conclusions, findings_of, options
 
 given = options(globals())
@@ -35,7 +35,7 @@ summary = conclusions.summarise(
     findings_of("choosing_k", given),
 )
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 import pandas as pd
 
 from compendium import describe
@@ -86,9 +86,9 @@ page.say(summary.tally)
 # We judge the algorithms **as printed**: with no swap, and with one random start, as the paper mentions
 # no restarts. We mend only the rotation and the criterion, without which they do not do what it says.
 # The tests of stability keep the best of `n_init` starts. Table 1's total has
-# [two readings](corrections.ipynb#table-1-disagrees-with-itself), and a claim about it must pass by both.
+# [two readings](09_corrections.py#Table-1-disagrees-with-itself), and a claim about it must pass by both.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.say(f"""{summary.scope} The repeats share this one recording, so they show whether a verdict
     survives another sample of it, and not another site. The paper's 1,400 encounters come from vehicles
     that drove around a city.""")
@@ -98,12 +98,12 @@ page.say(f"""{summary.scope} The repeats share this one recording, so they show 
 #
 # Here and below, a number is the median over the repeats, and its brackets hold their middle 80%. A
 # *total* is a sum of squared distances to typical interactions, as in
-# [Table 1](quality.ipynb#within-and-between), so lower is tighter.
+# [Table 1](06_quality.py#Within-and-between), so lower is tighter.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 if not given.is_default:
     page.say("""We wrote the findings for the default run. Only those are shown whose
-        [premises](#what-the-findings-rest-on) this run meets, with this run's numbers.""")
+        [premises](#What-the-findings-rest-on) this run meets, with this run's numbers.""")
 for row in summary.findings.itertuples():
     page.say(f"**{row.sentence}** {row.evidence} [More]({row.page})")
 
@@ -127,29 +127,29 @@ page.figure(
 # preprint, so they may be misprints that never reached its code. Each link shows the fault by running
 # it.
 #
-# - The [optimal rotation](corrections.ipynb#the-optimal-rotation) has its transposes the wrong way
+# - The [optimal rotation](09_corrections.py#The-optimal-rotation) has its transposes the wrong way
 #   round. The distance itself is right.
-# - The [stability statistic](corrections.ipynb#the-pairwise-form-of-the-k-means-cost) is not the
+# - The [stability statistic](09_corrections.py#The-pairwise-form-of-the-k-means-cost) is not the
 #   k-means cost that it is said to be: it lacks a division by each cluster's size.
-# - [Table 1](corrections.ipynb#table-1-disagrees-with-itself) disagrees with itself: its totals are
+# - [Table 1](09_corrections.py#Table-1-disagrees-with-itself) disagrees with itself: its totals are
 #   larger than its own means allow, by either reading of what they are.
-# - [Proposition 2.1](corrections.ipynb#proposition-21-needs-one-more-condition) needs one more
+# - [Proposition 2.1](09_corrections.py#Proposition-2.1-needs-one-more-condition) needs one more
 #   condition, which the paper's own distance meets.
-# - The [criterion of Appendix B](corrections.ipynb#the-criterion-of-appendix-b) scores each piece on
+# - The [criterion of Appendix B](09_corrections.py#The-criterion-of-Appendix-B) scores each piece on
 #   samples outside it.
 #
 # Two algorithms also have a weakness, though the paper does not claim otherwise.
 #
-# - [Algorithm 4](corrections.ipynb#algorithm-4-does-not-swap-the-vehicles) does not try both orders of
+# - [Algorithm 4](09_corrections.py#Algorithm-4-does-not-swap-the-vehicles) does not try both orders of
 #   the vehicles, as the metric does.
-# - [Algorithm 3](corrections.ipynb#the-cost-of-algorithm-3-can-rise) can raise its own cost.
+# - [Algorithm 3](09_corrections.py#The-cost-of-Algorithm-3-can-rise) can raise its own cost.
 #
 # ## The claims
 #
-# A *step* is the change in the [stability statistic](stability.ipynb#the-statistic) between neighbouring
+# A *step* is the change in the [stability statistic](08_stability.py#The-statistic) between neighbouring
 # settings, as a share of its level.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.verdicts(claims)
 
 # %% [markdown]
@@ -157,10 +157,10 @@ page.verdicts(claims)
 #
 # Each sentence of the findings and of the article needs some things to be true. The build tests them all. A
 # statement about repeats must be true in four of five. Unless it says otherwise, it is about the junction, or the
-# data that takes its place. [The audit](audit.ipynb#the-whole-sample-and-our-repairs) also judges the claims on
+# data that takes its place. [The audit](19_audit.py#The-whole-sample,-and-our-repairs) also judges the claims on
 # the whole sample, with our repairs, and on other traffic.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.table(
     summary.premises.set_axis(["Premise", "In this run"], axis=1).reset_index(
         drop=True
@@ -177,23 +177,23 @@ page.table(
 # - **The size.** A repeat has far fewer interactions than the paper's 5,622, so its clusters are noisier.
 # - **The scale.** Totals are divided by the largest squared distance, so one extreme pair lowers
 #   all of them. We compare only their ratios with the paper's, and
-#   [try what such pairs do](causes.ipynb#why-our-numbers-differ-from-the-papers).
-# - **Our reading.** The paper [leaves some details open](corrections.ipynb#where-the-paper-is-silent),
+#   [try what such pairs do](20_causes.py#Why-our-numbers-differ-from-the-paper's).
+# - **Our reading.** The paper [leaves some details open](09_corrections.py#Where-the-paper-is-silent),
 #   and we found no code of its authors to settle them.
 #
 # ## From the paper to the page
 #
 # | In the paper | What it is | Page |
 # | --- | --- | --- |
-# | Section 2, Appendix A | The metric, Propositions 2.1 and 2.2, Lemma 1 | [Metric](metric.ipynb) |
-# | Section 3, Section 3.1 | Wasserstein distance, barycenter, k-means | [Transport](transport.ipynb) |
-# | Section 3.2, Algorithms 1 to 3 | MDS and both geometric approximations | [Clustering](clustering.ipynb) |
-# | Algorithm 4, Appendix C | Centring and reorienting | [Clustering](clustering.ipynb#align-then-average) |
-# | Section 4.1, Appendix B | Encounters and the two-step spline | [Segmentation](segmentation.ipynb) |
-# | Section 4.1 | The sticky HDP-HMM | [HDP-HMM](hdphmm.ipynb) |
-# | Section 4.2, Figure 1, Table 1 | Silhouettes, within and between distances | [Quality](quality.ipynb#silhouettes) |
-# | Figure 2, Figure 6 | Typical interactions | [Quality](quality.ipynb#what-the-clusters-look-like) |
-# | Figure 3 | Distributions of distance | [Quality](quality.ipynb#the-whole-distribution) |
-# | Section 4.3, Figure 4, Figure 5 | Stability | [Stability](stability.ipynb) |
-# | Abstract | The distances as a test of stability | [Repeatability](repeatability.ipynb) |
-# | Section 5 | The open question of more agents | [More agents](more_agents.ipynb) |
+# | Section 2, Appendix A | The metric, Propositions 2.1 and 2.2, Lemma 1 | [Metric](02_metric.py) |
+# | Section 3, Section 3.1 | Wasserstein distance, barycenter, k-means | [Transport](07_transport.py) |
+# | Section 3.2, Algorithms 1 to 3 | MDS and both geometric approximations | [Clustering](05_clustering.py) |
+# | Algorithm 4, Appendix C | Centring and reorienting | [Clustering](05_clustering.py#Align,-then-average) |
+# | Section 4.1, Appendix B | Encounters and the two-step spline | [Segmentation](03_segmentation.py) |
+# | Section 4.1 | The sticky HDP-HMM | [HDP-HMM](04_hdphmm.py) |
+# | Section 4.2, Figure 1, Table 1 | Silhouettes, within and between distances | [Quality](06_quality.py#Silhouettes) |
+# | Figure 2, Figure 6 | Typical interactions | [Quality](06_quality.py#What-the-clusters-look-like) |
+# | Figure 3 | Distributions of distance | [Quality](06_quality.py#The-whole-distribution) |
+# | Section 4.3, Figure 4, Figure 5 | Stability | [Stability](08_stability.py) |
+# | Abstract | The distances as a test of stability | [Repeatability](17_repeatability.py) |
+# | Section 5 | The open question of more agents | [More agents](13_more_agents.py) |

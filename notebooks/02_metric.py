@@ -11,12 +11,12 @@
 #
 # A left turn across oncoming traffic is the same event at any junction, facing any way, whichever
 # car we call the first. This chapter builds the paper's distance (Section 2 and Appendix A), which
-# ignores just those three things. You met it in [the first chapter](method.ipynb). Here we write it
+# ignores just those three things. You met it in [the first chapter](00_method.py). Here we write it
 # down, show that it is a true distance, and find a quick way to compute it. You need a little linear
 # algebra.
 #
 # From here on, each chapter starts with its parameters. The cells that it shows run if you paste them
-# into Python. `given` holds the book's [other parameters](parameters.md), as keywords for the
+# into Python. `given` holds the book's [other parameters](../book/parameters.md), as keywords for the
 # library. `cached` keeps a function's result on disk, so that a rerun and the other chapters need not
 # wait for it. Leave it out, and the code does the same.
 
@@ -42,7 +42,7 @@ encounters = sample_encounters(encounters, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
 print(f"{len(X):,} interactions, from {len(encounters):,} encounters")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 import pandas as pd
 
 from compendium_book import lessons, page
@@ -53,7 +53,7 @@ page.banner(given)
 # ## Lay one on the other
 #
 # Draw each interaction on tracing paper. Slide and turn one sheet over the other until the paths agree
-# as well as they can, and measure what is left. The [next chapter](segmentation.ipynb) says how a
+# as well as they can, and measure what is left. The [next chapter](03_segmentation.py) says how a
 # recording is cut into such interactions.
 #
 # For a clear picture we take the one whose vehicles score highest for being fast, close together and at
@@ -67,7 +67,7 @@ alike = X[most_similar(X, one, min(11, len(X))).index].xy
 other = max(alike, key=lambda pair: np.linalg.norm(pair - one))
 print(f"The distance is {distance(one, other):.1f} m")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     lessons.alignment_steps(one, other),
     "alignment",
@@ -117,7 +117,7 @@ print(f"{distance(close, wide):.2f} m")
 # %% [markdown]
 # All four cars do the same thing, and yet the distance is not 0. A difference in the *gap* between the
 # vehicles counts as much as one in their motion, which will matter for
-# [what the clusters mean](manoeuvres.ipynb#what-segments-are-sorted-by).
+# [what the clusters mean](11_manoeuvres.py#What-segments-are-sorted-by).
 #
 # ## What it ignores, and what it does not
 #
@@ -139,7 +139,7 @@ copies = {
 }
 apart = {name: distance(scene, copy) for name, copy in copies.items()}
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     plots.gallery(
         {
@@ -195,7 +195,7 @@ page.say(
 # The $\rho$ of (3) qualifies, since a motion keeps every distance in the plane and only reorders the
 # sum. For this $\rho$ the infimum is reached, as the next section shows, so a class is just the
 # interactions that differ by a motion. The paper asks less of $\rho$, which
-# [is not quite enough](corrections.ipynb#proposition-21-needs-one-more-condition).
+# [is not quite enough](09_corrections.py#Proposition-2.1-needs-one-more-condition).
 #
 # :::{admonition} Lemma 1
 # :class: statement
@@ -233,7 +233,7 @@ page.say(
 # :::
 #
 # This rotation is the solution of {cite:t}`kabsch1976`, as the paper notes. The paper's equation (4)
-# has [its transposes the other way round](corrections.ipynb#the-optimal-rotation). Trying both
+# has [its transposes the other way round](09_corrections.py#The-optimal-rotation). Trying both
 # orders of the vehicles gives (1), and `align` applies the winning motion.
 #
 # ## Without the decomposition
@@ -271,9 +271,9 @@ slow = [
     for f in few
 ]
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.say(f"""Over these {fast.size:,} pairs, they differ by at most {np.abs(fast - slow).max():.0e} m.
-    The [speed page](speed.md) records how much quicker the short cut is.""")
+    The [speed page](../book/speed.md) records how much quicker the short cut is.""")
 
 # %% [markdown]
 # ## The Procrustes mean
@@ -290,7 +290,7 @@ crossings, _ = simulate(8, 0, ["crossing"], variation=0.6)
 mean = procrustes_mean(crossings)
 print("From each to the mean:", pairwise_distances([mean], crossings)[0].round(1))
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     lessons.averages(crossings, mean),
     "procrustes_mean",
@@ -307,7 +307,7 @@ page.figure(
 # farther from itself: a gap of 30 m, or a speed of 14 m/s?
 
 
-# %% mystnb={"code_prompt_hide": "Hide the answer", "code_prompt_show": "Show the answer"} tags=["hide-cell", "answer"]
+# %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 def following(gap, speed):
     leader = np.outer(t, [5 * speed, 0])
     return np.stack([leader, leader - [gap, 0]])
@@ -316,7 +316,7 @@ def following(gap, speed):
 by_gap = distance(following(10, 10), following(30, 10))
 by_speed = distance(following(10, 10), following(10, 14))
 
-# %% tags=["remove-input", "explanation"]
+# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
 page.say(f"""The gap: {by_gap:.1f} m, against {by_speed:.1f} m. A gap that is 20 m
     longer puts each car 10 m out of place all the time. The higher speed puts each
     10 m out of place only at the start and the end, and not at all halfway.""")
@@ -325,10 +325,10 @@ page.say(f"""The gap: {by_gap:.1f} m, against {by_speed:.1f} m. A gap that is 20
 # **2. A mirror that does no harm.** In Figure M2 the mirror changes the scene. Find one that is at
 # distance 0 from its mirror image, though its cars do not drive along one line.
 
-# %% mystnb={"code_prompt_hide": "Hide the answer", "code_prompt_show": "Show the answer"} tags=["hide-cell", "answer"]
+# %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 mirrored = distance(close, close * [1, -1])
 
-# %% tags=["remove-input", "explanation"]
+# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
 page.say(f"""The two cars side by side, from the case that we worked by hand, give
     {mirrored:.1f} m. The mirror only exchanges the left car and the right one, and
     the swap puts them back.""")
@@ -337,10 +337,10 @@ page.say(f"""The two cars side by side, from the case that we worked by hand, gi
 # **3. Twice the size.** Figure M2 gives the distance to a copy that is scaled by 1.5. What is it for a
 # copy that is scaled by 2?
 
-# %% mystnb={"code_prompt_hide": "Hide the answer", "code_prompt_show": "Show the answer"} tags=["hide-cell", "answer"]
+# %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 by_half, doubled = distance(scene, 1.5 * scene), distance(scene, 2 * scene)
 
-# %% tags=["remove-input", "explanation"]
+# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
 page.say(f"""Twice as much: {doubled:.1f} m, against {by_half:.1f} m. Once the centres agree, no turn helps, and
     every grey line is in proportion to the scale less 1. So large, fast scenes lie
     farther from one another than small, slow ones that differ in the same

@@ -29,7 +29,7 @@ from compendium_book import cached, options, workings
 
 given = options(globals())
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium_book import figures, lessons, page
 
 page.banner(given)
@@ -39,14 +39,14 @@ page.banner(given)
 #
 # The book ships two recordings by DLR's Institute of Transportation Systems, thinned to the paper's
 # 10 Hz: a signalised junction in Braunschweig, and a motorway nearby. They have
-# [their own citations and licence](cite.md#the-data).
+# [their own citations and licence](../book/cite.md#The-data).
 
 # %%
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
 found = cached(find_encounters)(tracks, **given.rule)
 encounters = sample_encounters(found, n_encounters, seed)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.say(
     """An **encounter** is an unbroken stretch of at least {min_duration:g} s in which two agents are
     under {radius:g} m apart, and at least one ends {min_movement:g} m or more from where it began.
@@ -73,7 +73,7 @@ agents = {
 seconds = [np.ptp(encounter.t) for encounter in encounters]
 page.say(f"""The median encounter lasts {np.median(seconds):.0f} s, and the longest {max(seconds):.0f} s. Its two
     vehicles need not affect each other: they are only near at the same time. These {len(encounters):,} encounters involve {len(agents):,} tracks. Those that share
-    a track are not independent, which matters when we [draw other samples](audit.ipynb).""")
+    a track are not independent, which matters when we [draw other samples](19_audit.py).""")
 
 # %% [markdown]
 # ## The two-step spline
@@ -103,7 +103,7 @@ example = max(lively or encounters, key=detour)
 kept = segment(example, "spline", penalty=penalty)
 print("Change points at the samples", kept)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 proposed, trials = workings.spline_trials(example, penalty)
 exponent, _, least = trials.loc[trials["Criterion (m²)"].idxmin()]
 page.figure(
@@ -130,7 +130,7 @@ page.say(f"""Step 1 proposes {len(proposed) - 2} change points among {len(exampl
 # This is the **criterion**, and each encounter gets the tolerance that makes it least. The price is the
 # parameter `penalty`, which is 1 m² by default.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     figures.lines(trials, *trials.columns, log=True),
     "tolerance",
@@ -153,7 +153,7 @@ three = [encounters[len(encounters) * quarter // 4] for quarter in (1, 2, 3)]
 cuts = [segment(pair, penalty=penalty) for pair in three]
 stilled = [segment(workings.held_still(pair), penalty=penalty) for pair in three]
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     figures.segmentations(three, {"As recorded": cuts, "Held still": stilled}),
     "spline",
@@ -191,7 +191,7 @@ print(f"Cuts within a wait: {recorded} as recorded, and {held} held still")
 # %%
 X = cached(extract_interactions)(encounters, **given.cutting)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 durations = X.index["end"] - X.index["start"]
 page.table(
     X.index.head(4).reset_index(drop=True),
@@ -211,10 +211,10 @@ page.say(f"""Each row leads back to two tracks and a stretch of time. With the m
 # **1. Raise the price.** Make a change point a hundred times as dear. Does the encounter of Figure S2 get
 # a hundredth of the segments?
 
-# %% mystnb={"code_prompt_hide": "Hide the answer", "code_prompt_show": "Show the answer"} tags=["hide-cell", "answer"]
+# %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 dear = segment(example, penalty=100 * penalty)
 
-# %% tags=["remove-input", "explanation"]
+# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
 page.say(f"""No: their number goes from {len(kept) - 1} to {len(dear) - 1}. As the
     bottom of Figure S2 suggests, a cubic's error rises steeply once a smooth path
     gets too long for it. So a far higher price buys only somewhat longer
@@ -224,7 +224,7 @@ page.say(f"""No: their number goes from {len(kept) - 1} to {len(dear) - 1}. As t
 # **2. Brake, then stand.** A simulated car brakes evenly from 10 m/s, stops after 5 s, and stands for 5 s
 # more beside a parked one. Its path is a straight line. Does the spline cut it?
 
-# %% mystnb={"code_prompt_hide": "Hide the answer", "code_prompt_show": "Show the answer"} tags=["hide-cell", "answer"]
+# %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 from compendium import Encounter
 
 t = np.arange(101) / 10
@@ -233,7 +233,7 @@ parked = np.tile([25, 4], (101, 1))
 stop = Encounter(t=t, xy=np.stack([braking, parked]))
 times = t[segment(stop)[1:-1]]
 
-# %% tags=["remove-input", "explanation"]
+# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
 page.say(f"""Yes, at {page.listed(times)} s. The cubics are in *time*, so they must
     follow the speed as well as the path, and no one cubic brakes and then stays
     put. So a cut can mark a change of pace as well as a bend.""")
@@ -242,12 +242,12 @@ page.say(f"""Yes, at {page.listed(times)} s. The cubics are in *time*, so they m
 # **3. A noisier tracker.** Add 30 cm of random noise to each position of that simulated scene. What
 # happens to the cuts, and which parameter puts it right?
 
-# %% mystnb={"code_prompt_hide": "Hide the answer", "code_prompt_show": "Show the answer"} tags=["hide-cell", "answer"]
+# %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 noise = np.random.default_rng(0).normal(0, 0.3, stop.xy.shape)
 noisy = Encounter(t=t, xy=stop.xy + noise)
 cheap, dear = (len(segment(noisy, penalty=price)) - 1 for price in (1, 5))
 
-# %% tags=["remove-input", "explanation"]
+# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
 page.say(f"""With `penalty=1` there are {cheap} segments, and with `penalty=5` there
     are {dear}. Each cut brings 16 more coefficients, and each of those soaks up
     about 0.3² = 0.09 m² of noise. That saves more than the default price, so keep

@@ -12,7 +12,7 @@
 # The spline cuts where a curve stops fitting. The paper's second method cuts where a hidden *state*
 # changes (Section 4.1). This chapter gives you the model, a check that its sampler runs long enough,
 # and which setting decides how many segments you get. The segments feed
-# [Figure 5](stability.ipynb#three-methods-side-by-side). You need to know what a hidden Markov model
+# [Figure 5](08_stability.py#Three-methods-side-by-side). You need to know what a hidden Markov model
 # and a Gibbs sampler are.
 
 # %% tags=["parameters"]
@@ -42,7 +42,7 @@ encounters = cached(find_encounters)(tracks, **given.rule)
 encounters = sample_encounters(encounters, n_encounters, seed)
 sampler = given.sampler
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium_book import figures, page
 
 page.banner(given)
@@ -76,7 +76,7 @@ page.banner(given)
 #
 # The last is centred on the encounter's own mean, and on 0.75 of its covariance after adding the
 # square of `resolution` (0.5 by default) to each variance. That floor is ours. It keeps the prior
-# proper for a parked vehicle, and [it has a large effect](#what-sets-the-number-of-segments).
+# proper for a parked vehicle, and [it has a large effect](#What-sets-the-number-of-segments?).
 #
 # ## The sampler
 #
@@ -102,7 +102,7 @@ page.banner(given)
 longer = sampler | {"gamma": gamma, "n_sweeps": 5 * sampler["n_sweeps"]}
 traces = cached(grids.traces)(encounters, seed, **longer)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 n_used = sampler["n_sweeps"]
 labels = {
     "sweep": "Sweep",
@@ -148,7 +148,7 @@ by_state = [
     for one in three
 ]
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     figures.segmentations(
         three, {"Two-step spline": by_spline, "Sticky HDP-HMM": by_state}
@@ -167,7 +167,7 @@ page.say(f"""The HDP-HMM makes {n_state} cuts in these three, and the spline {n_
 
 # %% [markdown]
 # In the default run the spline also cuts where both cars stand, because
-# [their recorded positions drift](segmentation.ipynb#when-the-cars-stand).
+# [their recorded positions drift](03_segmentation.py#When-the-cars-stand).
 #
 # ## What sets the number of segments?
 #
@@ -187,7 +187,7 @@ count_at = partial(grids.count_at, encounters[::4], chain)
 resolutions = sampler["resolution"] * 2.0 ** np.arange(-2, 3)
 by_resolution = pd.DataFrame(sweep(count_at, resolutions), counts.index[::4])
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 changes = {
     "γ": counts[by_gamma].sum().droplevel(1).rename(int),
     "Seed": counts[by_seed].sum().droplevel(0),
@@ -232,11 +232,11 @@ page.table(
 # ## The paper's claim
 #
 # Each repeat counts the segments of five of ten blocks of time. The
-# [report](report.ipynb#how-a-claim-is-judged) gives the rule.
+# [report](01_report.py#How-a-claim-is-judged) gives the rule.
 
 # %%
 repeats = grids.repeats_of_counts(counts[by_gamma], by_resolution, seed, n_repeats)
 findings = {"claims": verdicts.judge("counts", repeats)}
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.verdicts(findings["claims"])

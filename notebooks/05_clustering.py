@@ -43,7 +43,7 @@ from compendium_book import cached, options
 
 given = options(globals())
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 import pandas as pd
 
 from compendium_book import figures, lessons, page
@@ -62,7 +62,7 @@ manoeuvres = ["crossing", "following", "oncoming"]
 planted, kind = simulate(6, 0, manoeuvres, variation=0.4)
 print("Interactions, vehicles, moments and coordinates:", planted.shape)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     lessons.planted_set(planted, kind),
     "planted",
@@ -91,7 +91,7 @@ on_the_map = KMeans(3, n_init=10, random_state=0).fit(points)
 chosen = cdist(on_the_map.cluster_centers_, points).argmin(axis=1)
 print("The primitives are", ", ".join(kind[chosen]))
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     lessons.by_mds(planted, kind, table, points, chosen),
     "algorithm1",
@@ -132,7 +132,7 @@ aligned = align(planted, planted[0])
 in_one_frame = KMeans(3, n_init=10, random_state=0).fit(aligned.reshape(18, -1))
 print("Clusters:", in_one_frame.labels_)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     lessons.by_one_frame(planted, kind, aligned, in_one_frame.labels_),
     "algorithm2",
@@ -179,7 +179,7 @@ while not any((dealt == earlier).all() for earlier in rounds):
     changed = (dealt != rounds[-1]).sum()
     print(f"After round {len(rounds)}, {changed} change their cluster")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     lessons.by_rounds(planted, kind, rounds),
     "algorithm3",
@@ -197,13 +197,13 @@ page.figure(
 # 4. Repeat from step 2 until the labels settle.
 # :::
 #
-# Its cost [can rise](corrections.ipynb#the-cost-of-algorithm-3-can-rise), so we also stop when the
+# Its cost [can rise](09_corrections.py#The-cost-of-Algorithm-3-can-rise), so we also stop when the
 # labels repeat, or after 300 rounds. An empty cluster takes the interaction that fits worst.
 #
 # :::{admonition} Algorithm 4: centring and reorienting (`align`)
 # :class: statement
 # 1. Move both interactions so that their mean positions are at the origin.
-# 2. Turn the second by the [best rotation](metric.ipynb#computing-it) onto the first.
+# 2. Turn the second by the [best rotation](02_metric.py#Computing-it) onto the first.
 # :::
 #
 # As printed, this step never swaps the vehicles, although the metric may. `swap=True` is our repair,
@@ -220,7 +220,7 @@ page.figure(
 # speed. These are the local costs of dynamic time warping. Each table is divided by its largest
 # entry, and k-means runs on the 48 leading principal components of the 5,000 entries.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     lessons.dtw_tables(planted, kind),
     "dtw_tables",
@@ -252,7 +252,7 @@ def recovery(method, swap):
 without_swap = {method: recovery(method, swap=False) for method in methods}
 with_swap = {method: recovery(method, swap=True) for method in methods}
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 both = {
     "Without the swap": page.titled(without_swap),
     "With the swap": page.titled(with_swap),
@@ -295,7 +295,7 @@ alike = {
 some = slice(None, None, 1 + len(X) // 500)
 misfit = cdist(shared["mds"][some], shared["mds"]) - D[some]
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     figures.embedding_map(shared["mds"], page.titled(labels)),
     "embedding",
@@ -313,7 +313,7 @@ page.say(f"""The clusters of the {page.NAMES[max(alike, key=alike.get)]} method 
     mingle, a method groups by something that the map does not show. Without the swap, that can be
     just which vehicle the file lists first.
     The embedding misses the true distances by about {error:.1%}, in root mean square. The
-    [next chapter](quality.ipynb) asks which clusters are better.""")
+    [next chapter](06_quality.py) asks which clusters are better.""")
 
 # %% [markdown]
 # Every method here keeps the best of `n_init` random starts, which is our addition. On a large set
@@ -328,24 +328,24 @@ page.say(f"""The clusters of the {page.NAMES[max(alike, key=alike.get)]} method 
 # **1. One cluster too many.** The planted set has three manoeuvres. Ask for four clusters. Does the method
 # complain, mix the manoeuvres, or split one?
 
-# %% mystnb={"code_prompt_hide": "Hide the answer", "code_prompt_show": "Show the answer"} tags=["hide-cell", "answer"]
+# %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 four = InteractionClustering(4, "mds").fit_predict(planted)
 
-# %% tags=["remove-input", "explanation"]
+# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
 contents = (
     f"{(four == label).sum()} {' or '.join(np.unique(kind[four == label]))}"
     for label in range(4)
 )
 page.say(f"""It splits one, without a word: the clusters hold
     {page.listed(contents)}. You always get as many as you ask for, so [whether they
-    are real](choosing_k.ipynb) needs a test of its own.""")
+    are real](12_choosing_k.py) needs a test of its own.""")
 
 # %% [markdown]
 # **2. Who is listed first?** Without the swap, Algorithm 2 takes "A follows B" and "B follows A" for two
 # manoeuvres. Could you mend that in the file, and leave the algorithm as printed?
 
 
-# %% mystnb={"code_prompt_hide": "Hide the answer", "code_prompt_show": "Show the answer"} tags=["hide-cell", "answer"]
+# %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 def leader_first(pair):
     heading = (pair[:, -1] - pair[:, 0]).sum(axis=0)
     return pair[np.argsort(-pair.mean(axis=1) @ heading)]
@@ -358,7 +358,7 @@ before, after = (
     for listed in (scenes, [*map(leader_first, scenes)])
 )
 
-# %% tags=["remove-input", "explanation"]
+# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
 page.say(f"""Here, yes. On simulated following and overtaking, the index is
     {before:z.2f} with the cars in a random order, and {after:.2f} with the leader
     listed first. But two oncoming cars have no leader. The swap needs no such
@@ -368,14 +368,14 @@ page.say(f"""Here, yes. On simulated following and overtaking, the index is
 # **3. Help a baseline.** Spline coefficients fail in Table C1. Is the fault in the cubics, or in the lack
 # of alignment? Align the planted set to its first member, and try them again.
 
-# %% mystnb={"code_prompt_hide": "Hide the answer", "code_prompt_show": "Show the answer"} tags=["hide-cell", "answer"]
+# %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 baseline = InteractionClustering(3, "coefficients")
 raw, helped = (
     adjusted_rand_score(kind, baseline.fit_predict(version))
     for version in (planted, aligned)
 )
 
-# %% tags=["remove-input", "explanation"]
+# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
 page.say(f"""In the lack of alignment. The index goes from {raw:z.2f} to
     {helped:.2f}. On raw coordinates, the largest differences between two
     interactions are in where they happened, so that is what k-means sorts them

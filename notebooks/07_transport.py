@@ -38,7 +38,7 @@ from compendium_book import cached, options
 
 given = options(globals())
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium_book import figures, lessons, page
 
 page.banner(given)
@@ -66,7 +66,7 @@ evening = summary(1, following=30, crossing=40, oncoming=30)
 both = morning.primitives_, evening.primitives_, morning.weights_, evening.weights_
 print(f"They are {wasserstein(*both):.1f} m apart")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 drawing = lessons.transport_plan(morning, evening, ["Morning", "Evening"])
 page.figure(
     drawing,
@@ -94,7 +94,7 @@ page.figure(
 # squares the journeys first, so the long ones count for much more. We solve this linear programme exactly,
 # with the POT library.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 bands = drawing.numbers
 terms = " + ".join(f"{b.mass:.1f} × {b.distance:.1f}²" for b in bands.itertuples())
 total = bands["mass"] @ bands["distance"] ** 2
@@ -126,7 +126,7 @@ cost = np.mean(model.transform(X).min(axis=1) ** 2)
 transported = wasserstein(X, model.primitives_, b=shares, **metric) ** 2
 with_equal_masses = wasserstein(X, model.primitives_, **metric) ** 2
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.say(f"""The k-means cost is {cost:.6f} m², and the transport solver gives {transported:.6f} m².
     With equal masses on the same primitives, it gives {with_equal_masses:.2f} m².""")
 
@@ -149,7 +149,7 @@ w2 = pd.DataFrame(index=list(summaries))
 for name, (P, a) in ({"data": (X, None)} | summaries).items():
     w2[name] = [wasserstein(P, Q, a, b, **metric) for Q, b in summaries.values()]
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 shown = w2.rename(index=page.NAMES, columns=page.NAMES).rename_axis("Primitives of")
 page.table(
     shown,
@@ -161,7 +161,7 @@ page.say(f"""The first column says how faithful a summary is, and a small number
     {w2["data"].min():.1f} m, and the farthest that of the {page.NAMES[w2["data"].idxmax()]}
     method, at {w2["data"].max():.1f} m. The comparison is not quite even: the geometric methods'
     primitives are averages, where the others must return members. A
-    [later chapter](repeatability.ipynb) asks how large a distance must be to mean something.""")
+    [later chapter](17_repeatability.py) asks how large a distance must be to mean something.""")
 page.figure(
     lessons.transport_plan(models["mds"], models["dtw"], ["MDS", "DTW"]),
     "plan_methods",
@@ -194,7 +194,7 @@ across, *within = (
     cached(wasserstein)(*pair, **metric) for pair in [(X1, Y1), (X1, X2), (Y1, Y2)]
 )
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.say(f"""On samples of {size:,}, the {page.name_of(data)} and the {other} data are
     **{across:.1f} m** apart. The halves of the former are {within[0]:.1f} m apart, and those of the
     latter {within[1]:.1f} m. The recordings differ in kind only as far as the first figure
@@ -210,7 +210,7 @@ page.say(f"""On samples of {size:,}, the {page.name_of(data)} and the {other} da
 #
 # We give $P$ a few heaps, or *atoms*, of equal mass,
 # and alternate two steps: find the plans, then move each atom to the
-# [Procrustes mean](metric.ipynb#the-procrustes-mean) of what it is sent to. Neither step can raise the objective, so we reach a local
+# [Procrustes mean](02_metric.py#The-Procrustes-mean) of what it is sent to. Neither step can raise the objective, so we reach a local
 # minimum.
 
 # %%
@@ -219,7 +219,7 @@ own, middle, others = (
     cached(barycenter)(sets, start, **metric) for sets in ([X1], [X1, Y1], [Y1])
 )
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 atoms = {
     page.name_of(data): own.atoms,
     "barycenter": middle.atoms,
@@ -246,14 +246,14 @@ page.say(f"""From left to right, the two vehicles are on average {page.listed(f"
 # **1. One grain in a hundred.** Two summaries have the same two primitives, which are 20 m apart. Their
 # shares are 50% and 50% in one, and 51% and 49% in the other. What are $W_1$ and $W_2$?
 
-# %% mystnb={"code_prompt_hide": "Hide the answer", "code_prompt_show": "Show the answer"} tags=["hide-cell", "answer"]
+# %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 # Two parked pairs, whose gaps differ by enough to put them 20 m apart.
 parked = [[[[0, 0]], [[gap, 0]]] for gap in (5, 5 + 20 * np.sqrt(2))]
 w_1, w_2 = (
     wasserstein(parked, parked, [50, 50], [51, 49], order=r) for r in (1, 2)
 )
 
-# %% tags=["remove-input", "explanation"]
+# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
 page.say(f"""One hundredth of the mass goes 20 m. So $W_1$ is 0.01 × 20 = {w_1:.1f}
     m, but $W_2$ is √0.01 × 20 = {w_2:.1f} m. The square root makes a small share
     loom large.""")
@@ -262,7 +262,7 @@ page.say(f"""One hundredth of the mass goes 20 m. So $W_1$ is 0.01 × 20 = {w_1:
 # **2. Nothing but luck.** Keep the morning's three primitives exactly as they are. Count their shares
 # twice, each time in 500 interactions drawn at random. How far apart are the two summaries, at each order?
 
-# %% mystnb={"code_prompt_hide": "Hide the answer", "code_prompt_show": "Show the answer"} tags=["hide-cell", "answer"]
+# %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 same = morning.primitives_
 counts = np.random.default_rng(0).multinomial(500, morning.weights_, (100, 2))
 w_1, w_2 = (
@@ -270,21 +270,21 @@ w_1, w_2 = (
     for r in (1, 2)
 )
 
-# %% tags=["remove-input", "explanation"]
+# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
 page.say(f"""Over 100 tries, the median is {w_1:.1f} m at order 1, and {w_2:.1f} m
     at order 2, though no primitive has moved at all. So a $W_2$ of a few metres can
     be mere noise in the shares. Look at order 1 too, before you say that [the
-    primitives have changed](repeatability.ipynb).""")
+    primitives have changed](17_repeatability.py).""")
 
 # %% [markdown]
 # **3. Average or pool?** At one site, every pair is parked 2 m apart. At another, every pair is parked 6 m
 # apart. What is in their barycenter, if it may have two atoms?
 
-# %% mystnb={"code_prompt_hide": "Hide the answer", "code_prompt_show": "Show the answer"} tags=["hide-cell", "answer"]
+# %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 near, far = ([[[[0, 0]], [[gap, 0]]]] for gap in (2, 6))
 between = barycenter([near, far], start=near + far).atoms
 
-# %% tags=["remove-input", "explanation"]
+# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
 gaps = (f"{np.linalg.norm(first - second):.0f} m" for first, second in between)
 page.say(f"""Pairs that are {page.listed(gaps)} apart, which neither site has. We
     started from the pool of the two, with gaps of 2 m and 6 m, and both atoms moved

@@ -12,7 +12,7 @@
 # A result that flips when a tuning parameter moves by one is not worth much. The paper tracks one
 # statistic over a grid of settings, and calls a method stable where the statistic is flat (Section
 # 4.3). This chapter recomputes its Figures 4 and 5, shows why a flat statistic proves little, and
-# tests the paper's four claims on the clusters themselves too. The [next](repeatability.ipynb) gives
+# tests the paper's four claims on the clusters themselves too. The [next](17_repeatability.py) gives
 # you a test to use in its place.
 
 # %% tags=["parameters"]
@@ -45,7 +45,7 @@ encounters = sample_encounters(encounters, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
 D = pairwise_distances(X, separation_weight=separation_weight)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium_book import figures, page
 
 page.banner(given)
@@ -88,7 +88,7 @@ panels = {
 }
 figure4 = plots.heatmaps(panels, log=True)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 if list(grid.index) != k_grid or list(grid.columns) != beta_grid:
     page.say(f"""**The grids were shrunk to fit the data**, which has {len(X)} interactions. k goes up
         to {grid.index.max()}, and β up to {grid.columns.max()}.""")
@@ -120,7 +120,7 @@ page.say(f"""The statistic depends more on {"k than on β" if fall > across.medi
 # %% [markdown]
 # ## Three methods side by side
 #
-# The paper adds two more. **DTW** clusters the segments of the [HDP-HMM](hdphmm.ipynb), for each
+# The paper adds two more. **DTW** clusters the segments of the [HDP-HMM](04_hdphmm.py), for each
 # $\gamma$. **Transfer** gives each of the study's own interactions to the nearest of those DTW
 # primitives. We also repeat the first $\gamma$ under other seeds.
 
@@ -144,7 +144,7 @@ figure5 = plots.heatmaps(
     {titles[name]: grids.grid_of(cells, name).loc[low_k:] for name in titles}, 3
 )
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 saved = cells[[*saved_columns, "variance_kept"]].sort_values(
     saved_columns[:3], ignore_index=True
 )
@@ -180,7 +180,7 @@ for changed, table in changes.items():
         moved = grids.step(values.shift(axis=1), values)
         steps.loc[name, changed] = moved.mean(axis=None)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 steps = steps.rename({"dtw": "DTW", "transfer": "Transfer"}).rename_axis("Method")
 page.table(
     steps,
@@ -209,7 +209,7 @@ if (steps > 0).all(axis=None):
 # mean of each form when the same labels are dealt out at random. Those random labels keep the real
 # clusters' sizes. They show how much of the statistic the sizes alone explain, and no more.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 ends = (
     cells[cells["method"] == "mds"]
     .groupby("k")
@@ -280,5 +280,5 @@ repeats = grids.repeats_of_grids(
 )
 findings = {"claims": verdicts.judge("stability", repeats)}
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.verdicts(findings["claims"])

@@ -11,7 +11,7 @@
 #
 # This chapter lists what to change if you implement the preprint, and what we chose where it is
 # silent. We found a few slips, and none of them touches its central idea. Some may be misprints that
-# never reached the authors' code, or be mended in the [journal version](cite.md#the-paper), which we
+# never reached the authors' code, or be mended in the [journal version](../book/cite.md#The-paper), which we
 # have not read. Each is shown here by running it. None of the faults depends on our data.
 
 # %% tags=["parameters"]
@@ -65,7 +65,7 @@ for M in moments:
     beaten["printed"] += np.trace(printed @ M) < searched - 1e-9
     beaten["corrected"] += np.trace(corrected @ M) < searched - 1e-9
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.say(f"""A search over angles beats the printed rotation for {beaten["printed"]} of {len(moments)}
     random matrices, and the corrected one for {beaten["corrected"]}.""")
 
@@ -85,7 +85,7 @@ for count in (2, 5, 10, 20):
     forms = stability_statistic(parked, labels).loc[0, ["printed", "corrected"]]
     rows[count] = {"k-means cost": cost, **forms}
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.table(
     pd.DataFrame(rows).T.rename_axis("k"),
     "Table E1: Random labels on simulated pairs, in m².",
@@ -93,7 +93,7 @@ page.table(
 
 # %% [markdown]
 # The printed form improves with $k$ although the labels mean nothing. The stability statistic
-# inherits this, so [that chapter](stability.ipynb#what-a-flat-region-proves) shows both forms.
+# inherits this, so [that chapter](08_stability.py#What-a-flat-region-proves) shows both forms.
 #
 # ## Algorithm 4 does not swap the vehicles
 #
@@ -124,7 +124,7 @@ swaps = {
     for method in ("geometric1", "geometric2")
 }
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 swaps = pd.DataFrame(swaps).T
 page.table(
     page.titled(swaps),
@@ -134,14 +134,14 @@ change = (swaps["With the swap"] / swaps["Without the swap"] - 1).map(
     "{:+.1%}".format
 )
 page.say(f"""Lower is better, and the swap changes the totals by {page.listed(change)}. A later
-    experiment [repeats this on three kinds of traffic](causes.ipynb#the-order-of-the-vehicles).""")
+    experiment [repeats this on three kinds of traffic](20_causes.py#The-order-of-the-vehicles).""")
 
 # %% [markdown]
 # ## The cost of Algorithm 3 can rise
 #
 # Lloyd's algorithm converges because each new centre is at least as good as the old one. Algorithm
 # 3 aligns a cluster to its first member, and the average in that frame carries no such promise.
-# [Aligning to the centre itself](exact.ipynb#two-clustering-methods) restores it.
+# [Aligning to the centre itself](10_exact.py#Two-clustering-methods) restores it.
 # We run both on 500 small simulated sets of random walks.
 
 # %%
@@ -151,7 +151,7 @@ rises = pd.DataFrame(runs).map(
     lambda costs: np.diff(costs).max(initial=0) / costs[0]
 )
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium_book import figures
 
 worst = runs[rises["Algorithm 3"].idxmax()]
@@ -190,7 +190,7 @@ def lopsided(f, g):
 f, g = np.array([2, -2]), np.array([1j, -1j])
 there, back = lopsided(f, g), lopsided(g, f)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.say(f"From f to g it gives {there:.2f} m, and from g to f {back:.2f} m.")
 
 # %% [markdown]
@@ -215,7 +215,7 @@ for first, last in [cuts[:2], cuts[1:]]:
     fit = np.polynomial.Polynomial.fit(t[first : last + 1], x[first : last + 1], 3)
     as_printed += ((fit(t) - x)[: last + 1] ** 2).sum()
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.say(f"""Without a cut, the criterion is {uncut:.1f}. The true cut scores {as_printed:,.1f} as
     printed, and {corrected:.1f} when corrected. The term $L + 2$ also needs a
     unit, since it is added to squared lengths. We take 1 m², as the parameter `penalty`.""")
@@ -266,7 +266,7 @@ def ceilings(table, n):
 
 bounds = ceilings(paper.TABLE1, paper.N_INTERACTIONS)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.table(
     page.titled(bounds).set_axis(
         [
@@ -299,12 +299,12 @@ page.say(f"""No total can be above {bounds["own"].min():.1f}, by either reading.
 # %%
 ranked = paper.TABLE1["total_within"].sort_values(ascending=False)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 quoted = page.listed(
     f"{value} ({page.NAMES[method]})" for method, value in ranked.head(3).items()
 )
 page.say(
-    f"Its three highest are {quoted}. The [report](report.ipynb#the-claims) tests both the text and the table."
+    f"Its three highest are {quoted}. The [report](01_report.py#The-claims) tests both the text and the table."
 )
 
 # %% [markdown]
@@ -320,10 +320,10 @@ page.say(
 # | Which $\beta$ is behind Table 1? | `beta`, 10 |
 # | What is a typical interaction? | The cluster's medoid under squared distance |
 # | How many starts has k-means? | `n_init`, 10; one where the paper is judged |
-# | Which centre does the total of Table 1 take? | [We cannot tell](#table-1-disagrees-with-itself), so a verdict needs both the own and the nearest |
-# | What are the DTW matrices? | [Local costs](clustering.ipynb#two-baselines) of position and speed |
+# | Which centre does the total of Table 1 take? | [We cannot tell](#Table-1-disagrees-with-itself), so a verdict needs both the own and the nearest |
+# | What are the DTW matrices? | [Local costs](05_clustering.py#Two-baselines) of position and speed |
 # | What is a DTW primitive? | The member nearest to the centroid |
-# | What are the HDP-HMM's settings? | [Parameters of priors](hdphmm.ipynb#the-model), and our `resolution` |
+# | What are the HDP-HMM's settings? | [Parameters of priors](04_hdphmm.py#The-model), and our `resolution` |
 # | What changes in Figure 4 (c) and (d)? | The statistic, from one $\beta$ and from one $k$ to the next |
 #
 # Two of these choices could be unfair to a baseline, so we try the alternatives: centring each
@@ -339,11 +339,11 @@ alternatives = {
     ),
 }
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.table(
     pd.Series(alternatives).rename_axis("Variant").to_frame("Total"),
     "Table E4: Table 1's total for both forms of each baseline.",
 )
 page.say(f"""The best of these is {min(alternatives.values()) / swaps["Without the swap"].max():.1f} times the
     total of the worse geometric method. Neither touches
-    [what sets the baselines apart from the distance](causes.ipynb#why-the-baselines-lose).""")
+    [what sets the baselines apart from the distance](20_causes.py#Why-the-baselines-lose).""")

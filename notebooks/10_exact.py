@@ -42,7 +42,7 @@ X = cached(extract_interactions)(encounters, **given.cutting)
 D = pairwise_distances(X, separation_weight=separation_weight)
 print(f"{len(X):,} interactions, from {len(encounters):,} encounters")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium_book import figures, page
 
 page.banner(given)
@@ -53,9 +53,9 @@ page.banner(given)
 # **`kmeans`** minimises the squared distances to $k$ free centres. It is Lloyd's algorithm with one
 # change: each interaction is aligned to its nearest centre before the cluster is averaged. Aligning
 # cannot raise the cost, and nor can averaging, so it converges, and each centre ends as its
-# cluster's [Procrustes mean](metric.ipynb#the-procrustes-mean). It starts by k-means++, and needs no matrix of distances.
+# cluster's [Procrustes mean](02_metric.py#The-Procrustes-mean). It starts by k-means++, and needs no matrix of distances.
 #
-# **`kmedoids`** minimises [equation (8)](clustering.ipynb#flatten-the-space-first), whose centres
+# **`kmedoids`** minimises [equation (8)](05_clustering.py#Flatten-the-space-first), whose centres
 # must be members. It tries each
 # interaction in place of each medoid, and takes any swap that helps at once, after the idea of
 # FasterPAM {cite:p}`schubert2021`.
@@ -82,7 +82,7 @@ for centre in ("typical", "mean"):
     totals[centre] = found["total_within"]
 totals["silhouette"] = found["silhouette"]
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.table(
     page.titled(totals).set_axis(
         ["Total to typical", "Total to mean", "Silhouette"], axis=1
@@ -100,14 +100,14 @@ for method, centre, words in (
         {"below" if gain >= 0 else "above"} the best of the paper's methods, which is the
         {page.NAMES[rivals.idxmin()]} method.""")
 page.say(
-    "That is one sample, and [other samples](audit.ipynb) move such totals too."
+    "That is one sample, and [other samples](19_audit.py) move such totals too."
 )
 
 # %% [markdown]
 # ## The best segmentation
 #
 # The two-step spline searches a small family of segmentations for the least
-# [criterion](segmentation.ipynb#choosing-the-tolerance). Dynamic programming searches them all. If $F(t)$ is the least
+# [criterion](03_segmentation.py#Choosing-the-tolerance). Dynamic programming searches them all. If $F(t)$ is the least
 # criterion up to sample $t$, then
 #
 # $$
@@ -123,7 +123,7 @@ spline = cached(workings.cut_and_score)(encounters, "spline", penalty)
 optimal = cached(workings.cut_and_score)(encounters, "optimal", penalty)
 saving = 1 - optimal["criterion"] / spline["criterion"]
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 results = pd.concat({"spline": spline, "optimal": optimal}, names=["Method"])
 results.columns = ["Criterion (m²)", "Segments"]
 page.table(

@@ -61,7 +61,7 @@ page.banner(given)
 # evenly spaced by distance, not by time, so a wait at the stop line does not change its shape. Both
 # paths then have the same length and meet in the middle, and only their shape is left to differ.
 #
-# The data chooses the number of primitives: [the fewest](choosing_k.ipynb) that bring 90% of the
+# The data chooses the number of primitives: [the fewest](12_choosing_k.py) that bring 90% of the
 # conflicts within `tolerance` metres of theirs. If you change `k` from 5, the figures use your number.
 
 # %%
@@ -83,7 +83,7 @@ words = describe(conflicts, model.labels_)
 shapes = plots.primitives(conflicts, model)
 places = plots.site_map(site, conflicts, model.labels_)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 import pandas as pd
 
 from compendium_book import figures
@@ -141,7 +141,7 @@ delays = plots.encroachment_times(conflicts, model.labels_, bodies=True)
 listed = conflicts.index.assign(cluster=model.labels_ + 1)
 calls = listed[listed["body_pet"] > 0].nsmallest(5, "body_pet")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 yielding = words.set_axis(words.index + 1).rename_axis("cluster")
 page.table(
     yielding[["words", "size", "giving_way"]]
@@ -183,7 +183,7 @@ page.bullets(conflicts.index.attrs["report"])
 # %% [markdown]
 # ## All seven methods
 #
-# [Table 1](quality.ipynb#what-table-1-can-show) scores the methods by a distance that three of them
+# [Table 1](06_quality.py#What-Table-1-can-show) scores the methods by a distance that three of them
 # minimise. Here are classes that no method had a part in. We divide the site into four arms about
 # the middle of its conflicts, and note the arms by which each whole track enters and leaves. Two
 # conflicts have the same **routes** if all four arms agree. They are the same **manoeuvre** if the
@@ -197,7 +197,7 @@ page.bullets(conflicts.index.attrs["report"])
 # - **Three angles**: each vehicle's turn, and the angle between their approaches.
 # - **Ordered coefficients**: the spline coefficients, after the pair is centred and turned so that its first
 #   vehicle arrives heading east.
-# - The same in an [**orthonormal** basis](causes.ipynb#why-the-baselines-lose).
+# - The same in an [**orthonormal** basis](20_causes.py#Why-the-baselines-lose).
 #
 # One recording is one sample, and its conflicts share vehicles. So we cut it into ten blocks of time,
 # split those at random into two halves, and fit every method again to each half, with a new seed. One
@@ -213,7 +213,7 @@ leads = manoeuvres.leads_of(halves)
 testable = manoeuvres.is_junction(conflicts, classes)
 swapped = manoeuvres.with_the_swap(trial, auto.n_clusters_) if testable else None
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 files = {"conflicts_agreement.csv": agreement, "conflicts_leads.csv": leads}
 if testable:
     spread = (
@@ -270,7 +270,7 @@ else:
         and 40 conflicts of more than one class.{page.save(files)}""")
 
 # %% [markdown]
-# Our rule and our conflicts could share a blind spot. The [outside evidence](evidence.md) has the same
+# Our rule and our conflicts could share a blind spot. The [outside evidence](../book/evidence.md) has the same
 # test at other junctions, and labels that no geometric rule made.
 #
 # ## The same pairs, cut in two ways
@@ -288,7 +288,7 @@ if testable and not too_few:
         trial, recorded, given.cutting, auto.n_clusters_
     )
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 if units is None or units.empty:
     page.say(
         "**This test cannot be made here.** It needs a junction whose conflicts are encounters too."
@@ -322,7 +322,7 @@ motion = measure_motion(X)
 sizes = motion[["gap", "travel"]]
 explained = sizes.groupby(bands).transform("mean").var() / sizes.var()
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 leading = (
     "how far apart they are, as bands of separation"
     if explained["gap"] > explained["travel"]
@@ -346,7 +346,7 @@ page.say(f"""The {k} clusters explain **{explained["gap"]:.0%}** of the variance
 # $$
 #
 # This is `separation_weight`, and $w = 1$ is the paper. For any $w > 0$ it is still
-# [a metric](metric.ipynb#it-is-a-metric). We fit k-means to the earlier half of the segments, and
+# [a metric](02_metric.py#It-is-a-metric). We fit k-means to the earlier half of the segments, and
 # score it against the classes of `measure_motion`. The later half, less the tracks that it shares with
 # the earlier one, is held out. So is half of a simulated set of six manoeuvres.
 
@@ -364,7 +364,7 @@ findings = {
     "too_few": too_few,
 }
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 if by_weight.empty:
     page.say(
         "**No weight is chosen**, as this data is too small, or nearly all of one class."

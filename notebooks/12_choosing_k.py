@@ -10,9 +10,9 @@
 # # How many primitives are there?
 #
 # k-means returns $k$ clusters whether or not the data has any. This chapter, which is ours, gives two
-# ways to choose. For a summary of a site's [conflicts](manoeuvres.ipynb#conflicts), say how many metres
+# ways to choose. For a summary of a site's [conflicts](11_manoeuvres.py#Conflicts), say how many metres
 # a primitive may be off, and let `"auto"` find $k$. To learn whether there are distinct clusters at all,
-# use [a test that can fail](#the-test).
+# use [a test that can fail](#The-test).
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
@@ -34,7 +34,7 @@ from compendium_book import cached, fitting, options, workings
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 import pandas as pd
 
 from compendium_book import figures, page
@@ -50,7 +50,7 @@ page.banner(given)
 # may be rare shapes, or a tracker's errors. The search ends at 20, and says so if that is not enough.
 #
 # The default of 3 m is about a lane's width, and suits motor vehicles at a `reach` of 25 m. Scale it
-# with the reach. [Other sites](evidence.md#conflicts-at-other-sites) show how well it carries over.
+# with the reach. [Other sites](../book/evidence.md#Conflicts-at-other-sites) show how well it carries over.
 
 # %%
 conflicts = cached(find_conflicts)(tracks, **given.meeting)
@@ -65,7 +65,7 @@ model = InteractionClustering(
 model = cached(model.fit)(conflicts)
 curve = plots.coverage(model)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 source = "urban" if too_few else page.name_of(data)
 if too_few:
     page.say(
@@ -106,7 +106,7 @@ apart = pairwise_distances(conflicts, separation_weight=separation_weight)
 grid = fitting(sorted({*range(2, 13), max(model.n_clusters_, 2)}), apart)
 judged = cached(workings.judge_each_k)(conflicts, grid, seed, **settings)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 if len(judged) < 2:
     page.say("**These conflicts have too few shapes** to compare silhouettes.")
 else:
@@ -139,20 +139,20 @@ else:
     )
 
 # %% [markdown]
-# The silhouette is not always wrong. In the [recorded benchmarks](evidence.md#conflicts-at-other-sites)
+# The silhouette is not always wrong. In the [recorded benchmarks](../book/evidence.md#Conflicts-at-other-sites)
 # its peak is a good k at two junctions. At the third it picks k = 2, where there are five manoeuvres.
 #
 # ## The test
 #
 # A tolerance always gives a summary, even of a cloud with no clusters. The paper's [stability
-# statistic](stability.ipynb#what-a-flat-region-proves) cannot tell whether there are any. `choose_k` can.
+# statistic](08_stability.py#What-a-flat-region-proves) cannot tell whether there are any. `choose_k` can.
 #
 # Interactions that are close in time share vehicles, so they cannot be resampled one by one. We
 # deal them into ten blocks of time, split the blocks at random into two halves, and fit k-means to
 # each half, on 11 points an interaction. Each split gives three numbers.
 #
 # - **Agreement**: the adjusted Rand index between the two fits' labels for all interactions.
-# - **W₂**: the [Wasserstein distance](transport.ipynb#the-wasserstein-distance) between their weighted primitives.
+# - **W₂**: the [Wasserstein distance](07_transport.py#The-Wasserstein-distance) between their weighted primitives.
 # - **Crowding**: how many held-out interactions lie at the busiest border between two clusters,
 #   against how many lie at the quieter of their two centres.
 #
@@ -179,7 +179,7 @@ planted = cached(choose_k)(four, range(2, 7), **splits)
 continuum = cached(choose_k)(one, range(2, 7), **splits)
 
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 def show(refits, name, number, what):
     labels = {"agreement": "Agreement", "w2": "W₂ (m)", "crowding": "Crowding"}
     named = refits.replace({"source": {"data": "Data", "null": "Simulated null"}})
@@ -222,7 +222,7 @@ choice = (
 )
 findings = {"refits": choice.refits if choice else None}
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 if choice is None:
     page.say(
         "**This data is too small** for the test, which needs 40 interactions."

@@ -34,7 +34,7 @@ from compendium_book import cached, fitting, options
 
 given = options(globals())
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 import pandas as pd
 
 from compendium_book import page
@@ -45,7 +45,7 @@ page.banner(given)
 # ## The same metric
 #
 # For $m$ agents, a motion is a rotation, a shift and one of the $m!$ orders $\sigma$. These still
-# form a group, and none changes $\rho$, so the [proof](metric.ipynb#it-is-a-metric) that $d$ is a metric stands.
+# form a group, and none changes $\rho$, so the [proof](02_metric.py#It-is-a-metric) that $d$ is a metric stands.
 # For centred paths in complex numbers,
 #
 # $$
@@ -71,7 +71,7 @@ searched = min(
     for order in itertools.permutations(range(4))
 )
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.say(
     f"The search gives {searched:.4f} m, and `distance` gives {distance(f, g):.4f} m."
 )
@@ -105,7 +105,7 @@ model = InteractionClustering(
 to_primitives = model.fit_transform(triples)
 shapes = plots.primitives(triples, model)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 if none_found:
     page.say(
         "**The study's data has no triples**, so this page shows the shipped urban recording."

@@ -33,7 +33,7 @@ encounters = sample_encounters(encounters, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
 print(f"{len(X):,} interactions, from {len(encounters):,} encounters")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium_book import page
 
 page.banner(given)
@@ -82,7 +82,7 @@ def search(X):
 
 matches, picture = search(X)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     picture,
     "similar",
@@ -105,7 +105,7 @@ rare = rarest(
     X, min(6, n), n_neighbours=min(10, n - 1), separation_weight=separation_weight
 )
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 scenes = {
     f"Rank {rank + 1}: {metres:.1f} m": [X[position]]
     for rank, (position, metres) in enumerate(rare["distance"].items())
@@ -151,7 +151,7 @@ pairs = sample_encounters(
 mixed = extract_interactions(pairs, **given.cutting)
 matches, picture = search(mixed)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 if not own:
     page.say(
         "**The study's data has no such pairs**, so this section shows the shipped urban recording."

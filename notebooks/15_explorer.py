@@ -13,7 +13,7 @@
 # Each dot is an interaction, placed so that similar ones lie close. Click a dot, or a numbered
 # primitive, to watch its two vehicles move. The second vehicle has the dashed path, and the three
 # nearest interactions are laid over it in grey. **Show** switches between the paper's segments and
-# our [conflicts](manoeuvres.ipynb#conflicts).
+# our [conflicts](11_manoeuvres.py#Conflicts).
 
 # %% tags=["parameters", "remove-input"]
 # Any other parameter of the book may be set here too.
@@ -26,7 +26,7 @@ swap = False
 separation_weight = 1.0
 seed = 0
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, extract_interactions
 from compendium import InteractionClustering, dtw_features, mds, pairwise_distances
@@ -39,7 +39,7 @@ encounters = sample_encounters(encounters, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
 sets = {"Segments": X, "Conflicts": findings_of("manoeuvres", given)["conflicts"]}
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from IPython.display import HTML
 
 from compendium_book import explorer, page
@@ -47,7 +47,7 @@ from compendium_book import explorer, page
 page.banner(given)
 
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 def gather(X):
     D = pairwise_distances(X, separation_weight=separation_weight)
     shared = {
@@ -79,4 +79,4 @@ HTML(explorer.explorer({name: gather(members) for name, members in sets.items()}
 # only two dimensions, so the nearest interactions are not always the nearest dots. Paths are
 # thinned to 15 points, and turned to a common direction. A conflict is played by distance, so both
 # vehicles reach its place together. The `kmeans` and `kmedoids` methods are
-# [ours](exact.ipynb#two-clustering-methods).
+# [ours](10_exact.py#Two-clustering-methods).

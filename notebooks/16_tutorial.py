@@ -10,12 +10,12 @@
 # # Tutorial: from a CSV file to primitives
 #
 # In ten minutes, you will find the conflicts in a recording, group them into primitives, check the
-# groups, see who yields, and list the closest calls. You need the [installed package](rerun.md#install), and a little
+# groups, see who yields, and list the closest calls. You need the [installed package](../book/rerun.md#Install), and a little
 # pandas. All the code is on this page. If you want only the result,
-# [`compendium conflicts tracks.csv`](commands.md) writes it as a report.
+# [`compendium conflicts tracks.csv`](../book/commands.md) writes it as a report.
 #
 # The paper pairs any two vehicles that stay near each other, and cuts that *encounter* into short
-# *segments*, as [the first chapter](method.ipynb) shows. Here we cut *conflicts* instead: the two paths
+# *segments*, as [the first chapter](00_method.py) shows. Here we cut *conflicts* instead: the two paths
 # around a place where they cross or merge. Conflicts are our addition, and are far fewer than encounters. Only
 # the cutting differs: the distance and the idea of a primitive are the paper's.
 #
@@ -39,7 +39,7 @@ print(*path.read_text().splitlines()[:3], sep="\n")
 # %% [markdown]
 # `read_tracks` recognises the usual headers and units. `select_kinds` keeps the motor vehicles; add
 # `"all"` to keep pedestrians and bicycles too. Read their report: it says what was assumed and
-# repaired. If a column is not recognised, [name it](own_data.md#options), as in
+# repaired. If a column is not recognised, [name it](../book/own_data.md#Options), as in
 # `read_tracks(path, columns="track=Car,t=Clock,x=PosE,y=PosN")`.
 
 # %%
@@ -73,7 +73,7 @@ conflicts.index[["relation", "pet", "time", "kind_1", "kind_2"]].head(3).round(1
 # group gets a **primitive**: its average shape. With `"auto"` you get the fewest groups that bring 90%
 # of the conflicts within 3 m of their primitive.
 
-# %% mystnb={"image": {"alt": "Each primitive as two black arrows over its members' paths, with its words"}}
+# %%
 from compendium import InteractionClustering, plots
 
 model = InteractionClustering("auto", "kmeans").fit(conflicts)
@@ -87,11 +87,11 @@ plots.primitives(conflicts, model)
 # if no one name fits two thirds of it.
 #
 # For finer groups, lower the 3 m, as in `tolerance=2`. `plots.coverage(model)` draws
-# [the curve that chose their number](choosing_k.ipynb), and a number in place of `"auto"` fixes it.
+# [the curve that chose their number](12_choosing_k.py), and a number in place of `"auto"` fixes it.
 #
 # The map shows where each primitive happens. To keep any figure, call its `savefig`.
 
-# %% mystnb={"image": {"alt": "The junction's tracks in grey, with a coloured mark at each conflict"}}
+# %%
 plots.site_map(tracks, conflicts, model.labels_)
 
 # %% [markdown]
@@ -144,7 +144,7 @@ calls[["body_pet", "speed_1", "speed_2", "cluster", "body_time"]].round(1)
 # Times are in seconds and speeds in m/s. A short time between two creeping vehicles is no drama, and
 # none of this measures the risk of a crash. Bodies that overlap are left out, as they are most often an
 # error of the tracker or of a size. To check a call, play it in the report that
-# [`compendium conflicts`](commands.md) writes.
+# [`compendium conflicts`](../book/commands.md) writes.
 #
 # To see whether the closest call was a one-off, ask for the conflicts that are most like it in
 # shape. Their timing plays no part.
@@ -162,8 +162,8 @@ alike[["distance", "relation", "body_pet", "time"]].round(1)
 # ## Where next
 #
 # - `model.predict(other_conflicts)` labels another recording with these primitives, for a
-#   before-and-after study. The command does it with [`--primitives`](commands.md).
+#   before-and-after study. The command does it with [`--primitives`](../book/commands.md).
 # - To group the paper's segments, use `find_encounters` and `extract_interactions` in place of
-#   `find_conflicts`, and a number in place of `"auto"`, as [the first chapter](method.ipynb) does.
-# - [Conflicts](manoeuvres.ipynb) gives the definition, and tests how well it works.
-# - [The library](api.md) lists every function.
+#   `find_conflicts`, and a number in place of `"auto"`, as [the first chapter](00_method.py) does.
+# - [Conflicts](11_manoeuvres.py) gives the definition, and tests how well it works.
+# - [The library](../book/api.md) lists every function.

@@ -12,7 +12,7 @@
 # To learn whether a clustering is stable, fit it again with something changed, and see how far it moves.
 # This chapter gives you one function that does so, checks it on simulated sets whose answer is known, and
 # applies it to the paper's five methods. The function is ours. The idea of measuring the move by the
-# [Wasserstein distance](transport.ipynb) is from the paper's abstract, whose two claims we judge at the end.
+# [Wasserstein distance](07_transport.py) is from the paper's abstract, whose two claims we judge at the end.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
@@ -76,7 +76,7 @@ tried[["ari", "wasserstein", "primitives_moved", "shares_moved"]].round(2)
 known = moves.on_simulated(n_repeats // 2, seed)
 
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium_book import figures
 
 
@@ -141,7 +141,7 @@ else:
 # ## The paper's five methods
 #
 # We also change MDS's dimension $\beta$ to half its value, and the HDP-HMM's $\gamma$ from the least
-# of its grid to the greatest. As in [Figure 5](stability.ipynb#three-methods-side-by-side), DTW clusters
+# of its grid to the greatest. As in [Figure 5](08_stability.py#Three-methods-side-by-side), DTW clusters
 # those segments. To compare methods, we put each baseline in the place of MDS. To save time, the fits share
 # the embedding and the DTW features of the whole sample, unless $\beta$ or $\gamma$ changes. `moves.refit`
 # is `repeatability` with every order and kind of primitive taken from the same fits.
@@ -175,7 +175,7 @@ if known and len(X) >= 2 * size and fitting([2 * k], among) == [2 * k]:
     few = sample_encounters(encounters, max(size // 4, 20), seed)
     by_gamma = moves.over_gamma(model, few, gamma_grid, given.sampler, how)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 table = pd.DataFrame(columns=["method", "repeat", "varied", "ari", "wasserstein"])
 if not moved:
     page.not_repeated({"repeatability.csv": table})
@@ -248,7 +248,7 @@ else:
 everything = moves.stacked(known | moved)
 judged = moves.judge_readings(everything)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 if not moved:
     page.not_repeated()
 else:
@@ -282,7 +282,7 @@ else:
 #
 # The abstract speaks of stability under tuning parameters. Our verdict varies the seed and the sample, since
 # only for those do we know the right answer. "Other traffic" is the other half of the same recording. The
-# [report](report.ipynb#how-a-claim-is-judged) gives the rule.
+# [report](01_report.py#How-a-claim-is-judged) gives the rule.
 #
 # There are four ways to take the distance, and the verdicts use **order 1, between the clusters' means**. The
 # claims are that the distance *can* do these things, and the paper defines it for every order. It also defines
@@ -296,7 +296,7 @@ findings = {
     "moves": everything,
 }
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 counts = pd.concat(judged, names=["order", "centre"])
 counts = counts[["short", "verdict", "passed", "repeats", "control_passed"]]
 cells = {

@@ -10,7 +10,7 @@
 # # Judge your own method
 #
 # The paper's yardsticks work for any way of clustering interactions, and on any pairs of paths. Put your
-# method into [one cell](#your-method) of this chapter, and it stands beside the paper's five and beside
+# method into [one cell](#Your-method) of this chapter, and it stands beside the paper's five and beside
 # random labels: in Table 1, in the silhouettes, in the typical interactions and in the test of stability.
 # You also get the table as TeX, for a paper of your own.
 #
@@ -57,7 +57,7 @@ else:
     X, truth = cached(extract_interactions)(encounters, **given.cutting), None
 unit = "units" if pairs else "m"
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from pathlib import Path
 
 from compendium_book import paper
@@ -91,14 +91,14 @@ mine = {
     ),
 }
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.bullets(f"Your method: {name}" for name in own.beside(mine, {}))
 
 # %% [markdown]
 # ## Table 1
 #
 # We fit your methods, the paper's, and a yardstick: *shuffled labels*, dealt at random. `compare` then
-# measures them all by the Procrustes distance, as [the paper's Table 1](quality.ipynb#within-and-between) does.
+# measures them all by the Procrustes distance, as [the paper's Table 1](06_quality.py#Within-and-between) does.
 
 # %%
 methods = ["mds", "geometric1", "geometric2", "coefficients"]
@@ -124,7 +124,7 @@ labels["random"] = models["random"].fit_predict(X)
 metric = {"separation_weight": separation_weight, "precomputed": D}
 table = compare(X, labels, truth=truth, **metric)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 counts = pd.Series(
     {name: len(pd.unique(np.asarray(labels[name]))) for name in labels}
 )
@@ -176,18 +176,18 @@ if "dtw" not in methods:
 # %% [markdown]
 # A low total means tight clusters *under this distance*. Three of the paper's methods minimise it, so they
 # start with an advantage over any method that attends to something else. Known classes are the fairer judge,
-# if you have them. And this is one sample, on which a small lead [can be luck](#stability).
+# if you have them. And this is one sample, on which a small lead [can be luck](#Stability).
 #
 # ## Silhouettes
 #
-# A [silhouette](quality.ipynb#silhouettes) is near 1 for an interaction that is well placed, and negative for
+# A [silhouette](06_quality.py#Silhouettes) is near 1 for an interaction that is well placed, and negative for
 # one that would fit another cluster better.
 
 # %%
 shown = own.numbered_by_size(labels)
 silhouettes = plots.silhouette(X, shown, **metric)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     silhouettes,
     "own_silhouettes",
@@ -204,7 +204,7 @@ page.figure(
 # %%
 typical = plots.typical(X, shown, largest=6, unit=unit, **metric)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     typical,
     "own_typical",
@@ -217,7 +217,7 @@ page.figure(
 # %% [markdown]
 # ## Stability
 #
-# Would the same clusters come back? [`repeatability`](repeatability.ipynb) fits each method again with another
+# Would the same clusters come back? [`repeatability`](17_repeatability.py) fits each method again with another
 # seed and order, and on the other half of the sample. It gives the agreement of the two labellings (ARI), and
 # how far the clusters' means move. The halves are made of runs of neighbours, so we shuffle a file's pairs,
 # which may be sorted by class.
@@ -233,7 +233,7 @@ if n_repeats and has_halves:
         refit = cached(repeatability) if name in rivals else repeatability
         moves[name] = refit(model, sample, centre="mean", **how)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 measures = {
     "ari": "ARI",
     "primitives_moved": f"Means move ({unit})",
@@ -290,7 +290,7 @@ if moves and not pairs:
     changes = {"cuts": recut} if len(recut) >= 20 else {}
     by_cuts = cached(repeatability)(model, X, changes, **how)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 if pairs:
     page.say("The supplied pairs are already cut, so **this step is left out**.")
 elif not n_repeats:

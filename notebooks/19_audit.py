@@ -9,9 +9,9 @@
 # %% [markdown]
 # # Is it luck? The audit
 #
-# [Table 1](quality.ipynb#within-and-between) is one sample of the traffic, and one draw of each method's
+# [Table 1](06_quality.py#Within-and-between) is one sample of the traffic, and one draw of each method's
 # random starts. This chapter draws both again and again, and gives a verdict on each claim that the paper
-# makes about the quality of its clusters. The [next chapter](causes.ipynb) asks why they come out so.
+# makes about the quality of its clusters. The [next chapter](20_causes.py) asks why they come out so.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
@@ -58,7 +58,7 @@ drawn = traffic.three_kinds(
 )
 pools = traffic.sizes_of(drawn)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium_book import figures
 
 page.banner(given)
@@ -83,7 +83,7 @@ else:
 clusters = traffic.on_each_draw(audit.as_printed, drawn, design)
 conditions = audit.conditions_of(clusters)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 methods = ["mds", "geometric1", "geometric2", "coefficients", "dtw", "gap"]
 if conditions.empty:
     page.not_repeated({"conditions.csv": conditions})
@@ -113,7 +113,7 @@ else:
     if given.is_default:
         page.say("""In this default run the geometric methods seem to fail on the motorway. The cause is
             not the road but [the order in which the file lists the two
-            vehicles](causes.ipynb#the-order-of-the-vehicles).""")
+            vehicles](20_causes.py#The-order-of-the-vehicles).""")
     page.figure(
         figures.ranges(
             figures.by_place(conditions["ami"], page.titles(methods)),
@@ -134,7 +134,7 @@ else:
         ].items()
     )
     page.say(f"""The highest median agreement belongs to {page.listed(leaders)}. Two of
-        [the rule's classes](quality.ipynb#what-table-1-can-show) only count the vehicles that stand, so
+        [the rule's classes](06_quality.py#What-Table-1-can-show) only count the vehicles that stand, so
         a lead that goes when both move comes from telling standing from moving.""")
 
 # %% [markdown]
@@ -163,7 +163,7 @@ runs = {
 judged = {name: verdicts.judge("quality", run) for name, run in runs.items()}
 again = pd.DataFrame({name: table["verdict"] for name, table in judged.items()})
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 by_seed = {own: whole, other: runs[f"As printed, {other} data"]}
 by_seed = {
     name: audit.totals_by_seed(run, seed, n_seeds) for name, run in by_seed.items()
@@ -188,8 +188,8 @@ if (again != "not tested").all(axis=None):
 #
 # These verdicts are on the printed algorithms, whatever `swap` and `n_init` are. A claim about a total
 # must pass by both of its readings, to the own medoid and to the nearest. The
-# [report](report.ipynb#how-a-claim-is-judged) gives the rule. The last two claims are measured against the
-# largest distance, as the paper's Figure 3 is, so a few [extreme pairs](causes.ipynb#why-our-numbers-differ-from-the-papers)
+# [report](01_report.py#How-a-claim-is-judged) gives the rule. The last two claims are measured against the
+# largest distance, as the paper's Figure 3 is, so a few [extreme pairs](20_causes.py#Why-our-numbers-differ-from-the-paper's)
 # can decide them.
 
 # %%

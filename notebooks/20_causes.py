@@ -10,7 +10,7 @@
 # # Why it comes out so
 #
 # A ranking of methods says little until you know what causes it. Each section of this chapter takes one
-# result of [the audit](audit.ipynb), and switches its suspected cause off. If the result goes, that was
+# result of [the audit](19_audit.py), and switches its suspected cause off. If the result goes, that was
 # the cause. The experiments are ours.
 
 # %% tags=["parameters"]
@@ -26,7 +26,7 @@ n_repeats = 40
 
 # %% [markdown]
 # We use the first half of the audit's draws, in its three kinds of traffic. A *total* is
-# [that of Table 1](quality.ipynb#within-and-between), so lower is tighter.
+# [that of Table 1](06_quality.py#Within-and-between), so lower is tighter.
 
 # %%
 import pandas as pd
@@ -53,7 +53,7 @@ page.banner(given)
 # ## The order of the vehicles
 #
 # The distance tries both ways to match the two vehicles. The alignment of the two geometric methods,
-# Algorithm 4, [tries one](corrections.ipynb#algorithm-4-does-not-swap-the-vehicles). To them, a car that
+# Algorithm 4, [tries one](09_corrections.py#Algorithm-4-does-not-swap-the-vehicles). To them, a car that
 # follows another is one scene if the file lists the leader first, and a different scene if it does not.
 # They then spend clusters on both copies.
 #
@@ -63,7 +63,7 @@ page.banner(given)
 # %%
 order = traffic.on_each_draw(switches.order_of_vehicles, drawn, design)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium_book import figures
 
 OVER_MDS = "Total, as a multiple of that of MDS (logarithmic). Lower is tighter."
@@ -113,13 +113,13 @@ if given.is_default:
 # between two rows of coefficients is the distance between the paths, in metres.
 #
 # DTW needs no sliding or turning, as its tables hold distances between the two vehicles. But [as we read
-# it](clustering.ipynb#two-baselines), it divides each table by its largest entry, so that a gap of 5 m looks like
+# it](05_clustering.py#Two-baselines), it divides each table by its largest entry, so that a gap of 5 m looks like
 # one of 80 m. We try a coarse copy of it with and without that division, and then with the leader first.
 
 # %%
 steps = traffic.on_each_draw(switches.steps_of_baselines, drawn, design)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 if steps.empty:
     page.not_repeated({"baselines.csv": steps})
 else:
@@ -161,12 +161,12 @@ if given.is_default:
 #
 # k-means returns $k$ clusters whether or not the data has any. What does it sort the segments by? We measure
 # how much of the variance of the **gap** between the two vehicles lies between the clusters. To switch the
-# gap off, we [give it no weight](manoeuvres.ipynb#a-weight-on-separation) in the distance.
+# gap off, we [give it no weight](11_manoeuvres.py#A-weight-on-separation) in the distance.
 
 # %%
 gaps = traffic.on_each_draw(switches.share_of_the_gap, drawn, design)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 if gaps.empty:
     page.not_repeated({"gap_explained.csv": gaps})
 else:
@@ -191,10 +191,10 @@ else:
 # %% [markdown]
 # Sorting by the gap would be no fault if the gaps fell into distinct groups. So we need a control that
 # certainly has none: one **Gaussian cloud**, with the mean and covariance of the aligned interactions. We
-# [fit k-means to two halves](repeatability.ipynb#the-test) of the real set and of its cloud, and ask how well
+# [fit k-means to two halves](17_repeatability.py#The-test) of the real set and of its cloud, and ask how well
 # the halves agree. Real clusters should come back far better than slices of a cloud do.
 #
-# We do the same for [conflicts](manoeuvres.ipynb#conflicts), the paths of two vehicles around a place where
+# We do the same for [conflicts](11_manoeuvres.py#Conflicts), the paths of two vehicles around a place where
 # they cross or merge. The distance, the method and $k$ stay as they are.
 
 # %%
@@ -203,7 +203,7 @@ if drawn:
     sets["conflicts"] = cached(find_conflicts)(tracks, **given.meeting).xy
 clouds = cloud.clouds_for(sets, design, n_repeats // 2)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 if clouds.empty:
     page.not_repeated({"clouds.csv": clouds})
 else:
@@ -252,12 +252,12 @@ if given.is_default:
         cloud at {ari["urban", "cloud"]:.2f}, with ranges that overlap widely. The silhouette is a little above
         the cloud's, {width["urban", "real"]:.2f} against {width["urban", "cloud"]:.2f}, and at most other k the halves agree somewhat
         better than the cloud's. So the segments are not Gaussian. But
-        [no k gives clusters with a valley between them](choosing_k.ipynb#on-the-studys-data). This is about the junction: on the
+        [no k gives clusters with a valley between them](12_choosing_k.py#On-the-study's-data). This is about the junction: on the
         motorway, bins of the gap have {typical["gap_bins"]["highway", "real"]:.1f} times the total.""")
     page.say(f"""The same test does find clusters where there are some. The conflicts' halves agree at
         {ari["conflicts", "real"]:.2f} against their cloud's {ari["conflicts", "cloud"]:.2f}, and their silhouette
         is {width["conflicts", "real"]:.2f}. [Those clusters are
-        manoeuvres](manoeuvres.ipynb#the-same-pairs-cut-in-two-ways). What is clustered matters more than how.""")
+        manoeuvres](11_manoeuvres.py#The-same-pairs,-cut-in-two-ways). What is clustered matters more than how.""")
 
 # %% [markdown]
 # ## Why our numbers differ from the paper's
@@ -287,7 +287,7 @@ findings = {
     "extremes": spoilt.table,
 }
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium_book import paper
 
 

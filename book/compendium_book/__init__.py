@@ -6,6 +6,7 @@ A chapter of your own may rely on the names below, and on ``page.say``, ``page.f
 
 from compendium_book.cache import cached, sweep
 from compendium_book.chapters import findings_of
-from compendium_book.parameters import fitting, options
+from compendium_book.first_cell import options
+from compendium_book.parameters import fitting
 
 __all__ = ["cached", "findings_of", "fitting", "options", "sweep"]

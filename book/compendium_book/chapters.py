@@ -12,9 +12,9 @@ from typing import Any
 
 from compendium.errors import InputError, check_choice
 from compendium.runs.settings import GROUPS
-from compendium.segmentation import OPTIONS
 from compendium.sources import SOURCES
-from compendium_book.parameters import Options, Parameters, injected_cell
+from compendium_book.first_cell import assigned, injected_cell
+from compendium_book.parameters import Options, Parameters
 
 HIDDEN = {"remove-input", "remove-cell", "hide-input", "hide-cell"}
 
@@ -30,7 +30,7 @@ class Chapter:
     """A notebook of the book. ``06_quality.py`` makes the page ``quality``."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.name = path, path.stem.partition("_")[2]
+        self.path, self.name = path, re.sub(r"^\d[^_]*_", "", path.stem)
 
     @functools.cached_property
     def notebook(self) -> Any:
@@ -44,46 +44,41 @@ class Chapter:
         cells = (cell for cell in self.notebook.cells if cell.cell_type == "code")
         return [(cell.source, set(cell.metadata.get("tags", []))) for cell in cells]
 
-    def _find(self, pattern: str) -> list[str]:
-        """Return the matches of a regular expression in its code."""
-        return re.findall(pattern, "\n".join(source for source, _ in self.code))
+    @property
+    def first_cell(self) -> str:
+        """The code that sets its parameters."""
+        return "\n".join(source for source, tags in self.code if "parameters" in tags)
 
     @property
-    def declares(self) -> bool:
-        """Whether its parameters pass through ``options``, so that we can tell which it reads."""
-        return bool(self._find(r"\boptions\(globals\(\)\)"))
+    def own_parameters(self) -> set[str]:
+        """The variables of its first cell that are no parameters of the book."""
+        return assigned(self.first_cell).difference(Parameters.names())
 
     @property
     def defaults(self) -> dict[str, Any]:
         """The parameters that its first cell sets. One that is not a plain value is ``...``."""
         found: dict[str, Any] = {}
-        for source in (source for source, tags in self.code if "parameters" in tags):
-            for name, text in re.findall(r"^(\w+) *=(.*)", source, re.MULTILINE):
-                found[name] = ...
-                with contextlib.suppress(ValueError, SyntaxError):
-                    found[name] = ast.literal_eval(text.strip())
+        for name, text in re.findall(r"^(\w+) *=(.*)", self.first_cell, re.MULTILINE):
+            found[name] = ...
+            with contextlib.suppress(ValueError, SyntaxError):
+                found[name] = ast.literal_eval(text.strip())
         return {name: value for name, value in found.items() if name in Parameters.names()}
 
     @property
     def draws_on(self) -> list[str]:
         """The chapters whose findings it uses."""
-        return sorted({*self._find(r"""findings_of\(\s*["'](\w+)["']""")})
+        code = "\n".join(source for source, _ in self.code)
+        return sorted({*re.findall(r"""findings_of\(\s*["'](\w+)["']""", code)})
 
-    def reads(self, parameters: Parameters, book: dict[str, "Chapter"]) -> dict[str, Any]:
-        """Return the parameters that it names. A build gives it no others."""
-        values = parameters.as_dict()
-        if not self.declares:
-            # We cannot tell which it reads, so it gets all if it could read any.
-            could_read_any = self.defaults or self._find(r"\bglobals\(")
-            return values if could_read_any else {}
-        names = {"quick", *self.defaults}
-        groups = _groups(parameters.segmentation)
-        for attribute in self._find(r"\.(\w+)"):  # As in given.rule.
-            names.update(groups.get(attribute, ()))
-        for other in self.draws_on:
-            check_choice("chapter", other, book)
-            names |= set(book[other].reads(parameters, book))
-        return {name: value for name, value in values.items() if name in names}
+    def reads(self, book: dict[str, "Chapter"]) -> set[str]:
+        """Name the parameters that a shipped chapter can depend on.
+
+        They are its first cell's, all that ``given`` holds, and those of the chapters it draws on.
+        """
+        if not self.first_cell:
+            return set()
+        names = {"quick", "kinds", *self.defaults}.union(*GROUPS.values())
+        return names.union(*(book[other].reads(book) for other in self.draws_on))
 
     def run_visible(self, values: dict[str, Any]) -> dict[str, Any]:
         """Run the cells that its page shows, with some parameters set, and return the variables."""
@@ -100,23 +95,12 @@ class Chapter:
 @contextlib.contextmanager
 def _unseen() -> Iterator[None]:
     """Let cells show nothing and save nothing, as the page and the results are another's."""
-    from IPython.utils.capture import capture_output  # A build itself is spared this slow import.
+    from unittest import mock  # A build itself is spared these slow imports.
 
-    results = os.environ.pop("COMPENDIUM_RESULTS", None)
-    try:
-        with capture_output(stderr=False):
-            yield
-    finally:
-        if results is not None:
-            os.environ["COMPENDIUM_RESULTS"] = results
+    from IPython.utils.capture import capture_output
 
-
-def _groups(segmentation: str) -> dict[str, tuple[str, ...]]:
-    """Return the parameters behind each attribute of ``given``, under one way of cutting."""
-    of_any_method = {option for options in OPTIONS.values() for option in options}
-    idle = of_any_method - set(OPTIONS[segmentation])
-    cutting = tuple(name for name in GROUPS["cutting"] if name not in idle)
-    return GROUPS | {"kinds": ("kinds",), "cutting": cutting}
+    with capture_output(stderr=False), mock.patch.dict(os.environ, COMPENDIUM_RESULTS=""):
+        yield
 
 
 def find_chapters(sources: Path) -> dict[str, Chapter]:

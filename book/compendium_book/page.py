@@ -1,25 +1,24 @@
-"""What a notebook shows: computed prose, figures and tables.
+"""What a notebook shows: figures and tables, with their captions.
 
-In a build, a named figure or table is also saved under ``results/``. A notebook that runs alone
-saves nothing, so it cannot mix its run with a build's.
+A named figure or table is also saved: in a build, in a sweep, and in a notebook that is given
+``results``.
 """
 
 import base64
 import html
 import inspect
-import os
 import re
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import pandas as pd
-from IPython.display import HTML, Markdown, display
+from IPython.display import display
 from matplotlib.figure import Figure
 
 from compendium.plots.paths import KEY as KEY
 from compendium.plots.style import render
-from compendium.runs.output import write_csv, write_file
+from compendium_book import results
 from compendium_book.parameters import Options, Parameters
 
 NAMES = {
@@ -48,15 +47,10 @@ NO_MATHS = "tex2jax_ignore mathjax_ignore"  # Classes that keep MathJax off a us
 BASES = {"stated": "Stated in", "inferred": "Inferred by us from"}
 
 
-def _results() -> Path | None:
-    """Return the folder of the build's results, or None outside a build."""
-    folder = os.environ.get("COMPENDIUM_RESULTS")
-    return Path(folder) if folder else None
-
-
 def say(text: str) -> None:
     """Show Markdown as the page's own prose. Never pass it a user's text."""
-    display(Markdown(inspect.cleandoc(text)))
+    text = inspect.cleandoc(text)
+    display({"text/markdown": text, "text/plain": text}, raw=True)
 
 
 def listed(items: Iterable[Any]) -> str:
@@ -92,14 +86,14 @@ def name_of(data: Any) -> str:
 def banner(given: Options) -> None:
     """Say which run the page shows."""
     text = f"This page shows {_run_in_words(given)}."
-    display(HTML(f'<p class="run {NO_MATHS}">{text}</p>'))
+    _show(f'<p class="run {NO_MATHS}">{text}</p>', html.unescape(re.sub("</?code>", "", text)))
 
 
 def _run_in_words(given: Options) -> str:
     """Describe a run in HTML, by the parameters that were set for it."""
     if given.is_default:
         return "its default run, on DLR's recording of one urban junction"
-    changed = given._parameters.changed()
+    changed = given._parameters.to_show()
     if given.quick:
         # What every quick run sets goes without saying.
         usual = Parameters.from_values({"quick": True}).changed()
@@ -121,21 +115,34 @@ def not_repeated(files: Mapping[str, pd.DataFrame] | None = None) -> None:
 
 def bullets(lines: Iterable[str]) -> None:
     """Show lines of plain text, which may be a user's."""
+    lines = list(lines)
     items = "".join(f"<li>{html.escape(line)}</li>" for line in lines)
-    display(HTML(f'<ul class="report {NO_MATHS}">{items}</ul>'))
+    _show(f'<ul class="report {NO_MATHS}">{items}</ul>', "\n".join(lines))
 
 
 def save(files: Mapping[str, pd.DataFrame | str | bytes]) -> str:
     """Save results by file name, and return the links to them."""
-    if (folder := _results()) is None:
+    if (folder := results.place()) is None:
         return ""
-    for name, content in files.items():
-        if isinstance(content, pd.DataFrame):
-            write_csv(content, folder / name)
-        else:
-            write_file(content, folder / name)
-    links = (f'<a href="results/{name}">{name}</a>' for name in files if not name.endswith("png"))
+    results.save(files)
+    links = (_link(folder, name, html.escape(name)) for name in files if not name.endswith("png"))
     return f' <span class="files">{" · ".join(links)}</span>'
+
+
+def _link(folder: str, name: str, inside: str) -> str:
+    address = quote(f"{folder}/{name}")
+    return f'<a href="{address}">{inside}</a>'
+
+
+def _show(markup: str, text: str) -> None:
+    """Display HTML, and the same as plain text for a terminal, a diff or a script."""
+    display({"text/html": markup, "text/plain": text}, raw=True)
+
+
+def _anchor(caption: str) -> str:
+    """Return the id by which references find "Figure M1: ..." or "Table 1: ..."."""
+    label = re.match(r"\s*(Figure|Table) (\w+):", caption)
+    return f' id="{label[1]}-{label[2]}"'.lower() if label else ""
 
 
 def _caption(text: str) -> str:
@@ -151,17 +158,23 @@ def figure(
 
     ``alt`` says what it shows to those who cannot see it. By default that is the whole caption.
     """
-    image = render(drawing, "png")
+    numbers = getattr(drawing, "numbers", None) if numbers is None else numbers
+    files: dict[str, Any] = {} if numbers is None else {f"{name}.csv": numbers}
+    if not results.wants_pictures():
+        results.save(files)
+        return
+    caption = " ".join(caption.split())
+    about = {"caption": caption, "credit": results.credit()}
+    image = render(drawing, "png", **about)
     source = f"data:image/png;base64,{base64.b64encode(image).decode()}"
     alternative = html.escape(" ".join((alt or caption).split()))
-    picture, links = f'<img src="{source}" alt="{alternative}" style="max-width:100%">', ""
-    if _results():
-        numbers = getattr(drawing, "numbers", None) if numbers is None else numbers
-        files: dict[str, Any] = {"png": image, "pdf": render(drawing, "pdf"), "csv": numbers}
-        links = save({f"{name}.{kind}": file for kind, file in files.items() if file is not None})
-        picture = f'<a href="results/{name}.png" title="Open at full size">{picture}</a>'
-    legend = f"<figcaption>{_caption(caption)}{links}</figcaption>"
-    display(HTML(f'<figure class="result" id="{name}">{picture}{legend}</figure>'))
+    picture = f'<img src="{source}" alt="{alternative}" style="max-width:100%">'
+    if folder := results.place():
+        files = {f"{name}.png": image, f"{name}.pdf": render(drawing, "pdf", **about), **files}
+        picture = _link(folder, f"{name}.png", picture)
+    legend = f"<figcaption>{_caption(caption)}{save(files)}</figcaption>"
+    figure = f'<figure class="result" id="{name}">{picture}{legend}</figure>'
+    _show(f"<div{_anchor(caption)}>{figure}</div>", caption)
 
 
 def table(
@@ -183,15 +196,12 @@ def table(
     )
     body = "".join(f"<tr>{''.join(map(_cell, names, row))}</tr>" for row in rows)
     classes = "dataframe wide" if len(names) > 4 else "dataframe"
-    numbered = re.match(r"\s*Table (\w+):", caption)
-    anchor = f' id="table-{numbered[1].lower()}"' if numbered else ""
-    display(
-        HTML(
-            f'<figure class="result {NO_MATHS}"{anchor}>'
-            f"<figcaption>{_caption(caption)}{save(files or {})}</figcaption>"
-            f'<div class="scroll" tabindex="0"><table class="{classes}">'
-            f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div></figure>"
-        )
+    _show(
+        f'<figure class="result {NO_MATHS}"{_anchor(caption)}>'
+        f"<figcaption>{_caption(caption)}{save(files or {})}</figcaption>"
+        f'<div class="scroll" tabindex="0" style="overflow-x:auto"><table class="{classes}">'
+        f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div></figure>",
+        pd.DataFrame(rows, columns=values.columns).to_string(index=False),
     )
 
 
@@ -215,7 +225,9 @@ def _cell(heading: str, text: str) -> str:
         # A variance or a range goes under its mean.
         mean_and_brackets = r"^([\d.]+) (\(.*\))$"
         shown = re.sub(mean_and_brackets, r"<span>\1 <small>\2</small></span>", html.escape(text))
-    return f'<td class="{_kind(text)}" data-label="{heading}">{shown}</td>'
+    # Jupyter, which has no style sheet of ours, would break a number anywhere.
+    style = "" if _kind(text) == "words" or len(text) > 24 else ' style="white-space:nowrap"'
+    return f'<td class="{_kind(text)}" data-label="{heading}"{style}>{shown}</td>'
 
 
 def verdicts(claims: pd.DataFrame, *, brief: bool = False) -> None:
@@ -226,7 +238,8 @@ def verdicts(claims: pd.DataFrame, *, brief: bool = False) -> None:
         evidence = "" if brief else _evidence(claim)
         parts.append(f'<div class="claim" id="claim-{name}">{heading}{evidence}</div>')
     classes = "claims brief" if brief else "claims"
-    display(HTML(f'<div class="{classes}">{"".join(parts)}</div>'))
+    text = "\n".join(f"{claim.verdict}: {claim.claim}" for claim in claims.itertuples())
+    _show(f'<div class="{classes}">{"".join(parts)}</div>', text)
 
 
 def _evidence(claim: pd.Series) -> str:

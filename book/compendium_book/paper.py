@@ -3,7 +3,7 @@
 import pandas as pd
 
 from compendium.runs.provenance import built_by, provenance
-from compendium_book import tex
+from compendium_book import first_cell, tex
 from compendium_book.page import titled
 
 N_ENCOUNTERS = 1400
@@ -73,7 +73,8 @@ def as_tex(table1: pd.DataFrame, k: object, data: object) -> str:
     """Write a result of ``compare`` as a ``tabular`` that fits a plain ``article`` page.
 
     It needs no package. A note under it explains the scale and the brackets, and a comment above
-    it gives ``k``, the ``data`` and the commit. Names are set as text, whatever they hold.
+    it gives ``k``, the ``data``, the running notebook's other choices, and the commit. Names are
+    set as text, whatever they hold.
     """
     shown = printed(table1).rename(columns={"Silhouette": "Silh."})
     heading = ["Method", *(_stacked(name.replace(",", "")) for name in shown)]
@@ -82,8 +83,11 @@ def as_tex(table1: pd.DataFrame, k: object, data: object) -> str:
         for name, cells in shown.iterrows()
     ]
     note = " ".join([NOTE, *(words for name, words in COLUMN_NOTES.items() if name in table1)])
+    chosen = first_cell.current()._parameters.to_show()
+    changed = "; ".join(f"{name} = {value}" for name, value in chosen.items())
     lines = [
         tex.comment(f"k = {k}; data: {data}"),
+        tex.comment(f"Parameters that are not the defaults: {changed or 'none'}"),
         tex.comment(f"Made by {built_by(provenance())}"),
         r"\noindent\begin{minipage}{\linewidth}",
         r"\footnotesize\setlength{\tabcolsep}{0pt}",

@@ -11,8 +11,9 @@ import numpy as np
 from compendium.errors import InputError, check_integer
 from compendium.metric.distinct import count_distinct_in
 from compendium.parallel import log
+from compendium.runs.provenance import without_folders
 from compendium.runs.settings import GROUPS, Settings, about, check_truth
-from compendium.runs.values import migrated, unquoted
+from compendium.runs.values import unquoted
 
 QUICK = {
     "n_encounters": 100,
@@ -50,6 +51,9 @@ class Parameters(Settings):
         "Any pairs of paths, for the chapter on your own method: a `.npy` file of shape "
         "(n, agents, points, 2), or an `.npz` with `xy` and perhaps `label`.",
     )
+    ordered: bool = about(
+        False, "Whether the two agents have roles and keep their order, in that same chapter."
+    )
     quick: bool = about(False, "Whether to take a small sample and short grids, as `--quick` does.")
 
     def __post_init__(self) -> None:
@@ -66,6 +70,7 @@ class Parameters(Settings):
         for name, least in {"k_grid": 2, "beta_grid": 1, "gamma_grid": 1, "choice_grid": 2}.items():
             object.__setattr__(self, name, _grid(name, getattr(self, name), least))
         check_truth("quick", self.quick)
+        check_truth("ordered", self.ordered)
         object.__setattr__(self, "pairs", _file_of_pairs(self.pairs))
         if self.trim:
             log.warning(
@@ -85,6 +90,16 @@ class Parameters(Settings):
         defaults = Parameters(data=self.data).as_dict() | {"data": Parameters.data}
         return {name: value for name, value in self.as_dict().items() if value != defaults[name]}
 
+    def to_show(self) -> dict[str, Any]:
+        """Return :meth:`changed` for others to read, with no folder in the names of files."""
+        return shareable(self.changed())
+
+
+def shareable(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Shorten each path among some parameters to its file's name."""
+    paths = {name: without_folders(values[name]) for name in ("data", "pairs") if name in values}
+    return {**values, **paths}
+
 
 class Options:
     """The keywords for each step of the library, as a run's parameters set them.
@@ -94,8 +109,8 @@ class Options:
     (all but ``gamma``), and ``meeting`` for ``find_conflicts``.
     """
 
-    def __init__(self, parameters: Parameters) -> None:
-        self._parameters, self.kinds = parameters, parameters.kinds
+    def __init__(self, parameters: Parameters, results: Path | None = None) -> None:
+        self._parameters, self._results, self.kinds = parameters, results, parameters.kinds
         vars(self).update({name: parameters.group(name) for name in GROUPS})
 
     @property
@@ -107,48 +122,6 @@ class Options:
     def quick(self) -> bool:
         """Whether the run is a quick one, on a small sample."""
         return self._parameters.quick
-
-
-def options(namespace: dict[str, Any]) -> Options:
-    """Check the parameters among a notebook's variables, tidy them in place, and group them."""
-    parameters = parameters_in(namespace)
-    tidy = parameters.as_dict()
-    namespace.update({name: tidy[name] for name in _values_in(namespace) if name in tidy})
-    return Options(parameters)
-
-
-def parameters_in(namespace: dict[str, Any]) -> Parameters:
-    """Take the parameters from a notebook's variables, as papermill leaves them."""
-    values = _values_in(namespace)
-    # A default that merely stands in the first cell is no choice, so quick may replace it.
-    if unquoted("quick", values.get("quick")) is True:
-        not_injected = values.keys() - set(_injected(namespace))
-        for name in QUICK.keys() & not_injected:
-            is_default = not Parameters.from_values({name: values[name]}).changed()
-            if is_default:
-                del values[name]
-    return Parameters.from_values(migrated(values))  # papermill may have read a stored file.
-
-
-def _values_in(namespace: dict[str, Any]) -> dict[str, Any]:
-    """Pick out the variables that are parameters."""
-    names = [*_injected(namespace), *Parameters.names(), "conflicts"]
-    values = {name: namespace[name] for name in names if name in namespace}
-    for name in ("conflicts", "pairs"):  # Chapters also give these two names to their data.
-        if not isinstance(values.get(name), str | Path | int | float):
-            values.pop(name, None)
-    return values
-
-
-def injected_cell(values: dict[str, Any]) -> str:
-    """Write the cell by which papermill would set these values."""
-    return "# Parameters\n" + "".join(f"{name} = {value!r}\n" for name, value in values.items())
-
-
-def _injected(namespace: dict[str, Any]) -> list[str]:
-    """List the names that papermill set, of which it checks none. IPython keeps its cell."""
-    cells = [cell for cell in namespace.get("In", ()) if cell.startswith("# Parameters\n")]
-    return re.findall(r"^(\w+) = ", "\n".join(cells), re.MULTILINE)
 
 
 def fitting(grid: Iterable[int], D: np.ndarray) -> list[int]:

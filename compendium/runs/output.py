@@ -148,8 +148,8 @@ class Output:
                 raise InputError(f"Cannot write in {self.folder}: {error.strerror}.") from error
             yield work.resolve()
 
-    def publish(self, prepared: Path) -> list[str]:
-        """Move the finished files in, and remove those of ours that they supersede.
+    def publish(self, prepared: Path, *, adding: bool = False) -> list[str]:
+        """Move the finished files in, and remove the rest of ours, unless ``adding``.
 
         One that the user has edited is kept under another name. Return a line about each. If a
         file cannot be replaced, the folder is put back as it was.
@@ -159,14 +159,19 @@ class Output:
         with FileLock(self.folder / LOCK), _undisturbed(), self.workspace() as spare:
             self.check(new)
             with contextlib.ExitStack() as undo:
-                lines = self._exchange(prepared, new, spare, undo)
+                lines = self._exchange(prepared, new, spare, undo, adding)
                 undo.pop_all()
         for work in self.folder.glob(f"{WORK}*"):
             _clear_if_abandoned(work)
         return lines
 
     def _exchange(
-        self, prepared: Path, new: dict[str, str], spare: Path, undo: contextlib.ExitStack
+        self,
+        prepared: Path,
+        new: dict[str, str],
+        spare: Path,
+        undo: contextlib.ExitStack,
+        adding: bool,
     ) -> list[str]:
         """Put the ``new`` files, given with their checksums, in the place of our old ones."""
         listed, digests = self.manifest()
@@ -176,7 +181,7 @@ class Output:
         with _replacing(manifest):
             meanwhile = self._new_manifest(names, digests, spare, incoming=new)
             _replace(manifest, meanwhile, spare, undo)
-        for name in names:
+        for name in new if adding else names:
             with _replacing(path := self.folder / name):
                 found = self._digest_of(name)
                 if found == new.get(name):  # It is already as it should be.
@@ -188,7 +193,7 @@ class Output:
                     lines.append(f"{path} was edited. Your version is now {aside}.")
                 _replace(path, prepared / name if name in new else None, spare, undo)
         with _replacing(manifest):
-            self._new_manifest(new, digests | new, spare).replace(manifest)
+            self._new_manifest(names if adding else new, digests | new, spare).replace(manifest)
         return lines
 
     def _digest_of(self, name: str) -> str | None:

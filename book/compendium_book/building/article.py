@@ -27,7 +27,7 @@ def write(
         "names": NAMES,
         "is_default": not parameters.changed(),
         "supplied": parameters.data not in RECORDINGS,
-        "changed": [f"{name} = {value}" for name, value in parameters.changed().items()],
+        "changed": [f"{name} = {value}" for name, value in parameters.to_show().items()],
     }
     # As inputs, and not as source, a user's words cannot become Typst code.
     references = (book / "references.bib").read_text(encoding="utf-8")

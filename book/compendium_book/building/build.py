@@ -26,6 +26,7 @@ from compendium_book.cache.fingerprint import fingerprint
 from compendium_book.cache.store import NOT_KEPT, Cache
 from compendium_book.chapters import Chapter, choose_chapter, find_chapters, find_sources
 from compendium_book.parameters import Parameters
+from compendium_book.results import LICENCE, LICENCE_FILE
 
 LONGEST_TEMPORARY = 70  # Bytes. The kernels' sockets lie there, and their paths may have 104.
 
@@ -63,11 +64,15 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
         results = _gather(done, ready / "results")
         data.check_unchanged(parameters)
         record: dict[str, Any] = describe_run(parameters, data.checksums, results) | origin | survey
-        record |= {"pairs_sha256": data.pairs, "edition": edition, **_what_ran(schedule, done)}
+        pairs = {Path(name).name: digest for name, digest in data.pairs.items()}
+        record |= {"pairs_sha256": pairs, "edition": edition, **_what_ran(schedule, done)}
         record["seconds"] = round(time.perf_counter() - started, 1)
         write_json(record, results / "run.json")
 
-        _assemble(html, results, origin, ready / "html")
+        # The site gets the results that it links to, so that it stands alone.
+        shutil.copytree(html, ready / "html", copy_function=site.copy_file)
+        site.finish(ready / "html", origin, site.configuration(sources))
+        shutil.copytree(results, ready / "html/results", copy_function=site.copy_file)
         fault = article.write(sources / "book", results, record, parameters, ready / "html")
         for line in output.publish(ready):
             log.warning(line)
@@ -90,12 +95,6 @@ def _what_ran(schedule: Schedule, done: dict[str, Done]) -> dict[str, Any]:
         "chapters": [name for name in schedule.chapters if name in schedule.chosen],
         "reused": [name for name in schedule.chapters if name in done and done[name].reused],
     }
-
-
-def _assemble(html: Path, results: Path, origin: dict[str, Any], target: Path) -> None:
-    """Copy the rendered pages, and the results that they link to, into a site that stands alone."""
-    site.stamp(shutil.copytree(html, target, copy_function=site.copy_file), origin)
-    shutil.copytree(results, target / "results", copy_function=site.copy_file)
 
 
 def choose(only: tuple[str, ...], chapters: dict[str, Chapter], parameters: Parameters) -> set[str]:
@@ -176,6 +175,7 @@ def _survey(parameters: Parameters, data: Data, cache: Cache) -> tuple[dict, str
 
 def _gather(done: dict[str, Done], results: Path) -> Path:
     results.mkdir(parents=True)
+    write_file(LICENCE, results / LICENCE_FILE)
     for name, content in (file for result in done.values() for file in result.files.items()):
         if (results / name).exists():
             raise ChapterError(f"Two chapters save {name}. Rename it in one of them.")

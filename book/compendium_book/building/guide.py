@@ -1,5 +1,6 @@
 """The guide's generated tables: the parameters, and the recorded benchmarks."""
 
+import html
 import json
 from collections.abc import Iterable
 from dataclasses import fields
@@ -48,6 +49,21 @@ def fragments(book: Path, address: str | None) -> dict[str, bytes]:
     # All else in benchmarks.json is a table of its own.
     texts |= {name: _measured(table.values()) for name, table in recorded.items()}
     return {f"{name}.inc": f"{text}\n".encode() for name, text in texts.items()}
+
+
+def citation_tags(settings: dict[str, Any], origin: dict[str, Any]) -> str:
+    """Write the ``meta`` tags that reference managers read, from the book's ``_config.yml``."""
+    tags = {
+        "title": settings.get("title"),
+        "author": settings.get("author"),
+        "publication_date": settings.get("copyright"),
+        "technical_report_number": f"Version {origin['version']}",
+        "public_url": origin["source"],
+        "pdf_url": "article.pdf",
+        "language": "en",
+    }
+    given = {name: html.escape(str(value)) for name, value in tags.items() if value}
+    return "".join(f'<meta name="citation_{n}" content="{text}">\n' for n, text in given.items())
 
 
 def _citation(address: str | None) -> str:

@@ -16,6 +16,7 @@ from compendium_book.chapters import Chapter
 
 LAST_CELL = "import compendium_book.building.kernel as _kernel; _kernel.finish(globals())"
 COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")  # The codes by which IPython colours a traceback.
+PROMPTS = {"code_prompt_hide": "Hide the answer", "code_prompt_show": "Show the answer"}
 ARGUMENTS = [
     *("-f", "{connection_file}"),
     "--IPKernelApp.capture_fd_output=False",
@@ -85,8 +86,12 @@ def as_page(chapter: Chapter, executed: list[Any], values: dict[str, Any]) -> An
             cell.outputs, cell.execution_count = result.outputs, result.execution_count
         if "parameters" in (tags := cell.metadata.get("tags", [])):
             cell.source = _with_values(cell.source, values)
-            if "remove-input" in tags or not chapter.declares:
+            if "remove-input" in tags:
                 tags.append("remove-cell")
+        if "answer" in tags:
+            cell.metadata["mystnb"] = PROMPTS
+        if "explanation" in tags and cell.cell_type == "markdown":  # It unfolds with the answer.
+            cell.source = f'<div class="explanation">\n\n{cell.source}\n\n</div>'
     notebook.metadata.pop("jupytext", None)
     notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     return _numbered(notebook, notebook.cells)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from compendium.errors import InputError
+from compendium.errors import InputError, check_choice
 from compendium.parallel import log, n_threads
 from compendium.runs.data import check_same, checksums_beside, checksums_of
 from compendium.runs.output import file_digest, write_file
@@ -18,7 +18,7 @@ from compendium_book.cache.code import code_digest
 from compendium_book.cache.fingerprint import fingerprint
 from compendium_book.cache.store import NOT_KEPT, Cache
 from compendium_book.chapters import Chapter
-from compendium_book.parameters import Parameters
+from compendium_book.parameters import Parameters, shareable
 
 RENDERING = "rendering"
 # Rough seconds from cold, beyond a chapter's start, for 6,000 interactions. These go first, in this
@@ -96,6 +96,8 @@ class Schedule:
     def run(self, progress: Progress) -> dict[str, Done]:
         """Run the chosen chapters that are not current. One not chosen is included if it is."""
         (self.work / "findings").mkdir()
+        for other in (name for chapter in self.chapters.values() for name in chapter.draws_on):
+            check_choice("chapter", other, self.chapters)
         self._name_the_edited()
         with ThreadPoolExecutor(progress.workers) as pool:
             try:
@@ -137,11 +139,15 @@ class Schedule:
         for name, result in done.items():
             chapter, read = self.chapters[name], self._reads(name)
             shown = [*chapter.defaults, *(other for other in changed if other in read)]
-            pages[name] = notebooks.as_page(chapter, result.cells, {n: read[n] for n in shown})
+            values = shareable({parameter: read[parameter] for parameter in shown})
+            pages[name] = notebooks.as_page(chapter, result.cells, values)
         return pages
 
     def _reads(self, name: str) -> dict[str, Any]:
-        return self.chapters[name].reads(self.parameters, self.chapters)
+        """Return the parameters that a chapter gets. Of one that is not ours, any may matter."""
+        values = self.parameters.as_dict()
+        read = self.chapters[name].reads(self.chapters) if self._is_shipped(name) else values
+        return {name: value for name, value in values.items() if name in read}
 
     def _is_shipped(self, name: str) -> bool:
         """Say whether a chapter, and each that it draws on, is ours. Others may read anything."""

@@ -18,7 +18,8 @@ from compendium.errors import ChapterError, InputError
 from compendium.runs.output import file_digest, write_file, writing
 from compendium.runs.provenance import built_by
 from compendium.sources import PACKAGE, SOURCES
-from compendium_book.building import guide
+from compendium.traffic.reading.files.text import as_text
+from compendium_book.building import guide, links
 from compendium_book.cache.code import code_digest
 from compendium_book.cache.fingerprint import fingerprint
 from compendium_book.chapters import Chapter
@@ -28,12 +29,17 @@ CONFIGURATION = ("_config.yml", "_toc.yml", "jupytext.toml")
 SPHINX_PAGES = {"search", "genindex", "modindex", "py-modindex", "prf-prf"}
 HOSTS = ("github.com", "gitlab.com", "bitbucket.org")  # The theme refuses to link to others.
 NO_SOURCE = "With the package installed, <code>compendium init</code> writes out this source."
+LICENCE_NOTE = (
+    "The urban and highway data, and pictures of them, are by the German Aerospace Center (DLR), "
+    'under <a href="https://creativecommons.org/licenses/by-nc-sa/4.0/">CC BY-NC-SA 4.0</a>: '
+    "not for commercial use."
+)
 # What one page can change on others: headings, labels, citations, and the objects of the API.
 SHARED = re.compile(
     rb"^#+ .*|^\(.*\)=|^ *:(?:label|name):.*|^\$\$ \(.*|^\.\. auto.*|\{cite.*?`.*?`", re.M
 )
 # Extensions copy these files last, so only a second rendering can put a checksum in their links.
-LATE_CHECKSUM = re.compile(rb'(_static/(?:mystnb|proof|mathjax)[^"?]*)\?v=[0-9a-f]+')
+LATE_CHECKSUM = re.compile(r'(_static/(?:mystnb|proof|mathjax)[^"?]*)\?v=[0-9a-f]+')
 
 
 def _book_files(sources: Path) -> list[Path]:
@@ -171,11 +177,15 @@ def _remove_old_outputs(html: Path) -> None:
             image.unlink()
 
 
-def stamp(html: Path, provenance: dict[str, Any]) -> None:
-    """Name the version and the commit on each page of a finished site."""
-    mark, words = guide.BUILT_BY.encode(), built_by(provenance).encode()
-    for page in html.rglob("*.html"):
-        write_file(LATE_CHECKSUM.sub(rb"\1", page.read_bytes().replace(mark, words)), page)
+def finish(html: Path, provenance: dict[str, Any], settings: dict[str, Any]) -> None:
+    """Give each page of a rendered site its version, its tags for citing, and its references."""
+    paths = {path.relative_to(html).as_posix(): path for path in html.rglob("*.html")}
+    pages = {name: path.read_bytes().decode() for name, path in paths.items()}
+    tags = guide.citation_tags(settings, provenance)
+    for name, page in links.with_references(pages).items():
+        page = page.replace(guide.BUILT_BY, built_by(provenance))
+        page = page.replace("</head>", f"{tags}</head>", 1)
+        write_file(LATE_CHECKSUM.sub(r"\1", page), html / name)
 
 
 def _inputs(sources: Path, pages: dict[str, Any]) -> dict[str, bytes]:
@@ -183,7 +193,10 @@ def _inputs(sources: Path, pages: dict[str, Any]) -> dict[str, bytes]:
     book, address = sources / "book", source_address(sources)
     files = {path.relative_to(book).as_posix(): path.read_bytes() for path in _book_files(sources)}
     files |= {n: (sources / n).read_bytes() for n in CONFIGURATION if (sources / n).exists()}
-    files |= {f"{name}.ipynb": nbformat.writes(page).encode() for name, page in pages.items()}
+    for name in [name for name in files if name.endswith(".md")]:
+        files[name] = links.for_the_site(as_text(files[name])[0]).encode()
+    for name, page in pages.items():  # Its cells, and any Markdown that they have computed.
+        files[f"{name}.ipynb"] = links.for_the_site(nbformat.writes(page)).encode()
     files["_config.yml"] = yaml.safe_dump(_with_origin(configuration(sources), address)).encode()
     files["matplotlibrc"] = b""  # It is found before the user's own.
     return files | guide.fragments(book, address)
@@ -193,7 +206,7 @@ def _with_origin(settings: dict[str, Any], address: str | None) -> dict[str, Any
     """Add a footer on the build and its source, and buttons if the theme knows the host."""
     html, repository = settings["html"], settings.pop("repository")
     where = f'Source: <a href="{address}">{address}</a>' if address else NO_SOURCE
-    footer = f"<p>Built by {guide.BUILT_BY}.</p><p>{where}</p>"
+    footer = f"<p>{LICENCE_NOTE}</p><p>Built by {guide.BUILT_BY}.</p><p>{where}</p>"
     html["extra_footer"] = html.get("extra_footer", "") + footer
     if address and urlparse(address).hostname in HOSTS:
         settings["repository"] = repository | {"url": address}

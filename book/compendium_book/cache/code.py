@@ -25,6 +25,7 @@ LOOKING_OUTSIDE = (
     *("compendium_book.building", "compendium_book.cache", "compendium_book.chapters"),
     *("compendium_book.explorer.markup", "compendium_book.figures", "compendium_book.lessons"),
     *("compendium_book.own", "compendium_book.page", "compendium_book.paper"),
+    *("compendium_book.first_cell", "compendium_book.results"),
 )
 
 

@@ -1,0 +1,85 @@
+"""Where a chapter's figures and tables are saved: for a build or a sweep, or in a given folder."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from compendium.parallel import log
+from compendium.runs.data import checksums_of
+from compendium.runs.output import Output, write_csv, write_file, write_json
+from compendium.runs.provenance import describe_run
+from compendium_book import first_cell
+from compendium_book.parameters import Parameters
+
+Files = Mapping[str, pd.DataFrame | str | bytes]
+CREDIT = (
+    "The urban and highway recordings are by the German Aerospace Center (DLR), Institute of "
+    "Transportation Systems (doi:10.5281/zenodo.14773161, doi:10.5281/zenodo.14012005). They, and "
+    "pictures of them, are under CC BY-NC-SA 4.0, which bars commercial use."
+)
+LICENCE_FILE = "DATA_LICENCE.txt"
+LICENCE = f"{CREDIT}\nhttps://creativecommons.org/licenses/by-nc-sa/4.0/\n"
+SAME_RUN = ("version", "commit", "parameters", "data_sha256")
+
+
+def place() -> str | None:
+    """Return the folder that a page's links lead to, or ``None`` if nothing is saved."""
+    if (gathered := os.environ.get("COMPENDIUM_RESULTS")) is not None:
+        return "results" if gathered else None
+    folder = first_cell.current()._results
+    return folder.as_posix() if folder else None
+
+
+def wants_pictures() -> bool:
+    """Say whether figures are rendered. A sweep keeps only their numbers."""
+    return not os.environ.get("COMPENDIUM_NUMBERS_ONLY")
+
+
+def credit() -> str:
+    """Say whose data the running notebook uses."""
+    data = first_cell.current()._parameters.to_show().get("data", "urban")
+    return CREDIT if data in ("urban", "highway") else f"Supplied data: {data}. {CREDIT}"
+
+
+def save(files: Files) -> None:
+    """Save results by file name, if the run has a place for them."""
+    if gathered := os.environ.get("COMPENDIUM_RESULTS"):
+        _write(files, Path(gathered))
+    elif files and (folder := place()):
+        _add(files, Path(folder), first_cell.current()._parameters)
+
+
+def _write(files: Files, folder: Path) -> None:
+    for name, content in files.items():
+        if isinstance(content, pd.DataFrame):
+            write_csv(content, folder / name)
+        else:
+            write_file(content, folder / name)
+
+
+def _add(files: Files, folder: Path, parameters: Parameters) -> None:
+    """Put files in a user's folder. Ours of another run go, so that run.json is true of all."""
+    output = Output(folder, "notebook")
+    output.check([*files, "run.json"])
+    with output.workspace() as work:
+        _write({**files, LICENCE_FILE: LICENCE}, work)
+        record = describe_run(parameters, checksums_of(parameters.data), work)
+        earlier = _earlier(folder / "run.json")
+        is_same = all(
+            earlier.get(name) == json.loads(json.dumps(record[name])) for name in SAME_RUN
+        )
+        if is_same:
+            record["results_sha256"] = earlier["results_sha256"] | record["results_sha256"]
+        write_json(record, work / "run.json")
+        for line in output.publish(work, adding=is_same):
+            log.warning(line)
+
+
+def _earlier(record: Path) -> dict:
+    try:
+        return dict(json.loads(record.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
