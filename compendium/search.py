@@ -20,9 +20,16 @@ ROWS, COLUMNS = 128, 16_384  # The distances that are held at once in the exact 
 
 
 def most_similar(
-    X: ArrayLike, query: ArrayLike, count: int = 5, *, separation_weight: float = 1.0
+    X: ArrayLike,
+    query: ArrayLike,
+    count: int = 5,
+    *,
+    separation_weight: float = 1.0,
+    ordered: bool = False,
 ) -> pd.DataFrame:
     """Find the ``count`` interactions of ``X`` that are nearest to the one ``query``.
+
+    ``separation_weight`` and ``ordered`` are as for :func:`distance`.
 
     Returns
     -------
@@ -33,18 +40,24 @@ def most_similar(
     array = as_interactions("X", X)
     query = as_set_of_one("query", query, like=array)
     count = check_integer("count", count, 1, len(array))
-    distances = distance_matrix(Space(array, None, separation_weight), array, query)[:, 0]
+    distances = distance_matrix(Space(array, None, separation_weight, ordered), array, query)[:, 0]
     positions = np.argsort(distances, kind="stable")[:count]
     return _table(X, positions, distances[positions])
 
 
 def rarest(
-    X: ArrayLike, count: int = 5, *, n_neighbours: int = 10, separation_weight: float = 1.0
+    X: ArrayLike,
+    count: int = 5,
+    *,
+    n_neighbours: int = 10,
+    separation_weight: float = 1.0,
+    ordered: bool = False,
 ) -> pd.DataFrame:
     """Find the ``count`` interactions of ``X`` that are farthest from their neighbours.
 
     Rarity is the distance to the ``n_neighbours``-th nearest other interaction. Keep that number
     well above 1: one odd vehicle appears in several pairs, which are each other's neighbours.
+    ``separation_weight`` and ``ordered`` are as for :func:`distance`.
 
     Returns
     -------
@@ -54,7 +67,7 @@ def rarest(
     array = as_interactions("X", X)
     count = check_integer("count", count, 1, len(array))
     n_neighbours = check_integer("n_neighbours", n_neighbours, 1, len(array) - 1)
-    space = Space(array, None, separation_weight)
+    space = Space(array, None, separation_weight, ordered)
     # Rarity within a subset is an upper bound. Only those with a high bound need the whole set.
     bounds = _upper_bounds(space, array, n_neighbours)
     order = np.argsort(-bounds, kind="stable")

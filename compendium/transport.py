@@ -27,6 +27,7 @@ def wasserstein(
     *,
     order: float = 2,
     separation_weight: float = 1.0,
+    ordered: bool = False,
 ) -> float:
     r"""Compute the exact Wasserstein distance between two weighted sets of interactions.
 
@@ -42,7 +43,7 @@ def wasserstein(
         Their masses, each scaled to sum to 1. They are equal by default.
     order
         The order :math:`r \ge 1`.
-    separation_weight
+    separation_weight, ordered
         As for :func:`distance`.
 
     Returns
@@ -59,7 +60,7 @@ def wasserstein(
         f"Transport between {len(X):,} and {len(Y):,} interactions",
         "Compare samples, or the sets' primitives.",
     )
-    distances = pairwise_distances(X, Y, separation_weight=separation_weight)
+    distances = pairwise_distances(X, Y, separation_weight=separation_weight, ordered=ordered)
     return optimal_plan(distances, a, b, order)[1]
 
 
@@ -139,6 +140,7 @@ def barycenter(
     masses: Sequence[ArrayLike | None] | None = None,
     shares: ArrayLike | None = None,
     separation_weight: float = 1.0,
+    ordered: bool = False,
     tol: float = 1e-6,
 ) -> Barycenter:
     """Move the atoms ``start`` to a local minimum of sum(shares_i * W2(atoms, sets_i)^2).
@@ -156,7 +158,7 @@ def barycenter(
         For each set, the masses of its members. They are equal by default.
     shares
         The weight of each set in the sum. They are equal by default.
-    separation_weight
+    separation_weight, ordered
         As for :func:`distance`.
     tol
         Stop when a round lowers the objective by less than this share. What it costs to reach
@@ -184,7 +186,7 @@ def barycenter(
     given = [None] * len(arrays) if masses is None else masses
     weights = [as_weights("masses", m, len(X)) for m, X in zip(given, arrays, strict=True)]
     shares = as_weights("shares", shares, len(arrays))
-    space = Space(start, separation_weight=separation_weight)
+    space = Space(start, separation_weight=separation_weight, ordered=ordered)
     pooled, atoms = space.centre(np.concatenate(arrays)), space.centre(start)
     is_far = ~is_ordinary(np.sqrt(space.norms(pooled).clip(min=0)))
     equal = np.full(len(atoms), 1 / len(atoms))

@@ -31,7 +31,11 @@ from compendium.errors import (
 from compendium.interactions import Interactions
 from compendium.metric import pairwise_distances
 from compendium.metric.distinct import count_distinct
-from compendium.metric.precomputed import distances_of, has_the_form_of_distances
+from compendium.metric.precomputed import (
+    distances_of,
+    has_the_form_of_distances,
+    is_symmetric_or_triangular,
+)
 from compendium.metric.space import Space, as_interactions, to_plane
 from compendium.parallel import log
 
@@ -50,17 +54,7 @@ def is_by_pairs(method: str, precomputed: np.ndarray) -> bool:
     if method == "kmedoids" or has_the_form_of_distances(precomputed):
         return True
     # Faulty distances must not pass for an embedding. They go on to be refused for their fault.
-    return method == "mds" and _is_symmetric_or_triangular(precomputed)
-
-
-def _is_symmetric_or_triangular(matrix: np.ndarray) -> bool:
-    """Whether a matrix is symmetric, as similarities are, or one triangle. No embedding is."""
-    n = len(matrix)
-    if matrix.shape != (n, n) or n < 3:  # The embedding of two points can be either.
-        return False
-    corner = matrix[:50, :50]  # It is enough to tell.
-    is_triangle = np.tril(corner).any() != np.triu(corner).any()
-    return bool(is_triangle or (corner.any() and np.allclose(corner, corner.T, atol=0)))
+    return method == "mds" and is_symmetric_or_triangular(precomputed)
 
 
 class InteractionClustering(
@@ -91,11 +85,11 @@ class InteractionClustering(
         The number of random starts, of which the cheapest is kept.
     max_iter
         The most iterations of one start, for ``"kmeans"`` and the geometric methods.
-    separation_weight
-        As for :func:`distance`. The two baselines use it only to predict and transform.
+    separation_weight, ordered
+        As for :func:`distance`. The two baselines use them only to predict and transform.
     swap
         Whether the geometric methods may reorder the agents when they align them. The printed
-        Algorithm 4 does not.
+        Algorithm 4 does not. With ``ordered`` they never do.
     centred
         Whether ``"coefficients"`` centres each interaction first. The paper does not.
     accumulated
@@ -151,6 +145,7 @@ class InteractionClustering(
     # An estimator that was pickled without these finds them here.
     tolerance: float = 3.0
     trim: float = 0.0
+    ordered: bool = False
     _trimmed: np.ndarray | None = None
     coverage_: pd.Series | None = None
     bound_hit_: bool = False
@@ -166,6 +161,7 @@ class InteractionClustering(
         n_init: int = 10,
         max_iter: int = 300,
         separation_weight: float = 1.0,
+        ordered: bool = False,
         swap: bool = True,
         centred: bool = False,
         accumulated: bool = False,
@@ -179,6 +175,7 @@ class InteractionClustering(
         self.n_init = n_init
         self.max_iter = max_iter
         self.separation_weight = separation_weight
+        self.ordered = ordered
         self.swap = swap
         self.centred = centred
         self.accumulated = accumulated
@@ -245,12 +242,16 @@ class InteractionClustering(
         """Whether each of the fitted interactions was left out by ``trim``."""
         return np.zeros(len(self.labels_), dtype=bool) if self._trimmed is None else self._trimmed
 
+    @property
+    def _metric(self) -> dict[str, Any]:
+        return {"separation_weight": self.separation_weight, "ordered": self.ordered}
+
     def _fit_with(self, k: int, X: np.ndarray, matrix: np.ndarray | None, seed: int) -> None:
         """Make ``k`` clusters, from the method's ``matrix`` if it has one."""
         n_init, self._trimmed = int(self.n_init), None
         if matrix is None:
             swap = self.method == "kmeans" or as_flag("swap", self.swap)
-            space = Space(X, None, self.separation_weight, swap)
+            space = Space(X, swap=swap, **self._metric)
             run = centroids.fit(
                 self.method, X, space, k, n_init, int(self.max_iter), seed, self.trim
             )
@@ -263,7 +264,7 @@ class InteractionClustering(
                     f"The features of {self.method!r} tell only {len(members)} kinds of "
                     f"interaction apart. The Procrustes distance splits them into {k} clusters."
                 )
-                labels, members = split_by_metric(X, labels, members, k, self.separation_weight)
+                labels, members = split_by_metric(X, labels, members, k, **self._metric)
             primitives = np.array(X[members], dtype=float)
         self.labels_, order = by_size(labels, k)
         self.primitives_ = primitives[order]
@@ -276,7 +277,7 @@ class InteractionClustering(
 
     def _distances(self, X: ArrayLike) -> np.ndarray:
         check_is_fitted(self)
-        return pairwise_distances(X, self.primitives_, separation_weight=self.separation_weight)
+        return pairwise_distances(X, self.primitives_, **self._metric)
 
     def _in_chunks(self, X: ArrayLike) -> Iterator[np.ndarray]:
         """Give the distances to the primitives for one chunk of ``X`` after another."""
@@ -289,14 +290,14 @@ class InteractionClustering(
         if isinstance(k, str):
             if k != "auto":
                 raise InputError(f"n_clusters must be a whole number or 'auto', not {k!r}.")
-            return range(1, count_distinct(X, MOST_CLUSTERS, self.separation_weight) + 1)
+            return range(1, count_distinct(X, MOST_CLUSTERS, **self._metric) + 1)
         k = check_integer("n_clusters", k, 1)
         if k > len(X):
             raise InputError(
                 f"There are more clusters ({k}) than interactions ({len(X)}). "
                 "Ask for fewer clusters."
             )
-        if (distinct := count_distinct(X, k, self.separation_weight)) < k:
+        if (distinct := count_distinct(X, k, **self._metric)) < k:
             raise InputError(
                 f"There are more clusters ({k}) than distinct interactions ({distinct}): the "
                 f"other {len(X) - distinct:,} are copies of those. Ask for fewer clusters."
@@ -308,7 +309,7 @@ class InteractionClustering(
         check_number("tolerance", self.tolerance, strict=True)
         for name in ("beta", "n_init", "max_iter"):
             check_integer(name, getattr(self, name), 1)
-        for name in ("swap", "centred", "accumulated"):
+        for name in ("ordered", "swap", "centred", "accumulated"):
             as_flag(name, getattr(self, name))
         check_trim(self.trim, self.method)
 
@@ -325,14 +326,14 @@ class InteractionClustering(
         if self.method in AVERAGING_METHODS:
             raise InputError(f"The method {self.method!r} takes nothing precomputed.")
         if self.method == "kmedoids":
-            return distances_of(X, values, self.separation_weight)
+            return distances_of(X, values, **self._metric)
         matrix = as_numbers("precomputed", values)
         if matrix.size == 0 or matrix.ndim != 2 or len(matrix) != len(X):
             raise InputError(f"precomputed has shape {matrix.shape}, for {len(X)} interactions.")
         if not is_by_pairs(self.method, matrix):
             return matrix
         if self.method == "mds":
-            return mds(distances_of(X, matrix, self.separation_weight), self.beta)
+            return mds(distances_of(X, matrix, **self._metric), self.beta)
         raise InputError(
             f"precomputed holds distances, but the method {self.method!r} needs a row of features "
             "for each interaction. The methods 'mds' and 'kmedoids' take distances."
@@ -346,5 +347,5 @@ class InteractionClustering(
             return coefficients(X, as_flag("centred", self.centred))
         if self.method == "dtw":
             return dtw_features(X, speed, self.accumulated).features
-        distances = pairwise_distances(X, separation_weight=self.separation_weight)
+        distances = pairwise_distances(X, **self._metric)
         return mds(distances, self.beta) if self.method == "mds" else distances

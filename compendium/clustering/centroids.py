@@ -56,7 +56,7 @@ def fit(
     chunks = first_approximation if method == "geometric1" else Chunks
 
     draft = _fewer_points(_fewer_members(X, k, rng))
-    draft_space = Space(draft, None, space.separation_weight, swap=len(space.orders) > 1)
+    draft_space = Space(draft, None, space.separation_weight, space.ordered)
     restart = functools.partial(_restart, solver, chunks(draft, draft_space), k, max_iter)
     runs = spread(restart, [(seed, number) for number in range(n_init)], method)
     best = min(runs, key=lambda run: run.costs[-1])

@@ -1,5 +1,7 @@
 """Partitions that have no empty cluster, and k-means on plain feature vectors."""
 
+from typing import Any
+
 import numpy as np
 
 from compendium.clustering.euclidean import kmeans
@@ -69,7 +71,7 @@ def _count_rows(centred: np.ndarray, ordinary: np.ndarray) -> int:
 
 
 def split_by_metric(
-    X: np.ndarray, labels: np.ndarray, primitives: np.ndarray, k: int, separation_weight: float
+    X: np.ndarray, labels: np.ndarray, primitives: np.ndarray, k: int, **metric: Any
 ) -> tuple[np.ndarray, np.ndarray]:
     """Split clusters until there are ``k``, for features that cannot tell so many apart.
 
@@ -78,10 +80,10 @@ def split_by_metric(
     """
     labels, chosen = labels.copy(), list(primitives)
     while len(chosen) < k:
-        to_primitives = pairwise_distances(X, X[chosen], separation_weight=separation_weight)
+        to_primitives = pairwise_distances(X, X[chosen], **metric)
         to_own = to_primitives[np.arange(len(X)), labels]
         farthest = int(to_own.argmax())
-        to_new = pairwise_distances(X, X[[farthest]], separation_weight=separation_weight)[:, 0]
+        to_new = pairwise_distances(X, X[[farthest]], **metric)[:, 0]
         is_nearer = to_new < to_own - min(SAME, to_own[farthest] / 2)  # A tie moves none.
         labels[(labels == labels[farthest]) & is_nearer] = len(chosen)
         chosen.append(farthest)

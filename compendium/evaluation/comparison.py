@@ -1,5 +1,7 @@
 """The paper's Table 1, for any clusterings of the same interactions."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -19,6 +21,7 @@ def compare(
     *,
     truth: ArrayLike | None = None,
     separation_weight: float = 1.0,
+    ordered: bool = False,
     precomputed: ArrayLike | None = None,
     centre: str = "typical",
 ) -> pd.DataFrame:
@@ -36,7 +39,7 @@ def compare(
         judged on all the interactions, and none gains by leaving the hard ones out.
     truth
         Each interaction's known class, if there is one.
-    separation_weight, precomputed, centre
+    separation_weight, ordered, precomputed, centre
         As for :func:`evaluate`. Other distances than those of ``X``, in its order, are refused.
 
     Returns
@@ -78,9 +81,9 @@ def compare(
     if isinstance(labels, pd.DataFrame) and not labels.columns.is_unique:
         twice = labels.columns[labels.columns.duplicated()][0]
         raise InputError(f"labels has two columns called {twice!r}. Give each method its own name.")
-    found = Clusters.of_each(X, labels, separation_weight, precomputed)
+    found = Clusters.of_each(X, labels, separation_weight, precomputed, ordered)
     if (D := next(iter(found.values())).D) is not None:
-        _refuse_other_distances(D, X, separation_weight)
+        _refuse_other_distances(D, X, separation_weight=separation_weight, ordered=ordered)
     rows = [_row(clusters, centre) for clusters in found.values()]
     table = pd.DataFrame(rows, pd.Index(list(found), name="method", tupleize_cols=False))
     if classes is not None:
@@ -88,15 +91,16 @@ def compare(
     return table
 
 
-def _refuse_other_distances(D: np.ndarray, X: np.ndarray, separation_weight: float) -> None:
+def _refuse_other_distances(D: np.ndarray, X: np.ndarray, **metric: Any) -> None:
     """Check a sample of ``D``. A table by any other distance could not stand beside the paper's."""
     rows = np.random.default_rng(0).permutation(len(X))[:SAMPLE]
-    true = pairwise_distances(X[rows], separation_weight=separation_weight)
+    true = pairwise_distances(X[rows], **metric)
     rounding = max(1e-3 * true.max(), 1e-3)  # m
     if np.abs(D[np.ix_(rows, rows)] - true).max() > rounding:
         raise InputError(
             "precomputed does not hold the distances of X. Is it squared, in another order, or "
-            "made with another separation_weight? Leave it out, or give pairwise_distances(X)."
+            "made with another separation_weight or ordered? Leave it out, or give "
+            "pairwise_distances(X)."
         )
 
 

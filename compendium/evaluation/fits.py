@@ -50,9 +50,13 @@ def settings_named(name: str, model: Any) -> dict[str, Any]:
     return {path: value for path, value in settings.items() if path.split("__")[-1] == name}
 
 
-def separation_weight_of(model: Any) -> float:
-    """Return the weight by which a model's fits are compared: its own, or else the paper's 1."""
-    return next(iter(settings_named("separation_weight", model).values()), 1.0)
+def metric_of(model: Any) -> dict[str, Any]:
+    """Return the options by which a model's fits are compared: its own, or else the paper's."""
+    papers = {"separation_weight": 1.0, "ordered": False}
+    return {
+        name: next(iter(settings_named(name, model).values()), default)
+        for name, default in papers.items()
+    }
 
 
 def reseeded(model: Any, rng: np.random.Generator) -> Any:
@@ -79,7 +83,7 @@ def labels_from(model: Any, X: np.ndarray | Interactions, precomputed: np.ndarra
 
 
 def summary_of(
-    model: Any, xy: np.ndarray, labels: Any, common: np.ndarray, weight: float, with_means: bool
+    model: Any, xy: np.ndarray, labels: Any, common: np.ndarray, with_means: bool, **metric: Any
 ) -> Fit:
     """Sum up a model that gave ``labels`` to ``xy``, of which the rows ``common`` are shared."""
     names, codes = as_codes(labels, len(xy), f"What {type(model).__name__}.fit_predict returned")
@@ -87,7 +91,7 @@ def summary_of(
     means = None
     if with_means or len(own) < len(names):
         clusters = (xy[codes == code] for code in range(len(names)))
-        means = np.stack([procrustes_mean(one, separation_weight=weight) for one in clusters])
+        means = np.stack([procrustes_mean(one, **metric) for one in clusters])
         # A cluster that has no primitive of its own takes its mean.
         own = {code: own.get(code, mean) for code, mean in enumerate(means)}
     return Fit(

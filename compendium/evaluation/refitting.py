@@ -29,6 +29,7 @@ def repeatability(
     precomputed: ArrayLike | None = None,
     order: float = 2,
     centre: str = "own",
+    ordered: bool | None = None,
 ) -> pd.DataFrame:
     """Fit ``model`` again with one thing changed, and say how far the result moves.
 
@@ -63,6 +64,9 @@ def repeatability(
     centre
         What stands for a cluster. ``"own"`` is the model's ``primitives_``, and the cluster's
         :func:`procrustes_mean` if it has none. ``"mean"`` is always that mean.
+    ordered
+        Whether moves are measured with the agents kept in their order, as for :func:`distance`.
+        By default that is the model's own ``ordered``, if it has one. The model is not changed.
 
     Returns
     -------
@@ -103,6 +107,7 @@ def repeatability(
         size=size,
         random_state=random_state,
         precomputed=precomputed,
+        ordered=ordered,
         with_means=centre == "mean",
     )
     return moves_of(repeats, order, centre)
@@ -112,9 +117,9 @@ def moves_of(repeats: Sequence[Repeat], order: float = 2, centre: str = "own") -
     """Measure the fits of :func:`fit_repeats`, and return the table of :func:`repeatability`."""
     rows = []
     for number, repeat in enumerate(repeats):
-        unrelated = move_between(*repeat.unrelated, order, centre, repeat.separation_weight)
+        unrelated = move_between(*repeat.unrelated, order, centre, **repeat.metric)
         for name, fit in repeat.varied.items():
-            move = move_between(repeat.base, fit, order, centre, repeat.separation_weight)
+            move = move_between(repeat.base, fit, order, centre, **repeat.metric)
             rows.append(
                 {
                     "repeat": number,
@@ -140,11 +145,11 @@ class Move(NamedTuple):
 
 
 def move_between(
-    one: Fit, other: Fit, order: float = 2, centre: str = "own", separation_weight: float = 1.0
+    one: Fit, other: Fit, order: float = 2, centre: str = "own", **metric: Any
 ) -> Move:
     """Compare two fits that share their common interactions."""
     first, second = _centres(one, centre), _centres(other, centre)
-    distances = pairwise_distances(first, second, separation_weight=separation_weight)
+    distances = pairwise_distances(first, second, **metric)
     left, right = linear_sum_assignment(distances)
     stays = np.minimum(one.weights[left], other.weights[right])
     return Move(

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 
 from compendium.clustering import InteractionClustering, is_by_pairs
-from compendium.errors import InputError, as_numbers, check_choice, check_integer
+from compendium.errors import InputError, as_flag, as_numbers, check_choice, check_integer
 from compendium.evaluation import fits
 from compendium.evaluation.fits import Fit
 from compendium.evaluation.resampling import N_BLOCKS, blocks_of
@@ -29,7 +29,7 @@ class Repeat(NamedTuple):
     base: Fit  # The model as given, on the first half.
     varied: dict[str, Fit]  # "seed", "traffic", and then each change.
     unrelated: tuple[Fit, Fit]  # Two clusterings whose primitives are members drawn at random.
-    separation_weight: float  # The model's, by which the fits are compared.
+    metric: dict[str, Any]  # The options of the distance by which the fits are compared.
 
 
 class _Traffic(NamedTuple):
@@ -69,6 +69,7 @@ def fit_repeats(
     size: int = 1000,
     random_state: int = 0,
     precomputed: ArrayLike | None = None,
+    ordered: bool | None = None,
     with_means: bool = True,
 ) -> list[Repeat]:
     """Make the fits that :func:`repeatability` compares, from the same arguments.
@@ -91,7 +92,10 @@ def fit_repeats(
             variants[name] = _with_settings(model, own, change)
         else:
             variants[name] = _Variant(model, _Traffic.of(f"changes[{name!r}]", change, X))
-    task = functools.partial(_repeat, variants, size, with_means, random_state)
+    metric = fits.metric_of(model)
+    if ordered is not None:
+        metric["ordered"] = as_flag("ordered", ordered)
+    task = functools.partial(_repeat, variants, metric, size, with_means, random_state)
     return spread(task, range(n_repeats), "refitting")
 
 
@@ -113,7 +117,7 @@ def _with_settings(model: Any, own: _Traffic, change: Mapping[str, Any]) -> _Var
         raise InputError(f"precomputed must have a row for each of {n:,} in X.")
     by_pairs = is_by_pairs(model.method, precomputed)
     if by_pairs:
-        distances_of(np.asarray(own.members), precomputed, model.separation_weight)
+        distances_of(np.asarray(own.members), precomputed, **fits.metric_of(model))
     return _Variant(model, own, precomputed, by_pairs)
 
 
@@ -135,12 +139,17 @@ class _Deal(NamedTuple):
 
 
 def _repeat(
-    variants: dict[str, _Variant], size: int, with_means: bool, seed: int, number: int
+    variants: dict[str, _Variant],
+    metric: dict[str, Any],
+    size: int,
+    with_means: bool,
+    seed: int,
+    number: int,
 ) -> Repeat:
     """Make every fit of one repeat. Only that of ``"traffic"`` takes the second half."""
     rng = np.random.default_rng((seed, number))
     unchanged = variants["seed"]
-    own, weight = unchanged.traffic, fits.separation_weight_of(unchanged.model)
+    own = unchanged.traffic
     deal = _Deal.of(own, size, rng)
 
     def fit(variant: _Variant, half: np.ndarray) -> Fit:
@@ -153,13 +162,13 @@ def _repeat(
         xy = np.array(members)  # A copy, since a model may scale its input in place.
         labels = fits.labels_from(model, members, precomputed)
         places_of_common = np.argsort(order)[len(rows) :]
-        return fits.summary_of(model, xy, labels, places_of_common, weight, with_means)
+        return fits.summary_of(model, xy, labels, places_of_common, with_means, **metric)
 
     def unrelated(k: int) -> Fit:
         """Cluster the interactions of the first fit by chance, as a yardstick."""
         rows = np.concatenate([deal.common, own.rows(deal.first, deal.most, deal.seed)])
         return _at_random(
-            np.asarray(own.members)[rows], len(deal.common), k, rng, weight, with_means
+            np.asarray(own.members)[rows], len(deal.common), k, rng, with_means, **metric
         )
 
     base = fit(unchanged, deal.first)
@@ -168,7 +177,7 @@ def _repeat(
         name: fit(variant, deal.second if name == "traffic" else deal.first)
         for name, variant in variants.items()
     }
-    return Repeat(base, varied, yardsticks, weight)
+    return Repeat(base, varied, yardsticks, metric)
 
 
 def _joined(one: np.ndarray | Interactions, other: np.ndarray | Interactions) -> Any:
@@ -188,14 +197,14 @@ def _part_for(variant: _Variant, rows: np.ndarray) -> np.ndarray | None:
 
 
 def _at_random(
-    xy: np.ndarray, n_common: int, k: int, rng: np.random.Generator, weight: float, with_means: bool
+    xy: np.ndarray, n_common: int, k: int, rng: np.random.Generator, with_means: bool, **metric: Any
 ) -> Fit:
     """Cluster around ``k`` members drawn at random. The first ``n_common`` are the shared ones."""
     primitives = rng.choice(xy, k, replace=False)
-    labels = pairwise_distances(xy, primitives, separation_weight=weight).argmin(axis=1)
+    labels = pairwise_distances(xy, primitives, **metric).argmin(axis=1)
     means = None
     if with_means:
         means = primitives.astype(float)  # A copy of another primitive has no members.
         for label in np.unique(labels):
-            means[label] = procrustes_mean(xy[labels == label], separation_weight=weight)
+            means[label] = procrustes_mean(xy[labels == label], **metric)
     return Fit(labels[:n_common], primitives, means, np.bincount(labels, minlength=k) / len(xy))

@@ -40,6 +40,7 @@ def choose_k(
     n_resamples: int = 10,
     random_state: int = 0,
     separation_weight: float = 1.0,
+    ordered: bool = False,
 ) -> Choice:
     """Suggest a number of clusters, by fitting ``kmeans`` to random halves. Ours, not the paper's.
 
@@ -53,7 +54,7 @@ def choose_k(
         nor are those above the number of distinct interactions.
     n_resamples
         The random splits of the data, and of a simulated null with no clusters.
-    random_state, separation_weight
+    random_state, separation_weight, ordered
         As for :class:`InteractionClustering`.
 
     Returns
@@ -76,12 +77,13 @@ def choose_k(
     check_integer("random_state", random_state, 0)
     if len(array) < 4 * N_BLOCKS:
         raise InputError(f"Choosing k needs {4 * N_BLOCKS} interactions, not {len(array)}.")
-    ks = _worth_trying(k_grid, array, separation_weight)
-    refits = refit_on_halves(array, blocks_of(X), ks, n_resamples, random_state, separation_weight)
+    metric: dict[str, Any] = {"separation_weight": separation_weight, "ordered": ordered}
+    ks = _worth_trying(k_grid, array, metric)
+    refits = refit_on_halves(array, blocks_of(X), ks, n_resamples, random_state, **metric)
     return Choice(suggest_k(refits), refits)
 
 
-def _worth_trying(k_grid: Sequence[int], X: np.ndarray, separation_weight: float) -> list[int]:
+def _worth_trying(k_grid: Sequence[int], X: np.ndarray, metric: dict[str, Any]) -> list[int]:
     """Keep the numbers of clusters that the set has enough interactions for."""
     if not isinstance(k_grid, Iterable):
         raise InputError(f"k_grid must be a list of numbers, such as [2, 3, 4], not {k_grid!r}.")
@@ -91,7 +93,7 @@ def _worth_trying(k_grid: Sequence[int], X: np.ndarray, separation_weight: float
     if not ks:
         raise InputError(f"k_grid needs a value from 2 to {most}, for this many.")
     reason = f"each cluster needs {LEAST_SIZE} interactions"
-    distinct = count_distinct(X, max(ks), separation_weight)
+    distinct = count_distinct(X, max(ks), **metric)
     if distinct < max(ks):
         reason = f"the interactions are all copies of just {distinct}"
         ks = [k for k in ks if k <= distinct]
@@ -116,11 +118,11 @@ def time_blocks(index: pd.DataFrame) -> np.ndarray:
 
 
 def without_clusters(
-    X: np.ndarray, rng: np.random.Generator, separation_weight: float = 1.0
+    X: np.ndarray, rng: np.random.Generator, separation_weight: float = 1.0, ordered: bool = False
 ) -> np.ndarray:
     """Simulate a null: one Gaussian, with the mean and covariance of ``X`` aligned to its mean."""
-    mean = procrustes_mean(X, separation_weight=separation_weight)
-    flat = align(X, mean, separation_weight=separation_weight).reshape(len(X), -1)
+    mean = procrustes_mean(X, separation_weight=separation_weight, ordered=ordered)
+    flat = align(X, mean, separation_weight=separation_weight, ordered=ordered).reshape(len(X), -1)
     variances, axes = np.linalg.eigh(np.cov(flat.T))
     # The symmetric root does not depend on the signs that the solver gives the axes.
     root = axes * np.sqrt(variances.clip(min=0)) @ axes.T
@@ -156,7 +158,7 @@ def refit_on_halves(
     k_grid: Sequence[int],
     n_resamples: int,
     seed: int,
-    separation_weight: float = 1.0,
+    **metric: Any,
 ) -> pd.DataFrame:
     """Split the ``blocks`` in two at random, fit k-means to each half, and compare the fits.
 
@@ -168,7 +170,7 @@ def refit_on_halves(
         raise InputError("Resampling needs at least two blocks of time.")
     nearby = np.subtract(X, X[:, :1, :1], dtype=float)  # Integers could wrap round.
     coarse = with_points(nearby, min(N_POINTS, X.shape[2]))
-    task = functools.partial(_refit, coarse, blocks, k_grid, seed, separation_weight)
+    task = functools.partial(_refit, coarse, blocks, k_grid, seed, metric)
     cases = [(source, number) for source in ("data", "null") for number in range(n_resamples)]
     return pd.concat(spread(task, cases, "resampling"), ignore_index=True)
 
@@ -178,7 +180,7 @@ def _refit(
     blocks: np.ndarray,
     k_grid: Sequence[int],
     seed: int,
-    weight: float,
+    metric: dict[str, Any],
     case: tuple[str, int],
 ) -> pd.DataFrame:
     """Return the rows of :func:`refit_on_halves` for one split of the data or of a null."""
@@ -186,19 +188,19 @@ def _refit(
     rng = np.random.default_rng((seed, number))
     half_of_the_blocks = rng.permutation(np.unique(blocks))[::2]
     first = np.isin(blocks, half_of_the_blocks)
-    X = X if source == "data" else without_clusters(X, rng, weight)
+    X = X if source == "data" else without_clusters(X, rng, **metric)
 
     def fit(half: np.ndarray, k: int) -> InteractionClustering:
-        k = count_distinct(half, k, weight)  # Among copies, a half can lack one of the originals.
+        k = count_distinct(half, k, **metric)  # Among copies, a half can lack one of the originals.
         seed = int(rng.integers(2**32))
-        model = InteractionClustering(k, "kmeans", seed, n_init=3, separation_weight=weight)
+        model = InteractionClustering(k, "kmeans", seed, n_init=3, **metric)
         return model.fit(half)
 
     rows = []
     for k in k_grid:
         one, two = fit(X[first], k), fit(X[~first], k)
         to_one, to_two = one.transform(X), two.transform(X)
-        between = pairwise_distances(one.primitives_, separation_weight=weight)
+        between = pairwise_distances(one.primitives_, **metric)
         measures = one.primitives_, two.primitives_, one.weights_, two.weights_
         rows.append(
             {
@@ -206,7 +208,7 @@ def _refit(
                 "resample": number,
                 "k": k,
                 "agreement": adjusted_rand_score(to_one.argmin(axis=1), to_two.argmin(axis=1)),
-                "w2": wasserstein(*measures, separation_weight=weight),
+                "w2": wasserstein(*measures, **metric),
                 "crowding": crowding(to_one[~first], between),
             }
         )

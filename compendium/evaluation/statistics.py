@@ -26,6 +26,7 @@ def evaluate(
     *,
     centre: str = "typical",
     separation_weight: float = 1.0,
+    ordered: bool = False,
     precomputed: ArrayLike | None = None,
 ) -> pd.DataFrame:
     """Measure each cluster, as the paper's Table 1 and Figure 1 do.
@@ -39,7 +40,7 @@ def evaluate(
     centre
         ``"typical"`` is the member of least total squared distance to its cluster: the medoid.
         ``"mean"`` is the cluster's :func:`procrustes_mean`.
-    separation_weight
+    separation_weight, ordered
         As for :func:`distance`.
     precomputed
         ``pairwise_distances(X)``, if you have it. Without it, no n × n matrix is held.
@@ -64,7 +65,7 @@ def evaluate(
     0           3        0.93    1.33   648.00
     1           1        0.00    0.00   649.33
     """
-    return Clusters.of(X, labels, separation_weight, precomputed).table(centre)
+    return Clusters.of(X, labels, separation_weight, precomputed, ordered).table(centre)
 
 
 def _moments(values: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -79,6 +80,7 @@ def stability_statistic(
     labels: ArrayLike,
     *,
     separation_weight: float = 1.0,
+    ordered: bool = False,
     precomputed: ArrayLike | None = None,
 ) -> pd.DataFrame:
     r"""Compute the statistic that the paper's Figures 4 and 5 follow over its settings.
@@ -95,7 +97,7 @@ def stability_statistic(
 
     Parameters
     ----------
-    X, separation_weight, precomputed
+    X, separation_weight, ordered, precomputed
         As for :func:`evaluate`.
     labels
         One labelling ``(n,)``, or several ``(m, n)``.
@@ -114,11 +116,14 @@ def stability_statistic(
     """
     X = as_interactions("X", X)
     labelings = [as_codes(row, len(X))[1] for row in np.atleast_2d(_as_labels(labels))]
-    if (D := _as_matrix(precomputed, X, separation_weight)) is not None:
+    if (D := _as_matrix(precomputed, X, separation_weight, ordered)) is not None:
         return pair_costs(D, labelings)
     blocks = (
         pairwise_distances(
-            X[top : top + ROWS], X[: top + ROWS], separation_weight=separation_weight
+            X[top : top + ROWS],
+            X[: top + ROWS],
+            separation_weight=separation_weight,
+            ordered=ordered,
         )
         for top in range(0, len(X), ROWS)
     )
@@ -158,8 +163,10 @@ def _as_labels(labels: ArrayLike) -> np.ndarray:
     return np.array(labels, dtype=object) if array.dtype.kind == "U" else array
 
 
-def _as_matrix(precomputed: ArrayLike | None, X: np.ndarray, weight: float) -> np.ndarray | None:
-    return None if precomputed is None else distances_of(X, precomputed, weight)
+def _as_matrix(
+    precomputed: ArrayLike | None, X: np.ndarray, weight: float, ordered: bool
+) -> np.ndarray | None:
+    return None if precomputed is None else distances_of(X, precomputed, weight, ordered)
 
 
 @kernel
@@ -187,43 +194,50 @@ class Clusters(NamedTuple):
     largest: float  # The largest distance between two interactions.
     separation_weight: float
     D: np.ndarray | None  # (n, n) the distances, if the caller gave them
+    ordered: bool
 
     @classmethod
-    def of(cls, X: ArrayLike, labels: ArrayLike, weight: float, precomputed: Any) -> "Clusters":
+    def of(
+        cls, X: ArrayLike, labels: ArrayLike, weight: float, precomputed: Any, ordered: bool = False
+    ) -> "Clusters":
         """Sum the distances for one labelling."""
-        return cls.of_each(X, {"": labels}, weight, precomputed)[""]
+        return cls.of_each(X, {"": labels}, weight, precomputed, ordered)[""]
 
     @classmethod
     def of_each(
-        cls, X: ArrayLike, labels: Labels, weight: float, precomputed: Any
+        cls, X: ArrayLike, labels: Labels, weight: float, precomputed: Any, ordered: bool = False
     ) -> dict[Any, "Clusters"]:
         """Check a caller's input, and sum the distances for each of several labellings."""
         X = as_interactions("X", X)
-        return cls.summed(X, labels, weight, _as_matrix(precomputed, X, weight))
+        return cls.summed(X, labels, weight, _as_matrix(precomputed, X, weight, ordered), ordered)
 
     @classmethod
     def summed(
-        cls, X: np.ndarray, labels: Labels, weight: float, D: np.ndarray | None
+        cls,
+        X: np.ndarray,
+        labels: Labels,
+        weight: float,
+        D: np.ndarray | None,
+        ordered: bool = False,
     ) -> dict[Any, "Clusters"]:
         """Do so in one pass over all pairs. ``X`` and its distances ``D`` are taken on trust."""
         coded = {
             method: as_codes(column, len(X), "labels" if method == "" else f"labels[{method!r}]")
             for method, column in as_labelings(labels).items()
         }
+        metric: dict[str, Any] = {"separation_weight": weight, "ordered": ordered}
         largest = 0.0
         # For each method, the (k, n) sums of d and of d^2.
         totals = {method: np.zeros((2, len(names), len(X))) for method, (names, _) in coded.items()}
         for top in range(0, len(X), ROWS):
             rows = slice(top, top + ROWS)
-            part = (
-                pairwise_distances(X[rows], X, separation_weight=weight) if D is None else D[rows]
-            )
+            part = pairwise_distances(X[rows], X, **metric) if D is None else D[rows]
             part = np.ascontiguousarray(part, dtype=float)
             largest = max(largest, float(part.max()))
             for method, (_, codes) in coded.items():
                 _add_by_cluster(part, codes[rows], *totals[method])
         return {
-            method: cls(X, *coded[method], sums.T, squares.T, largest, weight, D)
+            method: cls(X, *coded[method], sums.T, squares.T, largest, weight, D, ordered)
             for method, (sums, squares) in totals.items()
         }
 
@@ -274,7 +288,10 @@ class Clusters(NamedTuple):
     def to_centres(self, centre: str) -> np.ndarray:
         """Return the ``(n, k)`` distances in metres to each cluster's medoid, or to its mean."""
         check_choice("centre", centre, CENTRES)
-        metric: dict[str, Any] = {"separation_weight": self.separation_weight}
+        metric: dict[str, Any] = {
+            "separation_weight": self.separation_weight,
+            "ordered": self.ordered,
+        }
         if centre == "typical":
             medoids = np.concatenate(self.typical(1))
             if self.D is not None:

@@ -47,6 +47,7 @@ def wasserstein_test(
     n_resamples: int = 999,
     random_state: int = 0,
     separation_weight: float = 1.0,
+    ordered: bool = False,
 ) -> Difference:
     """Test whether two sites or periods differ in their mix of interactions.
 
@@ -68,7 +69,7 @@ def wasserstein_test(
         The number of common primitives, or fewer if the sets have fewer distinct interactions.
     n_resamples
         The number of random deals. If no more are possible, each is made once.
-    random_state, separation_weight
+    random_state, separation_weight, ordered
         As for :class:`InteractionClustering`.
 
     Returns
@@ -101,18 +102,17 @@ def wasserstein_test(
     second = as_interactions("Y", Y, like=first)
     blocks = _blocks_of(X, Y) if groups is None else _as_blocks(groups, len(first), len(second))
     both = np.concatenate([first, second])
-    k = count_distinct(both, check_integer("n_clusters", n_clusters, 2), separation_weight)
+    metric: dict[str, Any] = {"separation_weight": separation_weight, "ordered": ordered}
+    k = count_distinct(both, check_integer("n_clusters", n_clusters, 2), **metric)
     # Any fair summary of the two serves, so one start is enough.
-    model = InteractionClustering(
-        k, "kmeans", random_state, n_init=1, separation_weight=separation_weight
-    ).fit(both)
+    model = InteractionClustering(k, "kmeans", random_state, n_init=1, **metric).fit(both)
     found = difference_in_shares(
         model.primitives_,
         (model.labels_[: len(first)], model.labels_[len(first) :]),
         blocks,
         n_resamples=n_resamples,
         random_state=random_state,
-        separation_weight=separation_weight,
+        **metric,
     )
     if found.least_pvalue >= LEVEL:
         log.warning(
@@ -144,10 +144,11 @@ def difference_in_shares(
     n_resamples: int = 999,
     random_state: int = 0,
     separation_weight: float = 1.0,
+    ordered: bool = False,
 ) -> Difference:
     """Run the test on given ``primitives``, from each side's ``labels`` (from 0) and ``blocks``."""
     n_resamples = check_integer("n_resamples", n_resamples, round(1 / LEVEL))
-    distances = pairwise_distances(primitives, separation_weight=separation_weight)
+    distances = pairwise_distances(primitives, separation_weight=separation_weight, ordered=ordered)
     x, y = (_counts(*side, len(primitives)) for side in zip(labels, blocks, strict=True))
     counts, n_possible = np.concatenate([x, y]), math.comb(len(x) + len(y), len(x))
     is_exact = n_possible <= n_resamples

@@ -11,7 +11,12 @@ __all__ = ["align", "distance", "pairwise_distances"]
 
 
 def distance(
-    a: ArrayLike, b: ArrayLike, *, weights: ArrayLike | None = None, separation_weight: float = 1.0
+    a: ArrayLike,
+    b: ArrayLike,
+    *,
+    weights: ArrayLike | None = None,
+    separation_weight: float = 1.0,
+    ordered: bool = False,
 ) -> float:
     r"""Measure how much two interactions differ, wherever they took place.
 
@@ -34,6 +39,9 @@ def distance(
         The factor on each agent's mean offset from the common centre. The paper's metric has 1.
         Lower it to compare motion more and spacing less. At 0, spacing is ignored, and different
         interactions can be at distance 0.
+    ordered
+        Whether the agents have roles, as a pedestrian and a car do. The first is then compared
+        only with the first, and so on. List them in the same order in every interaction.
 
     Returns
     -------
@@ -49,7 +57,9 @@ def distance(
     """
     first = as_set_of_one("a", a)
     second = as_set_of_one("b", b, like=first)
-    return float(distance_matrix(Space(first, weights, separation_weight), first, second)[0, 0])
+    return float(
+        distance_matrix(Space(first, weights, separation_weight, ordered), first, second)[0, 0]
+    )
 
 
 def pairwise_distances(
@@ -58,6 +68,7 @@ def pairwise_distances(
     *,
     weights: ArrayLike | None = None,
     separation_weight: float = 1.0,
+    ordered: bool = False,
 ) -> np.ndarray:
     """Compute the :func:`distance` between every interaction of ``X`` and every one of ``Y``.
 
@@ -66,7 +77,7 @@ def pairwise_distances(
     X, Y
         Sets of shape ``(n, agents, points, 2)`` and ``(m, agents, points, 2)``, or
         :class:`Interactions`. Without ``Y``, ``X`` is compared with itself in half the time.
-    weights, separation_weight
+    weights, separation_weight, ordered
         As for :func:`distance`.
 
     Returns
@@ -76,7 +87,7 @@ def pairwise_distances(
     """
     X = as_interactions("X", X)
     Y = None if Y is None else as_interactions("Y", Y, like=X)
-    return distance_matrix(Space(X, weights, separation_weight), X, Y)
+    return distance_matrix(Space(X, weights, separation_weight, ordered), X, Y)
 
 
 def align(
@@ -85,6 +96,7 @@ def align(
     *,
     weights: ArrayLike | None = None,
     separation_weight: float = 1.0,
+    ordered: bool = False,
     swap: bool = True,
 ) -> np.ndarray:
     """Move, turn and reorder ``x`` to lie as close to ``reference`` as it can (Algorithm 4).
@@ -95,10 +107,10 @@ def align(
         One interaction ``(agents, points, 2)``, or a set of them.
     reference
         One interaction, which stays where it is.
-    weights, separation_weight
+    weights, separation_weight, ordered
         As for :func:`distance`.
     swap
-        Whether the agents may be reordered, as in the metric. The printed algorithm does not.
+        ``False`` gives the printed algorithm, which keeps the agents' order, as ``ordered`` does.
 
     Returns
     -------
@@ -108,6 +120,6 @@ def align(
     reference = as_set_of_one("reference", reference)
     x = as_numbers("x", x)
     X = (as_interactions if x.ndim == 4 else as_set_of_one)("x", x, like=reference)
-    space = Space(X, weights, separation_weight, swap)
+    space = Space(X, weights, separation_weight, ordered, swap=swap)
     aligned = to_plane(space.align(space.centre(X), space.centre(reference)))
     return (aligned + space.middle(reference)).reshape(x.shape)

@@ -15,10 +15,17 @@ def count_distinct_in(D: np.ndarray) -> int:
     return int(is_the_first_of_its_kind.sum())
 
 
-def count_distinct(X: np.ndarray, most: int, separation_weight: float = 1.0) -> int:
+def count_distinct(
+    X: np.ndarray, most: int, separation_weight: float = 1.0, ordered: bool = False
+) -> int:
     """Count the distinct interactions of a set with no n × n matrix, and stop at ``most``."""
     first = X[: min(2 * most + 20, 2000)]  # A few more than needed usually settle it.
-    if count_distinct_in(pairwise_distances(first, separation_weight=separation_weight)) >= most:
+    if (
+        count_distinct_in(
+            pairwise_distances(first, separation_weight=separation_weight, ordered=ordered)
+        )
+        >= most
+    ):
         return most
     # Count the one that is farthest from all those counted, until only their twins are left.
     to_nearest = np.full(len(X), np.inf)  # From each interaction to those counted so far.
@@ -26,6 +33,8 @@ def count_distinct(X: np.ndarray, most: int, separation_weight: float = 1.0) -> 
         if to_nearest.max() <= SAME:
             return count
         farthest = X[[to_nearest.argmax()]]
-        to_farthest = pairwise_distances(X, farthest, separation_weight=separation_weight)
+        to_farthest = pairwise_distances(
+            X, farthest, separation_weight=separation_weight, ordered=ordered
+        )
         np.minimum(to_nearest, to_farthest[:, 0], out=to_nearest)
     return most

@@ -6,6 +6,7 @@ negates e, so with A = <s, s'> and B = <e, e'>
     d^2 = |z|^2 + |z'|^2 - 2 max(|A + B|, |A - B|).
 
 More agents need the product of every agent with every other, and a search over their orders.
+Agents that keep their order need only <z, z'>.
 The products are in float64, as float32 loses the distances between near twins.
 """
 
@@ -35,8 +36,8 @@ def _tile(space: Space, X: np.ndarray, *, as_columns: bool) -> Tile:
     """Prepare some interactions to give the rows of a block, or else its columns."""
     z = space.centre(X)
     norms, z = space.norms(z), space.weigh(z)
-    if z.shape[1] > 2:
-        flat = z.reshape(-1, z.shape[2])
+    if space.ordered or z.shape[1] > 2:
+        flat = z.reshape(len(z), -1) if space.ordered else z.reshape(-1, z.shape[2])
         return Tile(z, norms, flat.conj().T if as_columns else flat)
     if as_columns:
         return Tile(z, norms, _real_factors(z, -1.0).swapaxes(1, 2))
@@ -142,7 +143,9 @@ def _to_distances(
 
 def _block(space: Space, rows: Tile, columns: Tile) -> np.ndarray:
     products = rows.factor @ columns.factor
-    if (agents := rows.z.shape[1]) == 2:
+    if space.ordered:
+        block = products.real**2 + products.imag**2
+    elif (agents := rows.z.shape[1]) == 2:
         block = _overlaps_of_two(products)
     else:
         block = _overlaps_of_many(products.reshape(len(rows.z), agents, -1, agents), space.orders)

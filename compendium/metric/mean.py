@@ -13,12 +13,17 @@ STARTS = 32
 
 
 def procrustes_mean(
-    X: ArrayLike, masses: ArrayLike | None = None, *, separation_weight: float = 1.0
+    X: ArrayLike,
+    masses: ArrayLike | None = None,
+    *,
+    separation_weight: float = 1.0,
+    ordered: bool = False,
 ) -> np.ndarray:
     """Return a centred interaction ``(agents, points, 2)`` that minimises sum(masses * d^2).
 
     It alternates between aligning the set to the mean and averaging it. Neither step raises the
     sum, so the result is a local minimum. The start is the best of a few members.
+    ``separation_weight`` and ``ordered`` are as for :func:`distance`.
 
     Examples
     --------
@@ -30,7 +35,7 @@ def procrustes_mean(
     """
     X = as_interactions("X", X)
     masses = as_weights("masses", masses, len(X))
-    space = Space(X, separation_weight=separation_weight)
+    space = Space(X, separation_weight=separation_weight, ordered=ordered)
     starts = X[:: math.ceil(len(X) / STARTS)]
     best = np.argmin(masses @ distance_matrix(space, X, starts) ** 2)
     z = space.centre(X)

@@ -28,13 +28,15 @@ def as_distances(name: str, values: ArrayLike) -> np.ndarray:
     return D
 
 
-def distances_of(X: np.ndarray, precomputed: ArrayLike, separation_weight: float) -> np.ndarray:
+def distances_of(
+    X: np.ndarray, precomputed: ArrayLike, separation_weight: float, ordered: bool = False
+) -> np.ndarray:
     """Check ``precomputed`` as the distances among the interactions ``X``, and return it."""
     D = as_array("precomputed", precomputed)
     if D.shape != (len(X), len(X)):
         raise InputError(f"precomputed has shape {D.shape}, for {len(X):,} interactions. {HOW}")
     _refuse_faults("precomputed", D)
-    if _runs_against_the_metric(D, X, separation_weight):
+    if _runs_against_the_metric(D, X, separation_weight, ordered):
         raise InputError(
             "precomputed must hold distances, but it is largest for the interactions that are most "
             f"alike, as similarities are. {HOW}"
@@ -46,6 +48,16 @@ def has_the_form_of_distances(matrix: np.ndarray) -> bool:
     """Whether a matrix of numbers is one of distances, and so not one of features."""
     is_square = matrix.ndim == 2 and matrix.shape[0] == matrix.shape[1]
     return is_square and bool(matrix.any()) and _is_sound(matrix)
+
+
+def is_symmetric_or_triangular(matrix: np.ndarray) -> bool:
+    """Whether a matrix is symmetric, as similarities are, or one triangle. No embedding is."""
+    n = len(matrix)
+    if matrix.shape != (n, n) or n < 3:  # The embedding of two points can be either.
+        return False
+    corner = matrix[:50, :50]  # It is enough to tell.
+    is_triangle = np.tril(corner).any() != np.triu(corner).any()
+    return bool(is_triangle or (corner.any() and np.allclose(corner, corner.T, atol=0)))
 
 
 def _refuse_faults(name: str, D: np.ndarray) -> None:
@@ -110,14 +122,16 @@ def _count_in_row(row: np.ndarray, mirrored: np.ndarray, slack: float) -> int:
     return count
 
 
-def _runs_against_the_metric(D: np.ndarray, X: np.ndarray, separation_weight: float) -> bool:
+def _runs_against_the_metric(
+    D: np.ndarray, X: np.ndarray, separation_weight: float, ordered: bool
+) -> bool:
     """Whether ``D`` falls as the true distances rise. Similarities may have a diagonal of 0 too."""
     if len(X) < LEAST_SAMPLE:
         return False
     rows = np.random.default_rng(0).permutation(len(X))[:SAMPLE]
     pairs = np.triu_indices(len(rows), 1)
     given = D[np.ix_(rows, rows)][pairs]
-    true = pairwise_distances(X[rows], separation_weight=separation_weight)[pairs]
+    true = pairwise_distances(X[rows], separation_weight=separation_weight, ordered=ordered)[pairs]
     # Ranks, as a similarity may be any falling function of the distance.
     ranks = [np.searchsorted(np.sort(values), values) for values in (given, true)]
     if not all(rank.any() for rank in ranks):

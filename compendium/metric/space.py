@@ -100,8 +100,10 @@ class Space:
         The measure mu over the points.
     separation_weight
         The factor on each agent's mean offset from the common centre.
+    ordered
+        Whether the agents keep their order.
     swap
-        Whether the agents may be reordered.
+        ``False`` keeps it too, for an alignment as the paper prints it.
     """
 
     def __init__(
@@ -109,13 +111,16 @@ class Space:
         X: np.ndarray,
         weights: ArrayLike | None = None,
         separation_weight: float = 1.0,
+        ordered: bool = False,
+        *,
         swap: bool = True,
     ) -> None:
         check_number("separation_weight", separation_weight)
         self.mu = as_weights("weights", weights, X.shape[2])
         self.separation_weight = float(separation_weight)
+        self.ordered = as_flag("ordered", ordered) | (not as_flag("swap", swap))
         orders = list(itertools.permutations(range(X.shape[1])))
-        self.orders = np.array(orders if as_flag("swap", swap) else orders[:1])
+        self.orders = np.array(orders[:1] if self.ordered else orders)
 
     def middle(self, X: np.ndarray) -> np.ndarray:
         """Return the centres ``(n, 2)`` of interactions."""

@@ -64,14 +64,14 @@ def test_beside_a_far_row_the_others_are_told_apart_down_to_rounding(apart, kind
 
 def test_the_farthest_interaction_splits_its_own_cluster_and_a_tie_moves_none():
     X, labels = parked([10, 20, 21, 30, 33, 50]), np.array([0, 0, 0, 0, 1, 1])
-    split, primitives = split_by_metric(X, labels, np.array([0, 5]), 3, 1)
+    split, primitives = split_by_metric(X, labels, np.array([0, 5]), 3)
     assert split.tolist() == [0, 0, 2, 2, 1, 1] and primitives.tolist() == [0, 5, 3]
-    split, primitives = split_by_metric(X, labels, np.array([0, 5]), 4, 1)
+    split, primitives = split_by_metric(X, labels, np.array([0, 5]), 4)
     assert split.tolist() == [0, 0, 2, 2, 3, 1] and labels.tolist() == [0, 0, 0, 0, 1, 1]
 
 
 def test_a_near_copy_can_still_be_split_off():
-    labels, _ = split_by_metric(parked([1, 1 + 1e-6]), np.zeros(2, int), np.array([0]), 2, 1)
+    labels, _ = split_by_metric(parked([1, 1 + 1e-6]), np.zeros(2, int), np.array([0]), 2)
     assert labels.tolist() == [0, 1]
 
 

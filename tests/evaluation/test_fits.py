@@ -34,7 +34,7 @@ def gaps_of(shapes):
 def summary(labels, primitives, with_means=False):
     model = SimpleNamespace(primitives_=primitives and parked(primitives))
     first, second = labels
-    return fits.summary_of(model, X, [first] * 2 + [second] * 3, np.array([4, 0]), 1, with_means)
+    return fits.summary_of(model, X, [first] * 2 + [second] * 3, np.array([4, 0]), with_means)
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_a_row_compares_the_base_with_a_change_and_the_yardsticks_with_each_othe
         return fits.Fit(np.array(labels), np.sqrt(2) * parked([gap]), None, np.ones(1))
 
     paired, crossed = [0, 0, 1, 1], [0, 1, 0, 1]
-    repeat = Repeat(fit(1, paired), {"a": fit(4, paired)}, (fit(10, paired), fit(17, crossed)), 1)
+    repeat = Repeat(fit(1, paired), {"a": fit(4, paired)}, (fit(10, paired), fit(17, crossed)), {})
     _, row = moves_of([repeat, repeat]).values.tolist()
     assert row[:2] == [1, "a"] and row[2:] == pytest.approx([1, 3, -0.5, 7, 3, 0])
 
