@@ -6,20 +6,29 @@ parts:
     chapters:
       - file: method
       - file: tutorial
-      - file: report
       - file: explorer
       - file: notation
   - caption: The paper
     chapters:
       - file: metric
-      - file: segmentation
-      - file: hdphmm
+        title: "§2 A distance between interactions"
+      - file: transport
+        title: "§3 Distributions of primitives"
       - file: clustering
+        title: "§3.2 Five ways to cluster"
+      - file: segmentation
+        title: "§4.1 From tracks to interactions"
+      - file: hdphmm
+        title: "§4.1 Segmentation by a sticky HDP-HMM"
       - file: quality
+        title: "§4.2 How good are the clusters?"
+      - file: stability
+        title: "§4.3 How stable are the clusters?"
+  - caption: Testing the paper
+    chapters:
+      - file: report
       - file: audit
       - file: causes
-      - file: transport
-      - file: stability
       - file: repeatability
       - file: corrections
   - caption: Beyond the paper (ours)

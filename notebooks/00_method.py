@@ -229,15 +229,17 @@ crossings = conflicts[conflicts.index["relation"] == "crossing"]
 closest = crossings.index["pet"].argmin()  # The least time between the two.
 print(f"{len(conflicts)} conflicts, of which {len(crossings)} are crossings")
 
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
+# The same two vehicles' segment, at the moment when the first gets there.
 case = crossings.index.iloc[closest]
 both = {case["track_1"], case["track_2"]}
 theirs = extract_interactions([e for e in encounters if set(e.tracks) == both])
 during = theirs[theirs.index["end"] >= case["time"]][0]
-if theirs.index["track_1"].iloc[0] != case["track_1"]:
-    during = during[::-1]  # Each vehicle keeps its kind of line in both panels.
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+# Each vehicle keeps its kind of line in both panels.
+order = 1 if theirs.index["track_1"].iloc[0] == case["track_1"] else -1
 page.figure(
-    lessons.segment_and_conflict(tracks, during, crossings[closest]),
+    lessons.segment_and_conflict(tracks, during[::order], crossings[closest]),
     "method_conflict",
     f"""Figure L8: Two other vehicles, cut in both ways. They pass one place {case["pet"]:.1f} s apart.
     Left: the segment in which the first of them gets there. Right: their conflict. The one that

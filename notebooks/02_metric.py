@@ -53,7 +53,7 @@ page.banner(given)
 # ## Lay one on the other
 #
 # Draw each interaction on tracing paper. Slide and turn one sheet over the other until the paths agree
-# as well as they can, and measure what is left. The [next chapter](03_segmentation.py) says how a
+# as well as they can, and measure what is left. A [later chapter](03_segmentation.py) says how a
 # recording is cut into such interactions.
 #
 # For a clear picture we take the one whose vehicles score highest for being fast, close together and at
@@ -140,25 +140,18 @@ copies = {
 apart = {name: distance(scene, copy) for name, copy in copies.items()}
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
+titled = {
+    f"{name}: d = {apart[name]:.1f} m": [scene, copies[name]] for name in copies
+}
 page.figure(
-    plots.gallery(
-        {
-            f"{name}: d = {apart[name]:.1f} m": [scene, copy]
-            for name, copy in copies.items()
-        },
-        legend=["Scene", "Changed copy"],
-    ),
+    plots.gallery(titled, legend=["Scene", "Changed copy"]),
     "invariance",
     f"Figure M2: A simulated interaction and six changed copies, with their distances. {page.KEY}",
     pd.Series(apart).round(6).rename_axis("change").to_frame("distance"),
 )
 
-free = [name.lower() for name, metres in apart.items() if metres < 1e-6]
-page.say(
-    f"The {page.listed(free)} copies are at distance 0, as they are motions of the scene."
-)
-
 # %% [markdown]
+# The shifted, turned and swapped copies are motions of the scene, so they are at distance 0.
 # The other changes matter, as they should: a mirror turns a left turn into a right turn, and a larger
 # copy is faster and farther apart. One thing is lost *before* the distance is taken. Every interaction
 # is resampled to the same number of points, so two that cover the same paths in different times look
@@ -169,14 +162,11 @@ page.say(
 # Clustering and transport lean on $d$ behaving as distances do. It must be the same in both directions,
 # and no detour through a third interaction may be shorter than the direct way.
 #
-# :::{admonition} Proposition 2.1
-# :class: statement
-# Suppose that $\rho$ is a metric, and that no motion changes it: $\rho(Tf, Tg) = \rho(f, g)$. Then
-# $d$ is a metric on the classes of interactions that are at distance 0 from each other.
-# :::
+# > **Proposition 2.1.**
+# > Suppose that $\rho$ is a metric, and that no motion changes it: $\rho(Tf, Tg) = \rho(f, g)$. Then
+# > $d$ is a metric on the classes of interactions that are at distance 0 from each other.
 #
-# :::{prf:proof}
-# For symmetry, apply $T^{-1}$ to both arguments: $\rho(f, Tg) = \rho(g, T^{-1}f)$, and $T^{-1}$
+# *Proof.* For symmetry, apply $T^{-1}$ to both arguments: $\rho(f, Tg) = \rho(g, T^{-1}f)$, and $T^{-1}$
 # runs over all motions as $T$ does. For the triangle inequality, take any two motions $S$ and $T$.
 # Their composition is a motion, so
 #
@@ -189,48 +179,39 @@ page.say(
 # $$
 #
 # The infimum over $S$ and $T$ turns the right side into $d(f, g) + d(g, h)$. So being at distance 0
-# is an equivalence, and $d$ separates its classes.
-# :::
+# is an equivalence, and $d$ separates its classes. ∎
 #
 # The $\rho$ of (3) qualifies, since a motion keeps every distance in the plane and only reorders the
 # sum. For this $\rho$ the infimum is reached, as the next section shows, so a class is just the
 # interactions that differ by a motion. The paper asks less of $\rho$, which
 # [is not quite enough](09_corrections.py#Proposition-2.1-needs-one-more-condition).
 #
-# :::{admonition} Lemma 1
-# :class: statement
-# For every motion $T$, $d(Tf, g) = d(f, g)$.
-# :::
+# > **Lemma 1.**
+# > For every motion $T$, $d(Tf, g) = d(f, g)$.
 #
-# :::{prf:proof}
-# The triangle inequality gives $\lvert d(Tf, g) - d(f, g) \rvert \le d(Tf, f)$, which is 0.
-# :::
+# *Proof.* The triangle inequality gives $\lvert d(Tf, g) - d(f, g) \rvert \le d(Tf, f)$, which is 0. ∎
 #
 # ## Computing it
 #
 # We need not try every motion. The best slide puts the two centres together, and the best turn comes
 # from one 2 × 2 matrix, which records how the points of $g$ lie to those of $f$.
 #
-# :::{admonition} Proposition 2.2
-# :class: statement
-# Centre $f$ and $g$, each on the mean position of its two vehicles. Let $U D V^\top$ be the
-# singular value decomposition of $M = \sum_i \int g_i(t) f_i(t)^\top \mu(\mathrm{d}t)$, and
-# $\sigma = \det(V U^\top)$. For this order of the vehicles, the best shift is 0, the best rotation
-# is $O = V \operatorname{diag}(1, \sigma)\, U^\top$, and they leave
+# > **Proposition 2.2.**
+# > Centre $f$ and $g$, each on the mean position of its two vehicles. Let $U D V^\top$ be the
+# > singular value decomposition of $M = \sum_i \int g_i(t) f_i(t)^\top \mu(\mathrm{d}t)$, and
+# > $\sigma = \det(V U^\top)$. For this order of the vehicles, the best shift is 0, the best rotation
+# > is $O = V \operatorname{diag}(1, \sigma)\, U^\top$, and they leave
+# >
+# > $$
+# > \lVert f \rVert^2 + \lVert g \rVert^2 - 2 (D_{11} + \sigma D_{22}).
+# > $$
 #
-# $$
-# \lVert f \rVert^2 + \lVert g \rVert^2 - 2 (D_{11} + \sigma D_{22}).
-# $$
-# :::
-#
-# :::{prf:proof}
-# Both are centred, so expanding the square gives $\lVert f \rVert^2 + \lVert g \rVert^2 + 2 \lVert
+# *Proof.* Both are centred, so expanding the square gives $\lVert f \rVert^2 + \lVert g \rVert^2 + 2 \lVert
 # c \rVert^2 - 2 \operatorname{tr}(OM)$, and $c = 0$ is best. Write $W = V^\top O U$, so that
 # $\operatorname{tr}(OM) = D_{11} W_{11} + D_{22} W_{22}$. As $W$ is orthogonal with determinant
 # $\sigma$, its diagonal is $(\cos\theta, \sigma \cos\theta)$ for some angle. Since
 # $D_{11} \ge D_{22}$, the trace is largest at $\theta = 0$, where
-# $W = \operatorname{diag}(1, \sigma)$.
-# :::
+# $W = \operatorname{diag}(1, \sigma)$. ∎
 #
 # This rotation is the solution of {cite:t}`kabsch1976`, as the paper notes. The paper's equation (4)
 # has [its transposes the other way round](09_corrections.py#The-optimal-rotation). Trying both
@@ -270,10 +251,11 @@ slow = [
     [min(by_decomposition(f, g), by_decomposition(f, g[::-1])) for g in few]
     for f in few
 ]
+print(f"The largest of {fast.size} differences: {abs(fast - slow).max():.0e} m")
 
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-page.say(f"""Over these {fast.size:,} pairs, they differ by at most {np.abs(fast - slow).max():.0e} m.
-    The [speed page](../book/speed.md) records how much quicker the short cut is.""")
+# %% [markdown]
+# The two differ by rounding error alone. The [speed page](../book/speed.md) records how much quicker the short
+# cut is.
 
 # %% [markdown]
 # ## The Procrustes mean
@@ -313,35 +295,39 @@ def following(gap, speed):
     return np.stack([leader, leader - [gap, 0]])
 
 
-by_gap = distance(following(10, 10), following(30, 10))
-by_speed = distance(following(10, 10), following(10, 14))
+print(f"A longer gap: {distance(following(10, 10), following(30, 10)):.1f} m")
+print(f"A higher speed: {distance(following(10, 10), following(10, 14)):.1f} m")
 
-# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
-page.say(f"""The gap: {by_gap:.1f} m, against {by_speed:.1f} m. A gap that is 20 m
-    longer puts each car 10 m out of place all the time. The higher speed puts each
-    10 m out of place only at the start and the end, and not at all halfway.""")
+# %% [markdown] jupyter={"source_hidden": true} tags=["explanation"]
+# **Answer**
+#
+# The gap. One that is 20 m longer puts each car 10 m out of place all the time. The higher speed puts
+# each 10 m out of place only at the start and the end, and not at all halfway.
 
 # %% [markdown]
 # **2. A mirror that does no harm.** In Figure M2 the mirror changes the scene. Find one that is at
 # distance 0 from its mirror image, though its cars do not drive along one line.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
-mirrored = distance(close, close * [1, -1])
+print(f"{distance(close, close * [1, -1]):.1f} m")
 
-# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
-page.say(f"""The two cars side by side, from the case that we worked by hand, give
-    {mirrored:.1f} m. The mirror only exchanges the left car and the right one, and
-    the swap puts them back.""")
+# %% [markdown] jupyter={"source_hidden": true} tags=["explanation"]
+# **Answer**
+#
+# The two cars side by side, from the case that we worked by hand. The mirror only exchanges the left car
+# and the right one, and the swap puts them back.
 
 # %% [markdown]
 # **3. Twice the size.** Figure M2 gives the distance to a copy that is scaled by 1.5. What is it for a
 # copy that is scaled by 2?
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
-by_half, doubled = distance(scene, 1.5 * scene), distance(scene, 2 * scene)
+for factor in (1.5, 2):
+    print(f"Scaled by {factor}: {distance(scene, factor * scene):.1f} m")
 
-# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
-page.say(f"""Twice as much: {doubled:.1f} m, against {by_half:.1f} m. Once the centres agree, no turn helps, and
-    every grey line is in proportion to the scale less 1. So large, fast scenes lie
-    farther from one another than small, slow ones that differ in the same
-    ratio.""")
+# %% [markdown] jupyter={"source_hidden": true} tags=["explanation"]
+# **Answer**
+#
+# Twice as much. Once the centres agree, no turn helps, and every grey line is in proportion to the factor
+# less 1. So large, fast scenes lie farther from one another than small, slow ones that differ in the same
+# ratio.

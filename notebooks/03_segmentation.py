@@ -37,43 +37,42 @@ page.banner(given)
 # %% [markdown]
 # ## The data
 #
-# The book ships two recordings by DLR's Institute of Transportation Systems, thinned to the paper's
-# 10 Hz: a signalised junction in Braunschweig, and a motorway nearby. They have
-# [their own citations and licence](../book/cite.md#The-data).
+# The book ships two recordings by DLR's Institute of Transportation Systems, thinned to the paper's 10
+# Hz: a signalised junction in Braunschweig, and a motorway nearby. They have [their own citations and
+# licence](../book/cite.md#The-data).
+#
+# An **encounter** is an unbroken stretch in which two agents stay within `radius` of each other. The
+# paper's radius is 100 m. We add two conditions, to leave out brief glimpses and queues in which nothing
+# happens: the stretch lasts `min_duration`, and one of the two ends at least `min_movement` from where it
+# began.
 
 # %%
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
 found = cached(find_encounters)(tracks, **given.rule)
 encounters = sample_encounters(found, n_encounters, seed)
 
+involved = {(pair.scene, track) for pair in encounters for track in pair.tracks}
+seconds = [np.ptp(pair.t) for pair in encounters]
+print("The rule, in metres and seconds:", given.rule)
+print(f"{len(found):,} encounters, of which we use {len(encounters):,}")
+print(f"Those involve {len(involved):,} tracks")
+print(
+    f"Their median is {np.median(seconds):.0f} s, and the longest {max(seconds):.0f} s"
+)
+
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-page.say(
-    """An **encounter** is an unbroken stretch of at least {min_duration:g} s in which two agents are
-    under {radius:g} m apart, and at least one ends {min_movement:g} m or more from where it began.
-    The paper has a radius of 100 m; the other conditions are ours, to leave out brief glimpses and
-    queues in which nothing happens.""".format(**given.rule)
-)
-page.bullets(
-    [
-        *tracks.attrs["report"],
-        f"Encounters: {len(found):,}. Used: {len(encounters):,}.",
-    ]
-)
+page.bullets(tracks.attrs["report"])
 page.figure(
     figures.recording(tracks, encounters),
     "recording",
     f"""Figure S1: The {page.name_of(data)} data. Left: the tracks of one scene in grey, and one
     encounter in blue. {page.KEY} Right: how long the encounters last.""",
 )
-agents = {
-    (encounter.scene, track)
-    for encounter in encounters
-    for track in encounter.tracks
-}
-seconds = [np.ptp(encounter.t) for encounter in encounters]
-page.say(f"""The median encounter lasts {np.median(seconds):.0f} s, and the longest {max(seconds):.0f} s. Its two
-    vehicles need not affect each other: they are only near at the same time. These {len(encounters):,} encounters involve {len(agents):,} tracks. Those that share
-    a track are not independent, which matters when we [draw other samples](19_audit.py).""")
+
+# %% [markdown]
+# The two vehicles of an encounter need not affect each other: they are only near at the same time. And a
+# track can be in many encounters. Those are then not independent, which matters when we [draw other
+# samples](19_audit.py).
 
 # %% [markdown]
 # ## The two-step spline
@@ -100,12 +99,14 @@ def detour(pair):
 
 lively = [e for e in encounters if e.speed.min() > 2 and np.ptp(e.t) < 20]
 example = max(lively or encounters, key=detour)
-kept = segment(example, "spline", penalty=penalty)
-print("Change points at the samples", kept)
 
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
 proposed, trials = workings.spline_trials(example, penalty)
 exponent, _, least = trials.loc[trials["Criterion (m²)"].idxmin()]
+kept = segment(example, "spline", penalty=penalty)
+print(f"Step 1 proposes {len(proposed) - 2} cuts among {len(example.t)} samples")
+print("Step 2 keeps those at", kept[1:-1])
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     lessons.spline_steps(example, proposed, kept, 10**exponent),
     "spline_steps",
@@ -113,33 +114,37 @@ page.figure(
     paths. Bottom: a dot for each proposal. Where the next dot would pass the tolerance, the step cuts (black
     line), and starts a fresh cubic.""",
 )
-page.say(f"""Step 1 proposes {len(proposed) - 2} change points among {len(example.t)} samples. On recorded
-    tracks a split nearly always lowers the error, so it is step 2 that does the real work.""")
 
 # %% [markdown]
+# On recorded tracks a split nearly always lowers the error. So step 1 proposes far too many cuts, and it
+# is step 2 that does the real work.
+#
 # ## Choosing the tolerance
 #
-# A small tolerance gives many pieces that fit well, and a large one gives few that fit badly. To weigh the
-# two, the paper puts a price $\lambda$ on each change point, the two ends included. With $L$ cuts inside
-# the encounter, the bill is
+# A small tolerance gives many pieces that fit well, and a large one gives few that fit badly. To weigh
+# the two, the paper puts a price $\lambda$ on each change point, the two ends included. With $L$ cuts
+# inside the encounter, the bill is
 #
 # $$
 # \sum_{\text{segments}} \text{squared error} + \lambda (L + 2).
 # $$
 #
 # This is the **criterion**, and each encounter gets the tolerance that makes it least. The price is the
-# parameter `penalty`, which is 1 m² by default.
+# parameter `penalty`. The paper's is 1 m², which suits clean tracks at 10 Hz, such as ours. More samples
+# or more noise add to the error, so by default the price rises with both.
+
+# %%
+error = workings.criterion(example, kept, 0)
+print(f"The cubics err by {error:.2f} m² in all")
+print(f"The {len(kept)} change points cost {least - error:.2f} m²")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     figures.lines(trials, *trials.columns, log=True),
     "tolerance",
     """Figure S3: Choosing the tolerance for the same encounter. Left: the change points that each
-    tolerance keeps. Right: their criterion.""",
+    tolerance keeps. Right: their criterion, whose lowest point is the sum of the two amounts above.""",
 )
-price = penalty * len(kept)
-page.say(f"""At the lowest point of the right curve, the cubics err by {least - price:.2f} m² in all. The
-    {len(kept)} change points, ends included, cost {price:g} m², which makes a criterion of {least:.2f} m².""")
 
 # %% [markdown]
 # ## When the cars stand
@@ -162,7 +167,7 @@ page.figure(
 )
 
 # %% [markdown]
-# In the book's default run, the middle encounter is cut again and again while both cars wait. Why cut where
+# In the default run the middle encounter is cut again and again while both cars wait. Why cut where
 # nothing happens? A standing vehicle's recorded position drifts, and the criterion *adds up* the error of
 # every sample. To stray only 10 cm from the cubic, for 100 samples, costs 1 m². If that is the cause, such cuts
 # should become rare once the vehicles are held still. In up to 200 encounters, we count the cuts that have
@@ -180,45 +185,49 @@ held = sum(idle_cuts(pair, workings.held_still(pair)) for pair in some)
 print(f"Cuts within a wait: {recorded} as recorded, and {held} held still")
 
 # %% [markdown]
-# Such cuts leave pieces in which nobody moves. The study keeps those, as the paper has no rule against them.
-
-# %% [markdown]
+# Such cuts leave pieces in which nobody moves. The study keeps those, as the paper has no rule against
+# them.
+#
 # ## Interactions
 #
-# Each segment is resampled, linearly in time, to a fixed number of points. That is an
-# **interaction**, and it remembers where it came from.
+# Each segment is resampled, linearly in time, to a fixed number of points. That is an **interaction**,
+# and it remembers where it came from: each row of the set's `index` leads back to two tracks and a
+# stretch of time.
 
 # %%
 X = cached(extract_interactions)(encounters, **given.cutting)
+durations = X.index["end"] - X.index["start"]
+print(f"{len(X):,} interactions of {X.shape[2]} points")
+print(f"That is {len(X) / len(encounters):.1f} an encounter")
+print(f"Their median duration is {durations.median():.1f} s")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-durations = X.index["end"] - X.index["start"]
 page.table(
     X.index.head(4).reset_index(drop=True),
     "Table S1: The origins of the first interactions. Times are in seconds.",
 )
-page.say(f"""Each row leads back to two tracks and a stretch of time. With the method
-    `{given.cutting["method"]}`, {len(encounters):,} encounters give **{len(X):,} interactions** of
-    {X.xy.shape[2]} points, with a median duration of {np.median(durations):.1f} s. That is
-    {len(X) / len(encounters):.1f} per encounter. The paper's spline made 5,622
-    from 1,400, which is 4.0.""")
+
+# %% [markdown]
+# The paper's spline made 5,622 interactions from 1,400 encounters, which is 4.0 an encounter. In the
+# default run ours makes nearly the same number.
 
 # %% [markdown]
 # ## Try it
 #
 # Guess first, then unfold the answer.
 #
-# **1. Raise the price.** Make a change point a hundred times as dear. Does the encounter of Figure S2 get
+# **1. Raise the price.** Make a change point cost 100 m², a hundred times the paper's price. Does the encounter of Figure S2 get
 # a hundredth of the segments?
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
-dear = segment(example, penalty=100 * penalty)
+dear = segment(example, penalty=100)
+print(f"The segments go from {len(kept) - 1} to {len(dear) - 1}")
 
-# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
-page.say(f"""No: their number goes from {len(kept) - 1} to {len(dear) - 1}. As the
-    bottom of Figure S2 suggests, a cubic's error rises steeply once a smooth path
-    gets too long for it. So a far higher price buys only somewhat longer
-    pieces.""")
+# %% [markdown] jupyter={"source_hidden": true} tags=["explanation"]
+# **Answer**
+#
+# No. As the bottom of Figure S2 suggests, a cubic's error rises steeply once a smooth path gets too long
+# for it. So a far higher price buys only somewhat longer pieces.
 
 # %% [markdown]
 # **2. Brake, then stand.** A simulated car brakes evenly from 10 m/s, stops after 5 s, and stands for 5 s
@@ -231,24 +240,28 @@ t = np.arange(101) / 10
 braking = np.outer(25 - (5 - t.clip(max=5)) ** 2, [1, 0])
 parked = np.tile([25, 4], (101, 1))
 stop = Encounter(t=t, xy=np.stack([braking, parked]))
-times = t[segment(stop)[1:-1]]
+print("Cuts at the seconds", t[segment(stop)[1:-1]])
 
-# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
-page.say(f"""Yes, at {page.listed(times)} s. The cubics are in *time*, so they must
-    follow the speed as well as the path, and no one cubic brakes and then stays
-    put. So a cut can mark a change of pace as well as a bend.""")
+# %% [markdown] jupyter={"source_hidden": true} tags=["explanation"]
+# **Answer**
+#
+# Yes, where the car stops. The cubics are in *time*, so they must follow the speed as well as the path,
+# and no one cubic brakes and then stays put. So a cut can mark a change of pace as well as a bend.
 
 # %% [markdown]
-# **3. A noisier tracker.** Add 30 cm of random noise to each position of that simulated scene. What
-# happens to the cuts, and which parameter puts it right?
+# **3. A noisier tracker.** Add 30 cm of random noise to each position of that simulated scene. What does
+# the paper's price make of it, and what does our default?
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 noise = np.random.default_rng(0).normal(0, 0.3, stop.xy.shape)
 noisy = Encounter(t=t, xy=stop.xy + noise)
-cheap, dear = (len(segment(noisy, penalty=price)) - 1 for price in (1, 5))
+print("Segments at a price of 1 m²:", len(segment(noisy, penalty=1)) - 1)
+print("Segments by default:", len(segment(noisy)) - 1)
 
-# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
-page.say(f"""With `penalty=1` there are {cheap} segments, and with `penalty=5` there
-    are {dear}. Each cut brings 16 more coefficients, and each of those soaks up
-    about 0.3² = 0.09 m² of noise. That saves more than the default price, so keep
-    the penalty well above 16 times your tracker's variance.""")
+# %% [markdown] jupyter={"source_hidden": true} tags=["explanation"]
+# **Answer**
+#
+# The paper's price cuts it to bits. Each cut brings 16 more coefficients, and each of those soaks up
+# about 0.3² = 0.09 m² of noise, which together is more than the cut costs. The default measures the
+# noise, and keeps the price well above 16 times its variance. It cannot tell a slow drift from motion, so
+# drift still adds cuts.

@@ -99,11 +99,23 @@ page.banner(given)
 # To see whether the study's chains are long enough, we run some for longer.
 
 # %%
-longer = sampler | {"gamma": gamma, "n_sweeps": 5 * sampler["n_sweeps"]}
+n_used = sampler["n_sweeps"]
+longer = sampler | {"gamma": gamma, "n_sweeps": 5 * n_used}
 traces = cached(grids.traces)(encounters, seed, **longer)
+means = traces.groupby("sweep").mean()
+
+switches = means["switches"]
+print(
+    f"Switches in the sweeps that we keep: {switches[n_used // 2 : n_used].mean():.2f}"
+)
+print(
+    f"In the longer chains' second half: {switches[5 * n_used // 2 :].mean():.2f}"
+)
+print(
+    f"Most states in use: {traces['states_in_use'].max()} of {sampler['n_states']}"
+)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-n_used = sampler["n_sweeps"]
 labels = {
     "sweep": "Sweep",
     "log_likelihood": "Log-likelihood a sample",
@@ -113,24 +125,21 @@ labels = {
     "gamma": "γ",
     "rho": "κ / (α + κ)",
 }
-means = traces.groupby("sweep", as_index=False).mean()[list(labels)]
+saved = means.reset_index()[list(labels)]
 page.figure(
-    figures.lines(means.rename(columns=labels), *labels.values()),
+    figures.lines(saved.rename(columns=labels), *labels.values()),
     "hdphmm_traces",
     f"""Figure H1: Traces of the sampler, averaged over {(traces["sweep"] == 1).sum()} encounters.
     The study stops at sweep {n_used}, and discards the first half.""",
-    means,
+    saved,
 )
-used = traces[traces["sweep"].between(n_used // 2 + 1, n_used)]["switches"].mean()
-later = traces[traces["sweep"] > traces["sweep"].max() // 2]["switches"].mean()
-advice = "That differs by over 2%, so raise `n_sweeps`."
-if abs(later - used) <= 0.02 * later:
-    advice = "That is within 2%, so a longer run would cut about as often."
-page.say(f"""A curve that still drifts after sweep {n_used // 2} is a sign of too short a run. The
-    switches matter most, as they become the cuts. In the sweeps that the study keeps, an encounter
-    has {used:.2f} on average, and in the second half of the longer chains {later:.2f}. {advice}
-    At most {traces["states_in_use"].max()} of the {sampler["n_states"]} states were ever in use; if that
-    is all of them, raise `n_states`.""")
+
+# %% [markdown]
+# A curve that still drifts in the sweeps that we keep is a sign of too short a run. The switches matter
+# most, as they become the cuts. If their two averages differ by more than a few per cent, raise
+# `n_sweeps`. If every state is in use, raise `n_states`.
+#
+# In the default run the two agree, so longer chains would cut just as often. There are states to spare.
 
 # %% [markdown]
 # ## From samples to segments
@@ -149,32 +158,27 @@ by_state = [
 ]
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
+both = {"Two-step spline": by_spline, "Sticky HDP-HMM": by_state}
 page.figure(
-    figures.segmentations(
-        three, {"Two-step spline": by_spline, "Sticky HDP-HMM": by_state}
-    ),
+    figures.segmentations(three, both),
     "hdphmm_cuts",
     f"""Figure H2: Both segmentations of the same three encounters. Top: the paths. {page.KEY}
     Below: the two vehicles' speeds, with the cuts in red.""",
 )
 
-n_spline, n_state = (
-    sum(len(c) - 2 for c in cuts) for cuts in (by_spline, by_state)
-)
-page.say(f"""The HDP-HMM makes {n_state} cuts in these three, and the spline {n_spline}. A state is one
-    Gaussian cloud, and a long curved path needs several. So a cut may fall where neither speed
-    changes, and need not mark a change in what a driver does.""")
-
 # %% [markdown]
-# In the default run the spline also cuts where both cars stand, because
-# [their recorded positions drift](03_segmentation.py#When-the-cars-stand).
+# A state is one Gaussian cloud, and a long curved path needs several. So the HDP-HMM may cut where
+# neither speed changes, and a cut need not mark a change in what a driver does.
+#
+# In the default run the two methods make about as many cuts, at different moments. The spline also cuts
+# where both cars stand, because [their recorded positions drift](03_segmentation.py#When-the-cars-stand).
 #
 # ## What sets the number of segments?
 #
 # The paper varies $\gamma$, and finds nearly the same number of interactions throughout. We set that
-# beside two other changes: another seed, and another `resolution`. `grids.change_points` calls
-# `segment` on each encounter, under each $\gamma$ and seed. `sweep` runs a function over a grid in
-# parallel, and keeps the results on disk.
+# beside two other changes: another seed, and another `resolution`. `grids.change_points` calls `segment`
+# on each encounter, under each $\gamma$ and seed. `sweep` runs a function over a grid in parallel, and
+# keeps the results on disk.
 
 # %%
 by_gamma = [(gamma, seed) for gamma in gamma_grid]
@@ -187,46 +191,44 @@ count_at = partial(grids.count_at, encounters[::4], chain)
 resolutions = sampler["resolution"] * 2.0 ** np.arange(-2, 3)
 by_resolution = pd.DataFrame(sweep(count_at, resolutions), counts.index[::4])
 
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-changes = {
+totals = {
     "γ": counts[by_gamma].sum().droplevel(1).rename(int),
     "Seed": counts[by_seed].sum().droplevel(0),
     "Resolution": by_resolution.sum(),
 }
-shares = {
-    f"{name} {values.index[0]:g} to {values.index[-1]:g}": pd.Series(
-        100 * values.to_numpy() / values.mean()
+shares = {name: 100 * total / total.mean() for name, total in totals.items()}
+spans = pd.DataFrame(
+    [(totals[n].min(), totals[n].max(), np.ptp(shares[n])) for n in totals],
+    pd.Index(totals, name="Changed"),
+    ["Least", "Most", "Range (% of the mean)"],
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+dots = {
+    f"{name} {share.index[0]:g} to {share.index[-1]:g}": share.reset_index(
+        drop=True
     )
-    for name, values in changes.items()
+    for name, share in shares.items()
 }
 page.figure(
     figures.ranges(
-        {"": pd.DataFrame(shares)}, "Segments, as a share of their mean (%)"
+        {"": pd.DataFrame(dots)}, "Segments, as a share of their mean (%)"
     ),
     "hdphmm_counts",
     """Figure H3: The number of segments under three kinds of change. A dot is one setting, from the
     least at the top, and the black bar is their median. The resolution, in metres, is tried on every
     fourth encounter.""",
-    changes["γ"].rename_axis("gamma").to_frame("interactions"),
+    totals["γ"].rename_axis("gamma").to_frame("interactions"),
 )
-spans = {name: np.ptp(values) / values.mean() for name, values in changes.items()}
-by_setting = (
-    changes["Resolution"].rename_axis("resolution").to_frame("interactions")
-)
-page.say(f"""The count has a range of {spans["γ"]:.1%} over γ, {spans["Seed"]:.1%} over the seeds, and
-    {spans["Resolution"]:.1%} over the resolution. The seeds show how much it moves by chance. The
-    resolution is a choice that the paper does not describe, so to the extent that it moves the
-    count, our number of segments cannot be compared with the paper's.""")
-least_and_most = {
-    name: values.agg(["min", "max"]) for name, values in changes.items()
-}
-page.table(
-    pd.DataFrame(least_and_most)
-    .T.set_axis(["Least", "Most"], axis=1)
-    .rename_axis("Changed"),
-    "Table H1: The same counts.",
-    {"hdphmm_resolution.csv": by_setting},
-)
+saved = totals["Resolution"].rename_axis("resolution").to_frame("interactions")
+page.table(spans, "Table H1: The same counts.", {"hdphmm_resolution.csv": saved})
+
+# %% [markdown]
+# The seeds show how far the count moves by chance.
+#
+# In the default run $\gamma$ moves it only a little more than they do, while the resolution moves it by
+# about half. The resolution is a choice that the paper does not describe, so our number of segments
+# cannot be compared with the paper's.
 
 # %% [markdown]
 # ## The paper's claim

@@ -31,6 +31,7 @@ seed = 0
 
 # %%
 import numpy as np
+import pandas as pd
 from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score
@@ -44,8 +45,6 @@ from compendium_book import cached, options
 given = options(globals())
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-import pandas as pd
-
 from compendium_book import figures, lessons, page
 
 page.banner(given)
@@ -113,16 +112,19 @@ page.figure(
 # \tag{8}
 # $$
 #
-# :::{admonition} Algorithm 1: MDS clustering (`mds`)
-# :class: statement
-# 1. Compute all distances $d_{ij}$, and embed them in $\mathbb{R}^\beta$.
-# 2. Run k-means on the embedded points.
-# 3. For each centroid, return the interaction whose point is nearest to it.
-# :::
+# ### Algorithm 1: MDS
+#
+# > This is the method `mds`.
+# >
+# > 1. Compute all distances $d_{ij}$, and embed them in $\mathbb{R}^\beta$.
+# > 2. Run k-means on the embedded points.
+# > 3. For each centroid, return the interaction whose point is nearest to it.
 #
 # This is faithful to the metric, but it needs an $n \times n$ matrix. The next two need none.
 #
 # ## Align, then average
+#
+# ### Algorithm 2: the first geometric approximation
 #
 # The second way picks one interaction, the first, and lays all the others on it. They then face the same
 # way, so we can treat their coordinates as plain numbers, run k-means on those, and average.
@@ -156,14 +158,15 @@ page.figure(
 # states the outer inequality in that form. The middle term is a Euclidean distance, on which ordinary
 # k-means works, and $n$ alignments give it for all $n^2$ pairs.
 #
-# :::{admonition} Algorithm 2: first geometric approximation (`geometric1`)
-# :class: statement
-# 1. Align every interaction to the first one, by Algorithm 4.
-# 2. Run k-means on the aligned coordinates, and return its centroids.
-# :::
+# > This is the method `geometric1`.
+# >
+# > 1. Align every interaction to the first one, by Algorithm 4.
+# > 2. Run k-means on the aligned coordinates, and return its centroids.
 #
 # Two interactions that are each aligned to a third need not be aligned to each other. So this
 # overestimates distances, by an amount that depends on which interaction comes first.
+#
+# ### Algorithm 3: the second geometric approximation
 #
 # The third way gives each cluster a frame of its own. It starts from clusters dealt at random, and improves
 # them round by round.
@@ -189,22 +192,22 @@ page.figure(
 )
 
 # %% [markdown]
-# :::{admonition} Algorithm 3: second geometric approximation (`geometric2`)
-# :class: statement
-# 1. Deal the interactions into $k$ clusters at random.
-# 2. In each cluster, align the members to the first member, and average them.
-# 3. Move each interaction to the average that is nearest under $d$.
-# 4. Repeat from step 2 until the labels settle.
-# :::
+# > This is the method `geometric2`.
+# >
+# > 1. Deal the interactions into $k$ clusters at random.
+# > 2. In each cluster, align the members to the first member, and average them.
+# > 3. Move each interaction to the average that is nearest under $d$.
+# > 4. Repeat from step 2 until the labels settle.
 #
 # Its cost [can rise](09_corrections.py#The-cost-of-Algorithm-3-can-rise), so we also stop when the
 # labels repeat, or after 300 rounds. An empty cluster takes the interaction that fits worst.
 #
-# :::{admonition} Algorithm 4: centring and reorienting (`align`)
-# :class: statement
-# 1. Move both interactions so that their mean positions are at the origin.
-# 2. Turn the second by the [best rotation](02_metric.py#Computing-it) onto the first.
-# :::
+# ### Algorithm 4: centring and reorienting
+#
+# > This is the function `align`.
+# >
+# > 1. Move both interactions so that their mean positions are at the origin.
+# > 2. Turn the second by the [best rotation](02_metric.py#Computing-it) onto the first.
 #
 # As printed, this step never swaps the vehicles, although the metric may. `swap=True` is our repair,
 # and the library's default, which the pictures above use. The study's default is the printed form.
@@ -249,23 +252,23 @@ def recovery(method, swap):
     return adjusted_rand_score(truth, found)
 
 
-without_swap = {method: recovery(method, swap=False) for method in methods}
-with_swap = {method: recovery(method, swap=True) for method in methods}
+recovered = pd.DataFrame(index=methods)
+recovered["Without the swap"] = [recovery(method, False) for method in methods]
+recovered["With the swap"] = [recovery(method, True) for method in methods]
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-both = {
-    "Without the swap": page.titled(without_swap),
-    "With the swap": page.titled(with_swap),
-}
 page.table(
-    pd.DataFrame(both).rename_axis("Method"),
+    page.titled(recovered),
     """Table C1: Recovery of four simulated manoeuvres. The adjusted Rand index is 1 for a perfect
     match, and about 0 for chance.""",
 )
-recovered = [page.NAMES[m] for m, score in with_swap.items() if score >= 0.9]
-page.say(f"""With the swap, {"an index of 0.9 is reached by " + page.listed(recovered) if recovered else "no method reaches 0.9"}. A
-    method that depends on the place, the compass or the order of the vehicles takes copies of one
-    manoeuvre for different things.""")
+
+# %% [markdown]
+# A method that depends on the place, the compass or the order of the vehicles takes copies of one
+# manoeuvre for different things.
+#
+# In the default run the paper's three methods all find the four manoeuvres once they may swap. As
+# printed, only MDS does. Neither baseline does.
 
 # %% [markdown]
 # ## On the study's data
@@ -282,18 +285,18 @@ D = pairwise_distances(X, separation_weight=separation_weight)
 
 shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X).features}
 settings = {"n_init": n_init, "swap": swap, "separation_weight": separation_weight}
-models = {}
+labels = {}
 for method in methods:
     model = InteractionClustering(k, method, seed, **settings)
-    models[method] = cached(model.fit)(X, precomputed=shared.get(method))
+    labels[method] = cached(model.fit)(X, precomputed=shared.get(method)).labels_
 
-labels = {method: model.labels_ for method, model in models.items()}
-alike = {
-    method: adjusted_rand_score(labels["mds"], labels[method])
-    for method in methods[1:]
-}
 some = slice(None, None, 1 + len(X) // 500)
 misfit = cdist(shared["mds"][some], shared["mds"]) - D[some]
+error = np.linalg.norm(misfit) / (np.linalg.norm(D[some]) or 1)
+print(f"The embedding misses the distances by {error:.1%}, in root mean square")
+
+alike = {m: adjusted_rand_score(labels["mds"], labels[m]) for m in methods[1:]}
+pd.DataFrame(alike, ["Adjusted Rand index with MDS"]).round(2)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
@@ -306,19 +309,18 @@ page.figure(
     .add_prefix("mds_")
     .assign(**{method: found + 1 for method, found in labels.items()}),
 )
-error = ((misfit**2).sum() / ((D[some] ** 2).sum() or 1)) ** 0.5
-page.say(f"""The clusters of the {page.NAMES[max(alike, key=alike.get)]} method are the most like those of MDS,
-    and those of the {page.NAMES[min(alike, key=alike.get)]} method the least. Against MDS, the adjusted
-    Rand index is {page.listed(f"{v:.2f} ({page.NAMES[m]})" for m, v in alike.items())}. Where colours
-    mingle, a method groups by something that the map does not show. Without the swap, that can be
-    just which vehicle the file lists first.
-    The embedding misses the true distances by about {error:.1%}, in root mean square. The
-    [next chapter](06_quality.py) asks which clusters are better.""")
 
 # %% [markdown]
-# Every method here keeps the best of `n_init` random starts, which is our addition. On a large set
-# the geometric methods try those starts on a draft, of at most 20,000 interactions and, if they are
-# smooth, 11 points. The best start then runs to its end on the full set.
+# Where colours mingle, a method groups by something that the map does not show. Without the swap, that
+# can be just which vehicle the file lists first.
+#
+# In the default run the embedding is faithful, and the geometric methods agree with MDS about half way.
+# The baselines' clusters have almost nothing to do with it. A [later chapter](06_quality.py) asks which
+# clusters are better.
+#
+# Every method here keeps the best of `n_init` random starts, which is our addition. On a large set the
+# geometric methods try those starts on a draft, of at most 20,000 interactions and, if they are smooth,
+# 11 points. The best start then runs to its end on the full set.
 
 # %% [markdown]
 # ## Try it
@@ -330,15 +332,13 @@ page.say(f"""The clusters of the {page.NAMES[max(alike, key=alike.get)]} method 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 four = InteractionClustering(4, "mds").fit_predict(planted)
+pd.crosstab(kind, four + 1, rownames=["manoeuvre"], colnames=["cluster"])
 
-# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
-contents = (
-    f"{(four == label).sum()} {' or '.join(np.unique(kind[four == label]))}"
-    for label in range(4)
-)
-page.say(f"""It splits one, without a word: the clusters hold
-    {page.listed(contents)}. You always get as many as you ask for, so [whether they
-    are real](12_choosing_k.py) needs a test of its own.""")
+# %% [markdown] jupyter={"source_hidden": true} tags=["explanation"]
+# **Answer**
+#
+# It splits one, without a word. You always get as many clusters as you ask for, so [whether they are
+# real](12_choosing_k.py) needs a test of its own.
 
 # %% [markdown]
 # **2. Who is listed first?** Without the swap, Algorithm 2 takes "A follows B" and "B follows A" for two
@@ -353,16 +353,16 @@ def leader_first(pair):
 
 scenes, planted_as = simulate(50, 0, ["following", "overtaking"], variation=0.2)
 printed = InteractionClustering(2, "geometric1", swap=False)
-before, after = (
-    adjusted_rand_score(planted_as, printed.fit_predict(listed))
-    for listed in (scenes, [*map(leader_first, scenes)])
-)
+listings = {"Any order": scenes, "Leader first": [*map(leader_first, scenes)]}
+for order, listed in listings.items():
+    index = adjusted_rand_score(planted_as, printed.fit_predict(listed))
+    print(f"{order}: an index of {index:z.2f}")
 
-# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
-page.say(f"""Here, yes. On simulated following and overtaking, the index is
-    {before:z.2f} with the cars in a random order, and {after:.2f} with the leader
-    listed first. But two oncoming cars have no leader. The swap needs no such
-    rule.""")
+# %% [markdown] jupyter={"source_hidden": true} tags=["explanation"]
+# **Answer**
+#
+# For following and overtaking, yes: list the leader first. But two oncoming cars have no leader. The swap
+# needs no such rule.
 
 # %% [markdown]
 # **3. Help a baseline.** Spline coefficients fail in Table C1. Is the fault in the cubics, or in the lack
@@ -370,13 +370,12 @@ page.say(f"""Here, yes. On simulated following and overtaking, the index is
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 baseline = InteractionClustering(3, "coefficients")
-raw, helped = (
-    adjusted_rand_score(kind, baseline.fit_predict(version))
-    for version in (planted, aligned)
-)
+for name, version in {"On the map": planted, "Aligned": aligned}.items():
+    index = adjusted_rand_score(kind, baseline.fit_predict(version))
+    print(f"{name}: an index of {index:z.2f}")
 
-# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
-page.say(f"""In the lack of alignment. The index goes from {raw:z.2f} to
-    {helped:.2f}. On raw coordinates, the largest differences between two
-    interactions are in where they happened, so that is what k-means sorts them
-    by.""")
+# %% [markdown] jupyter={"source_hidden": true} tags=["explanation"]
+# **Answer**
+#
+# In the lack of alignment. On raw coordinates, the largest differences between two interactions are in
+# where they happened, so that is what k-means sorts them by.

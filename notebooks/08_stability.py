@@ -12,7 +12,7 @@
 # A result that flips when a tuning parameter moves by one is not worth much. The paper tracks one
 # statistic over a grid of settings, and calls a method stable where the statistic is flat (Section
 # 4.3). This chapter recomputes its Figures 4 and 5, shows why a flat statistic proves little, and
-# tests the paper's four claims on the clusters themselves too. The [next](17_repeatability.py) gives
+# tests the paper's four claims on the clusters themselves too. A [later chapter](17_repeatability.py) gives
 # you a test to use in its place.
 
 # %% tags=["parameters"]
@@ -36,7 +36,8 @@ import pandas as pd
 from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, extract_interactions
 from compendium import mds, pairwise_distances, plots
-from compendium_book import cached, fitting, grids, options, sweep, verdicts
+from compendium_book import cached, figures, fitting, grids
+from compendium_book import options, sweep, verdicts
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
@@ -46,7 +47,7 @@ X = cached(extract_interactions)(encounters, **given.cutting)
 D = pairwise_distances(X, separation_weight=separation_weight)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-from compendium_book import figures, page
+from compendium_book import page
 
 page.banner(given)
 
@@ -77,6 +78,8 @@ by_beta = sweep(partial(grids.mds_cells, study), embeddings)
 by_beta = pd.concat(by_beta, names=["setting"]).reset_index("setting")
 
 grid = grids.grid_of(by_beta, "mds")
+if list(grid.index) != k_grid or list(grid.columns) != beta_grid:
+    print(f"{len(X)} interactions are too few for the grids, which were shrunk")
 low_k, low_beta = (
     10 if (axis >= 10).sum() > 1 else axis.min() for axis in grid.axes
 )
@@ -89,33 +92,21 @@ panels = {
 figure4 = plots.heatmaps(panels, log=True)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-if list(grid.index) != k_grid or list(grid.columns) != beta_grid:
-    page.say(f"""**The grids were shrunk to fit the data**, which has {len(X)} interactions. k goes up
-        to {grid.index.max()}, and β up to {grid.columns.max()}.""")
-saved_columns = [
-    "method",
-    "setting",
-    "k",
-    "printed",
-    "corrected",
-    "printed_random",
-    "corrected_random",
-]
+forms = ["printed", "corrected", "printed_random", "corrected_random"]
 page.figure(
     figure4,
     "figure4",
     f"""Figure 4: The stability statistic of MDS clustering, as printed. It is for {len(X):,}
     interactions of the {page.name_of(data)} data, over the number of clusters k and the dimension β.
     Each panel has its own colour scale, which is logarithmic where the values span a wide range.""",
-    by_beta[saved_columns].reset_index(drop=True),
+    by_beta[["method", "setting", "k", *forms]].reset_index(drop=True),
 )
-across = grid.max(axis=1) / grid.min(axis=1)
-fall = grid.iloc[0].mean() / grid.iloc[-1].mean()
-page.say(f"""The statistic depends more on {"k than on β" if fall > across.median() else "β than on k"}. From
-    k = {grid.index[0]} to {grid.index[-1]} it falls by a factor of {fall:.1f}.
-    At a fixed k, its highest value over β is typically {across.median():.2f} times its lowest. In
-    (c) and (d), red is a rise and blue a fall: one colour throughout is a trend, and a mix is
-    noise.""")
+
+# %% [markdown]
+# In (c) and (d), red is a rise and blue a fall. One colour throughout is a trend, and a mix is noise.
+#
+# In the default run the statistic falls steeply with $k$, and then levels off, as in the paper. It hardly
+# depends on $\beta$.
 
 # %% [markdown]
 # ## Three methods side by side
@@ -145,9 +136,8 @@ figure5 = plots.heatmaps(
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-saved = cells[[*saved_columns, "variance_kept"]].sort_values(
-    saved_columns[:3], ignore_index=True
-)
+saved = cells[["method", "setting", "k", *forms, "variance_kept"]]
+saved = saved.sort_values(["method", "setting", "k"], ignore_index=True)
 page.figure(
     figure5,
     "figure5",
@@ -156,19 +146,14 @@ page.figure(
     colour scale. The DTW features keep at least {cells["variance_kept"].min():.1%} of their variance.""",
     saved,
 )
-zoomed = {name: grids.grid_of(cells, name).loc[low_k:] for name in titles}
-scatter = {
-    name: (g.std(axis=1, ddof=0) / g.mean(axis=1)).mean()
-    for name, g in zoomed.items()
-}
-page.say(f"""Along a row, the statistic typically scatters by {scatter["mds"]:.1%} of its level for MDS,
-    {scatter["dtw"]:.1%} for DTW and {scatter["transfer"]:.1%} for the transferred primitives.""")
 
 # %% [markdown]
-# Smooth horizontal bands are what the paper calls stable, and a patchwork is unstable. But each
-# $\gamma$ has chains of its own, so a patchwork may be the sampler's noise and not an effect of
-# $\gamma$. A *step* is the change in the statistic between neighbouring columns, as a share of its
-# level. We compare the steps between values of $\gamma$ with those between seeds.
+# Smooth horizontal bands are what the paper calls stable, and a patchwork is unstable. In the default run
+# MDS and DTW make bands, and the transferred primitives a patchwork.
+#
+# But each $\gamma$ has chains of its own, so a patchwork may be the sampler's noise and not an effect of
+# $\gamma$. A *step* is the change in the statistic between neighbouring columns, as a share of its level.
+# We compare the steps between values of $\gamma$ with those between seeds.
 
 # %%
 one_gamma = by_chain[by_chain["setting"] == gamma_grid[0]]
@@ -181,20 +166,19 @@ for changed, table in changes.items():
         steps.loc[name, changed] = moved.mean(axis=None)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-steps = steps.rename({"dtw": "DTW", "transfer": "Transfer"}).rename_axis("Method")
+named = steps.rename({"dtw": "DTW", "transfer": "Transfer"}).rename_axis("Method")
 page.table(
-    steps,
+    named,
     f"Table B1: The mean step of the printed statistic, for k ≥ {low_k}.",
-    {"stability_steps.csv": steps},
+    {"stability_steps.csv": named},
     "{:.1%}".format,
 )
-if (steps > 0).all(axis=None):
-    more = (steps["Another γ"] / steps["Another seed"]).map("{:.1f}".format)
-    page.say(f"""Changing γ moves the statistic {more["DTW"]} times as much as changing the seed for DTW,
-        and {more["Transfer"]} times as much for transfer. At a ratio near 1, the columns of Figure 5
-        are repeats of one experiment, and say nothing about γ.""")
+
 
 # %% [markdown]
+# In the default run another $\gamma$ moves the statistic about as much as another seed does. So the
+# columns of Figure 5 are repeats of one experiment, and say next to nothing about $\gamma$.
+#
 # ## What a flat region proves
 #
 # The paper introduces (15) as the k-means cost. But that cost divides each cluster's sum by its size:
@@ -204,63 +188,66 @@ if (steps > 0).all(axis=None):
 # d(f, g)^2.
 # $$
 #
-# Without the division, $k$ equal clusters hold about $n^2/k$ pairs. So $S$ falls like $1/k$ and
-# flattens out for *any* labels. `stability_statistic` also returns the corrected form, and the exact
-# mean of each form when the same labels are dealt out at random. Those random labels keep the real
-# clusters' sizes. They show how much of the statistic the sizes alone explain, and no more.
+# Without the division, $k$ equal clusters hold about $n^2/k$ pairs. So $S$ falls like $1/k$ and flattens
+# out for *any* labels. `stability_statistic` also returns the corrected form, and the exact mean of each
+# form when the same labels are dealt out at random. Those random labels keep the real clusters' sizes.
+# They show how much of the statistic the sizes alone explain, and no more.
+
+
+# %%
+def against_k(form):
+    """Draw one form of the statistic for each method, beside random labels."""
+    sources = {form: "The method's labels", f"{form}_random": "Random labels"}
+    names = {"mds": "MDS (m²)", "dtw": "DTW (m²)", "transfer": "Transfer (m²)"}
+    tables = {
+        source: cells.pivot(index=["setting", "k"], columns="method", values=column)
+        for column, source in sources.items()
+    }
+    both = pd.concat(tables, names=["labels"]).rename(columns=names).reset_index()
+    return figures.lines(
+        both, "k", *names.values(), hue="labels", log=True, spread=("pi", 100)
+    )
+
+
+as_printed, as_corrected = against_k("printed"), against_k("corrected")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-ends = (
-    cells[cells["method"] == "mds"]
-    .groupby("k")
-    .mean(numeric_only=True)
-    .iloc[[0, -1]]
+page.figure(
+    as_printed,
+    "stability_printed",
+    """Figure B1: The printed statistic against k, beside random labels. Lines are means over β or γ,
+    and bands their full range. A vertical axis with a wide range is logarithmic.""",
 )
-falls = ends.iloc[0] / ends.iloc[-1]
-lessons = {
-    "printed": "So it can flatten out with no good clusters behind it.",
-    "corrected": "Random labels now stay near their level, so a fall is the method's own doing. Being flat is still no merit.",
-}
-for number, (form, lesson) in enumerate(lessons.items(), 1):
-    both = saved.melt(
-        ["method", "setting", "k"], [form, f"{form}_random"], "labels"
-    )
-    both["labels"] = both["labels"].map(
-        {form: "The method's labels", f"{form}_random": "Random labels"}
-    )
-    both = both.pivot(
-        index=["labels", "setting", "k"], columns="method", values="value"
-    )
-    names = {"mds": "MDS (m²)", "dtw": "DTW (m²)", "transfer": "Transfer (m²)"}
-    both = (
-        both.rename(columns=names)
-        .sort_index(ascending=[False, True, True])
-        .reset_index()
-    )
-    page.figure(
-        figures.lines(
-            both, "k", *names.values(), hue="labels", log=True, spread=("pi", 100)
-        ),
-        f"stability_{form}",
-        f"""Figure B{number}: The {form} statistic against k, beside random labels. Lines are means over
-        β or γ, and bands their full range. A vertical axis with a wide range is logarithmic.""",
-    )
-    page.say(f"""From k = {ends.index[0]} to {ends.index[1]}, the {form} statistic of MDS falls by a factor
-        of {falls[form]:.1f}, and that of random labels by {falls[f"{form}_random"]:.1f}. {lesson}""")
+page.figure(
+    as_corrected,
+    "stability_corrected",
+    "Figure B2: The corrected statistic against k, drawn as in Figure B1.",
+)
+
+# %% [markdown]
+# As printed, the statistic falls and flattens for random labels too, with no good clusters behind it.
+# Once it is corrected, random labels stay near their level, so a fall is the method's own doing. To be
+# flat is still no merit: what counts is to be low. In a Euclidean space the corrected form is the mean
+# squared distance to a centre.
+
+# %%
 corrected = {
     title: grids.grid_of(cells, name, "corrected").loc[low_k:]
     for name, title in titles.items()
 }
+figure5_corrected = plots.heatmaps(corrected, 3)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
-    plots.heatmaps(corrected, 3),
+    figure5_corrected,
     "figure5_corrected",
     "Figure B3: Figure 5 again, with the corrected statistic. Each panel has its own colour scale.",
     saved[["method", "setting", "k", "corrected"]],
 )
-levels = {title: table.mean(axis=None) for title, table in corrected.items()}
-page.say(f"""On the same interactions, the transferred primitives leave
-    {levels[titles["transfer"]] / (levels[titles["mds"]] or 1):.1f} times the corrected statistic of MDS.
-    In a Euclidean space that would be the mean squared distance to a centre, so lower is tighter.""")
+
+# %% [markdown]
+# Panels (a) and (c) are on the same interactions, so their levels compare. In the default run the
+# transferred primitives make clearly looser clusters than MDS.
 
 # %% [markdown]
 # ## The paper's claims

@@ -31,7 +31,7 @@ from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, extract_interactions, Encounter
 from compendium import InteractionClustering, dtw_features, evaluate
 from compendium import pairwise_distances, stability_statistic
-from compendium_book import cached, workings, options, page, paper
+from compendium_book import cached, options, paper, workings
 from compendium_book.experiments.rising import costs_on_random_walks
 
 given = options(globals())
@@ -40,6 +40,10 @@ encounters = cached(find_encounters)(tracks, **given.rule)
 encounters = sample_encounters(encounters, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
 D = pairwise_distances(X, separation_weight=separation_weight)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+from compendium_book import figures, page
+
 page.banner(given)
 
 # %% [markdown]
@@ -64,10 +68,11 @@ for M in moments:
     corrected = Vt.T @ np.diag([1, np.linalg.det(Vt @ U)]) @ U.T
     beaten["printed"] += np.trace(printed @ M) < searched - 1e-9
     beaten["corrected"] += np.trace(corrected @ M) < searched - 1e-9
+for form, count in beaten.items():
+    print(f"The {form} rotation is beaten for {count} of {len(moments)} matrices")
 
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-page.say(f"""A search over angles beats the printed rotation for {beaten["printed"]} of {len(moments)}
-    random matrices, and the corrected one for {beaten["corrected"]}.""")
+# %% [markdown]
+# A search over angles beats the printed rotation about half of the time, and the corrected one never.
 
 # %% [markdown]
 # ## The pairwise form of the k-means cost
@@ -103,38 +108,28 @@ page.table(
 
 # %%
 def total(method, features=None, **changes):
-    settings = {
-        "n_init": n_init,
-        "swap": False,
-        "separation_weight": separation_weight,
-    }
-    model = InteractionClustering(k, method, seed, **settings | changes)
+    metric = {"separation_weight": separation_weight}
+    settings = {"n_init": n_init, "swap": False, **metric, **changes}
+    model = InteractionClustering(k, method, seed, **settings)
     labels = cached(model.fit)(X, precomputed=features).labels_
-    clusters = evaluate(
-        X, labels, separation_weight=separation_weight, precomputed=D
-    )
+    clusters = evaluate(X, labels, precomputed=D, **metric)
     return clusters["size"] @ clusters["within"] / D.max() ** 2
 
 
-swaps = {
-    method: {
-        "Without the swap": total(method),
-        "With the swap": total(method, swap=True),
-    }
-    for method in ("geometric1", "geometric2")
-}
+swaps = pd.DataFrame(index=["geometric1", "geometric2"])
+swaps["Without the swap"] = [total(method) for method in swaps.index]
+swaps["With the swap"] = [total(method, swap=True) for method in swaps.index]
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-swaps = pd.DataFrame(swaps).T
 page.table(
     page.titled(swaps),
     f"Table E2: Table 1's total, without and with the swap. Each is the best of {n_init} starts.",
 )
-change = (swaps["With the swap"] / swaps["Without the swap"] - 1).map(
-    "{:+.1%}".format
-)
-page.say(f"""Lower is better, and the swap changes the totals by {page.listed(change)}. A later
-    experiment [repeats this on three kinds of traffic](20_causes.py#The-order-of-the-vehicles).""")
+
+# %% [markdown]
+# Lower is better. In the default run the swap gains a few per cent. Another chapter [repeats this on
+# three kinds of traffic](20_causes.py#The-order-of-the-vehicles), and finds one on which it gains far
+# more.
 
 # %% [markdown]
 # ## The cost of Algorithm 3 can rise
@@ -147,14 +142,16 @@ page.say(f"""Lower is better, and the swap changes the totals by {page.listed(ch
 # %%
 runs = cached(costs_on_random_walks)(500, seed)
 # The largest rise of each run, as a share of its first cost.
-rises = pd.DataFrame(runs).map(
-    lambda costs: np.diff(costs).max(initial=0) / costs[0]
-)
+rises = pd.DataFrame(runs).map(lambda cost: np.diff(cost).max(initial=0) / cost[0])
+worst = runs[rises["Algorithm 3"].idxmax()]
+
+rising = {
+    "Runs with a rise": (rises > 1e-9).sum(),
+    "Largest (%)": 100 * rises.max(),
+}
+pd.DataFrame(rising).round(1)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-from compendium_book import figures
-
-worst = runs[rises["Algorithm 3"].idxmax()]
 history = pd.concat({name: pd.Series(costs) / 30 for name, costs in worst.items()})
 history = history.rename_axis(["Method", "Round"]).rename(
     "Mean squared distance (m²)"
@@ -165,11 +162,10 @@ page.figure(
     """Figure E1: The cost of each method, round by round. This is the simulated set on which that
     of Algorithm 3 rises most.""",
 )
-rising = (rises > 1e-9).sum()
-page.say(f"""Each upward step makes the clustering worse. Here the largest is
-    {rises["Algorithm 3"].max():.1%} of the first cost. The cost rises at least once in
-    {rising["Algorithm 3"]} of the {len(runs)} runs of Algorithm 3, and in {rising["Exact k-means"]}
-    of those of exact k-means.""")
+
+# %% [markdown]
+# Each upward step makes the clustering worse. It happens seldom with Algorithm 3, and never with exact
+# k-means.
 
 # %% [markdown]
 # ## Proposition 2.1 needs one more condition
@@ -188,10 +184,7 @@ def lopsided(f, g):
 
 
 f, g = np.array([2, -2]), np.array([1j, -1j])
-there, back = lopsided(f, g), lopsided(g, f)
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-page.say(f"From f to g it gives {there:.2f} m, and from g to f {back:.2f} m.")
+print(f"From f to g: {lopsided(f, g):.2f} m. From g to f: {lopsided(g, f):.2f} m")
 
 # %% [markdown]
 # ## The criterion of Appendix B
@@ -205,20 +198,18 @@ t = np.arange(41.0)
 x = np.minimum(t, 20)  # Drive, then stand.
 pair = Encounter(t=t, xy=np.stack([np.column_stack([x, 0 * x]), np.zeros((41, 2))]))
 cuts = [0, 20, 40]
-uncut, corrected = (
-    workings.criterion(pair, [0, 40], 1),
-    workings.criterion(pair, cuts, 1),
-)
 
 as_printed = len(cuts)
 for first, last in [cuts[:2], cuts[1:]]:
     fit = np.polynomial.Polynomial.fit(t[first : last + 1], x[first : last + 1], 3)
     as_printed += ((fit(t) - x)[: last + 1] ** 2).sum()
+print(f"No cut: {workings.criterion(pair, [0, 40], 1):.1f}")
+print(f"The true cut, as printed: {as_printed:,.1f}")
+print(f"The true cut, corrected: {workings.criterion(pair, cuts, 1):.1f}")
 
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-page.say(f"""Without a cut, the criterion is {uncut:.1f}. The true cut scores {as_printed:,.1f} as
-    printed, and {corrected:.1f} when corrected. The term $L + 2$ also needs a
-    unit, since it is added to squared lengths. We take 1 m², as the parameter `penalty`.""")
+# %% [markdown]
+# As printed, the true cut scores far worse than no cut at all. The term $L + 2$ also needs a unit, since
+# it is added to squared lengths. We take 1 m² for clean tracks at 10 Hz, as the parameter `penalty`.
 
 # %% [markdown]
 # ## Table 1 disagrees with itself
@@ -267,25 +258,22 @@ def ceilings(table, n):
 bounds = ceilings(paper.TABLE1, paper.N_INTERACTIONS)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
+headings = [
+    "Printed total",
+    "Most to the nearest, by its row",
+    "Most by either reading",
+]
 page.table(
-    page.titled(bounds).set_axis(
-        [
-            "Printed total",
-            "Most to the nearest, by its row",
-            "Most by either reading",
-        ],
-        axis=1,
-    ),
+    page.titled(bounds).set_axis(headings, axis=1),
     "Table E3: The paper's totals, beside the most that its own means allow.",
     {"table1_bounds.csv": bounds},
 )
-fits = bounds["total_within"] <= bounds["own"]
-alone = bounds["total_within"] > 2 * bounds["nearest"]
-page.say(f"""No total can be above {bounds["own"].min():.1f}, by either reading. That allows only the rows of
-    {page.listed(page.NAMES[method] for method in bounds.index[fits])}. The rows of
-    {page.listed(page.NAMES[method] for method in bounds.index[alone])} each contradict their own means, even
-    if the rows have different scales. Some number or label in the table is therefore wrong, and we cannot tell
-    which.""")
+
+# %% [markdown]
+# Only the rows of MDS and of the first geometric method stay under the last column. Those of the second
+# geometric method and of DTW are over twice the bound of their own row, so each contradicts its own means
+# even if the rows have different scales. Some number or label in the table is therefore wrong, and we
+# cannot tell which.
 
 # %% [markdown]
 # Two things follow for our verdicts. The table cannot tell us which total the paper means, so a claim about a
@@ -297,15 +285,10 @@ page.say(f"""No total can be above {bounds["own"].min():.1f}, by either reading.
 # another last.
 
 # %%
-ranked = paper.TABLE1["total_within"].sort_values(ascending=False)
+paper.TABLE1[["total_within"]].sort_values("total_within", ascending=False)
 
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-quoted = page.listed(
-    f"{value} ({page.NAMES[method]})" for method, value in ranked.head(3).items()
-)
-page.say(
-    f"Its three highest are {quoted}. The [report](01_report.py#The-claims) tests both the text and the table."
-)
+# %% [markdown]
+# The [report](01_report.py#The-claims) tests both the text and the table.
 
 # %% [markdown]
 # ## Where the paper is silent
@@ -322,6 +305,7 @@ page.say(
 # | How many starts has k-means? | `n_init`, 10; one where the paper is judged |
 # | Which centre does the total of Table 1 take? | [We cannot tell](#Table-1-disagrees-with-itself), so a verdict needs both the own and the nearest |
 # | What are the DTW matrices? | [Local costs](05_clustering.py#Two-baselines) of position and speed |
+# | How are those matrices scaled? | Each is divided by its largest entry, which [costs DTW its place in Table 1](20_causes.py#Why-the-baselines-lose) |
 # | What is a DTW primitive? | The member nearest to the centroid |
 # | What are the HDP-HMM's settings? | [Parameters of priors](04_hdphmm.py#The-model), and our `resolution` |
 # | What changes in Figure 4 (c) and (d)? | The statistic, from one $\beta$ and from one $k$ to the next |
@@ -330,13 +314,13 @@ page.say(
 # interaction before taking its coefficients, and the accumulated costs of warping.
 
 # %%
+local = cached(dtw_features)(X).features
+accumulated = cached(dtw_features)(X, accumulated=True).features
 alternatives = {
     "Coefficients, on the map": total("coefficients"),
     "Coefficients, centred": total("coefficients", centred=True),
-    "DTW, local costs": total("dtw", cached(dtw_features)(X).features),
-    "DTW, accumulated costs": total(
-        "dtw", cached(dtw_features)(X, accumulated=True).features
-    ),
+    "DTW, local costs": total("dtw", local),
+    "DTW, accumulated costs": total("dtw", accumulated),
 }
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -344,6 +328,8 @@ page.table(
     pd.Series(alternatives).rename_axis("Variant").to_frame("Total"),
     "Table E4: Table 1's total for both forms of each baseline.",
 )
-page.say(f"""The best of these is {min(alternatives.values()) / swaps["Without the swap"].max():.1f} times the
-    total of the worse geometric method. Neither touches
-    [what sets the baselines apart from the distance](20_causes.py#Why-the-baselines-lose).""")
+
+# %% [markdown]
+# In the default run neither alternative brings a baseline near the totals of Table E2. A third choice
+# matters far more: we divide each DTW table by its largest entry, and [that is why DTW
+# loses](20_causes.py#Why-the-baselines-lose).

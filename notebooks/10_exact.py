@@ -83,25 +83,19 @@ for centre in ("typical", "mean"):
 totals["silhouette"] = found["silhouette"]
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
+headings = ["Total to typical", "Total to mean", "Silhouette"]
 page.table(
-    page.titled(totals).set_axis(
-        ["Total to typical", "Total to mean", "Silhouette"], axis=1
-    ),
+    page.titled(totals).set_axis(headings, axis=1),
     f"Table X1: All seven methods at k = {k}. Totals are scaled as in Table 1, and lower is better.",
     {"exact_totals.csv": totals.rename_axis("method")},
 )
-for method, centre, words in (
-    ("kmedoids", "typical", "typical interactions"),
-    ("kmeans", "mean", "means"),
-):
-    rivals = totals.loc[methods[:5], centre]
-    gain = 1 - totals.loc[method, centre] / (rivals.min() or 1)
-    page.say(f"""About the {words}, {page.NAMES[method]} is {abs(gain):.1%}
-        {"below" if gain >= 0 else "above"} the best of the paper's methods, which is the
-        {page.NAMES[rivals.idxmin()]} method.""")
-page.say(
-    "That is one sample, and [other samples](19_audit.py) move such totals too."
-)
+
+# %% [markdown]
+# k-medoids aims at the first column, and k-means at the second.
+#
+# In the default run they gain little. k-medoids is a few per cent below the best of the paper's methods,
+# and k-means is level with it, though it needs no matrix. That is one sample, and [other
+# samples](19_audit.py) move such totals too.
 
 # %% [markdown]
 # ## The best segmentation
@@ -121,21 +115,18 @@ page.say(
 # %%
 spline = cached(workings.cut_and_score)(encounters, "spline", penalty)
 optimal = cached(workings.cut_and_score)(encounters, "optimal", penalty)
+sums = pd.DataFrame({"spline": spline.sum(), "optimal": optimal.sum()}).T
+
 saving = 1 - optimal["criterion"] / spline["criterion"]
+shares = np.linspace(0, 1, 101)
+savings = 100 * saving.quantile(shares).to_numpy()
+curve = pd.DataFrame({"Share of the encounters": shares, "Saving (%)": savings})
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-results = pd.concat({"spline": spline, "optimal": optimal}, names=["Method"])
-results.columns = ["Criterion (m²)", "Segments"]
+headings = {"criterion": "Criterion (m²)", "segments": "Segments"}
 page.table(
-    results.groupby("Method", sort=False).sum(),
+    sums.astype({"segments": int}).rename(columns=headings).rename_axis("Method"),
     f"Table X2: Both searches, summed over {len(encounters):,} encounters.",
-)
-shares = np.linspace(0, 1, 101)
-curve = pd.DataFrame(
-    {
-        "Share of the encounters": shares,
-        "Saving (%)": 100 * saving.quantile(shares).values,
-    }
 )
 page.figure(
     figures.lines(curve, *curve.columns),
@@ -144,6 +135,8 @@ page.figure(
     that saving.""",
     curve,
 )
-page.say(f"""The exact search is better on {(saving > 1e-9).mean():.0%} of the encounters, and worse on
-    {(saving < -1e-9).mean():.0%}. Its median saving is {saving.median():.0%}. A lower criterion means
-    a better fit for the number of cuts. It does not show that the cuts mean more to a driver.""")
+
+# %% [markdown]
+# In the default run the exact search is better on nearly every encounter and worse on none, but mostly by
+# a few per cent. A lower criterion means a better fit for the number of cuts. It does not show that the
+# cuts mean more to a driver.

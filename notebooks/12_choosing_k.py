@@ -26,6 +26,8 @@ separation_weight = 1.0
 seed = 0
 
 # %%
+import pandas as pd
+
 from compendium import load_tracks, select_kinds, find_encounters, find_conflicts
 from compendium import sample_encounters, extract_interactions, choose_k, simulate
 from compendium import InteractionClustering, pairwise_distances, plots
@@ -35,8 +37,6 @@ given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-import pandas as pd
-
 from compendium_book import figures, page
 
 page.banner(given)
@@ -53,42 +53,32 @@ page.banner(given)
 # with the reach. [Other sites](../book/evidence.md#Conflicts-at-other-sites) show how well it carries over.
 
 # %%
-conflicts = cached(find_conflicts)(tracks, **given.meeting)
-if too_few := len(conflicts) < 20:
+conflicts, source = cached(find_conflicts)(tracks, **given.meeting), data
+if len(conflicts) < 20:
+    print("This data has under 20 conflicts, so we take the urban recording's")
     site = select_kinds(load_tracks("urban"), "car,van,truck,bus")
-    conflicts = cached(find_conflicts)(site)
+    conflicts, source = cached(find_conflicts)(site), "urban"
 
 settings = {"n_init": n_init, "separation_weight": separation_weight}
 model = InteractionClustering(
     "auto", "kmeans", seed, tolerance=tolerance, **settings
 )
 model = cached(model.fit)(conflicts)
+print(f"k = {model.n_clusters_} leaves {model.coverage_.iloc[-1]:.2f} m")
 curve = plots.coverage(model)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-source = "urban" if too_few else page.name_of(data)
-if too_few:
-    page.say(
-        "**This run's data has under 20 conflicts**, so those shown are of the urban recording."
-    )
 page.figure(
     curve,
     "coverage",
-    f"""Figure K1: The distance within which 90% of the {len(conflicts):,} conflicts in the {source} data
-    lie of their primitive, for each k that was tried.""",
+    f"""Figure K1: The distance within which 90% of the {len(conflicts):,} conflicts in the
+    {page.name_of(source)} data lie of their primitive, for each k that was tried.""",
 )
-chosen, metres = model.n_clusters_, model.coverage_
-if model.bound_hit_:
-    page.say(f"""**The search ends at its bound** of k = {chosen}, with {metres[chosen]:.2f} m. These
-        conflicts are too varied for a tolerance of {tolerance:g} m, so raise it.""")
-elif chosen == 1:
-    page.say(
-        f"""**One primitive is enough**: 90% of the conflicts lie within {metres[1]:.2f} m of it."""
-    )
-else:
-    page.say(f"""One primitive leaves {metres[1]:.1f} m, and **k = {chosen}** is the first to come within
-        {tolerance:g} m. Any tolerance from {metres[chosen]:.2f} to {metres.iloc[:-1].min():.2f} m gives
-        the same k, so take it as a resolution and not as a count of the site's manoeuvres.""")
+
+# %% [markdown]
+# A slightly different tolerance can give another $k$. Take $k$ as a resolution,
+# and not as a count of the site's manoeuvres. If the curve never comes down to the tolerance, the
+# conflicts are too varied for it, and you should raise it.
 
 # %% [markdown]
 # ## Why not the silhouette?
@@ -107,38 +97,24 @@ grid = fitting(sorted({*range(2, 13), max(model.n_clusters_, 2)}), apart)
 judged = cached(workings.judge_each_k)(conflicts, grid, seed, **settings)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-if len(judged) < 2:
-    page.say("**These conflicts have too few shapes** to compare silhouettes.")
-else:
-    labels = {"silhouette": "Mean silhouette", "named": "Share that the words fit"}
-    drawing = figures.lines(
-        judged.rename(columns=labels).reset_index(), "k", *labels.values()
-    )
-    for panel in drawing.axes:
-        panel.set_ylim(min(judged["silhouette"].min(), 0), 1.05)
-    page.figure(
-        drawing,
-        "choice_silhouette",
-        """Figure K2: The silhouette of the conflicts' clusters, and the share of the conflicts that
-        have the commonest name in their cluster, such as "left turn across an oncoming vehicle".""",
-        judged,
-    )
-    widths, named = judged["silhouette"], judged["named"]
-    best = widths.idxmax()
-    page.say(
-        f"""The silhouette lies between {widths.min():.2f} and {widths.max():.2f}, and is highest at
-        k = {best}. At k = 2 it is {widths[2]:.2f}, and the words fit {named[2]:.0%} of the conflicts."""
-        + (
-            f" At the tolerance's k = {chosen} it is {widths[chosen]:.2f}, and they fit {named[chosen]:.0%}."
-            if chosen > 2 and chosen in widths
-            else ""
-        )
-        + " So it hardly tells a coarse grouping from a fine one."
-        * bool(widths.max() - widths[2] < 0.1 and named.max() - named[2] > 0.2)
-        + " It has to cut up conflicts that one primitive covers." * (chosen == 1)
-    )
+labels = {"silhouette": "Mean silhouette", "named": "Share that the words fit"}
+named = judged.rename(columns=labels).reset_index()
+drawing = figures.lines(named, "k", *labels.values())
+for panel in drawing.axes:
+    panel.set_ylim(min(judged["silhouette"].min(), 0), 1.05)
+page.figure(
+    drawing,
+    "choice_silhouette",
+    """Figure K2: The silhouette of the conflicts' clusters, and the share of the conflicts that
+    have the commonest name in their cluster, such as "left turn across an oncoming vehicle".""",
+    judged,
+)
 
 # %% [markdown]
+# In the default run the silhouette is much the same at every $k$. Yet the words fit only about half of
+# the conflicts at $k = 2$, and most of them at the tolerance's $k$. So it hardly tells a coarse grouping
+# from a fine one.
+#
 # The silhouette is not always wrong. In the [recorded benchmarks](../book/evidence.md#Conflicts-at-other-sites)
 # its peak is a good k at two junctions. At the third it picks k = 2, where there are five manoeuvres.
 #
@@ -177,36 +153,36 @@ one = simulate(600, seed, ["crossing"])[0]
 splits = {"n_resamples": n_resamples, "random_state": seed}
 planted = cached(choose_k)(four, range(2, 7), **splits)
 continuum = cached(choose_k)(one, range(2, 7), **splits)
+print("The k for four manoeuvres:", planted.k)
+print("The k for one manoeuvre:", continuum.k)
 
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-def show(refits, name, number, what):
+def draw(refits):
     labels = {"agreement": "Agreement", "w2": "W₂ (m)", "crowding": "Crowding"}
     named = refits.replace({"source": {"data": "Data", "null": "Simulated null"}})
-    page.figure(
-        figures.lines(
-            named.rename(columns=labels), "k", *labels.values(), hue="source"
-        ),
-        name,
-        f"""Figure K{number}: Refits on halves of {what}. Lines are means over {n_resamples} splits,
-        and bands run from the 10th to the 90th percentile.""",
-        refits,
+    return figures.lines(
+        named.rename(columns=labels), "k", *labels.values(), hue="source"
     )
 
 
-def outcome(choice):
-    return "finds no clusters" if choice.k is None else f"suggests k = {choice.k}"
-
-
-show(planted.refits, "choice_planted", 3, "simulated data with four clusters")
-page.say(f"""Real clusters show as a k at which the data's agreement is near 1 and its crowding near 0,
-    while the null's crowding stays high. With four planted clusters, the test **{outcome(planted)}**. On the single manoeuvre, it
-    **{outcome(continuum)}**.""")
+page.figure(
+    draw(planted.refits),
+    "choice_planted",
+    f"""Figure K3: Refits on halves of simulated data with four clusters. Lines are means over
+    {n_resamples} splits, and bands run from the 10th to the 90th percentile.""",
+    planted.refits,
+)
 
 # %% [markdown]
+# Real clusters show as a $k$ at which the data's agreement is near 1 and its crowding near 0, while the
+# null's crowding stays high. `None` means that no $k$ passes. In the default run the test is right both
+# times: it finds the four planted clusters, and none in the single manoeuvre.
+#
 # ## On the study's data
 #
-# Now we try it on the paper's segments. Hundreds of fits are needed, so we thin them to 2,000 at most.
+# Now we try it on the paper's segments. Hundreds of fits are needed, so we thin them to 2,000 at most. We
+# leave out any $k$ that would have under ten interactions a cluster in each half.
 
 # %%
 encounters = cached(find_encounters)(tracks, **given.rule)
@@ -214,55 +190,42 @@ encounters = sample_encounters(encounters, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
 X = X[:: 1 + (len(X) - 1) // 2000]
 
-ks = [value for value in choice_grid if value <= len(X) // 20] or [len(X) // 20]
-choice = (
-    cached(choose_k)(X, ks, separation_weight=separation_weight, **splits)
-    if len(X) >= 40
-    else None
-)
-findings = {"refits": choice.refits if choice else None}
+refits = None
+if len(X) < 40:
+    print("The test needs 40 interactions, and this data has", len(X))
+else:
+    ks = [value for value in choice_grid if value <= len(X) // 20] or [len(X) // 20]
+    choice = cached(choose_k)(X, ks, separation_weight=separation_weight, **splits)
+    refits = choice.refits
+    medians = refits.groupby(["source", "k"])[
+        ["agreement", "w2", "crowding"]
+    ].median()
+    print("The k for the segments:", choice.k)
+findings = {"refits": refits}
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-if choice is None:
-    page.say(
-        "**This data is too small** for the test, which needs 40 interactions."
+if refits is not None:
+    page.figure(
+        draw(refits),
+        "choice",
+        f"""Figure K4: Refits on halves of {len(X):,} segments of the {page.name_of(data)} data,
+        drawn as in Figure K3.""",
+        refits,
     )
-else:
-    refits = choice.refits
-    show(
-        refits, "choice", 4, f"{len(X):,} segments of the {page.name_of(data)} data"
-    )
-    if ks != choice_grid:
-        page.say(
-            f"**The grid was shrunk** to k ≤ {ks[-1]}, to leave ten interactions a cluster in each half."
-        )
-
-    def interval(values):
-        low, middle, high = values.quantile([0.1, 0.5, 0.9])
-        return f"{middle:.2f} ({low:.2f} to {high:.2f})"
-
-    summary = refits.groupby(["source", "k"])[["agreement", "w2", "crowding"]].agg(
-        interval
-    )
-    own, null = summary.loc["data"], summary.loc["null"]
+    own, null = medians.loc["data"], medians.loc["null"]
     shown = {
         "Agreement": own["agreement"],
         "The null's": null["agreement"],
         "W₂ (m)": own["w2"],
         "Crowding": own["crowding"],
     }
-    page.table(
-        pd.DataFrame(shown),
-        "Table K1: Medians over the splits, with the 10th and 90th percentiles.",
-    )
-    if choice.k is None:
-        page.say(f"""No k from {ks[0]} to {ks[-1]} passes. As far as this test can tell, **the
-            interactions form a continuum**. Primitives are still a fair summary of it, as a few
-            colours are of a picture, but their number is a choice of resolution and not a discovery.""")
-    else:
-        page.say(
-            f"The test **{outcome(choice)}**: those clusters come back, and have gaps between them."
-        )
+    page.table(pd.DataFrame(shown), "Table K1: Medians over the splits.")
+
+# %% [markdown]
+# In the default run no $k$ passes. Two or three clusters come back well, but their borders are as crowded
+# as their centres. As far as this test can tell, **the interactions form a continuum**. Primitives are
+# still a fair summary of it, as a few colours are of a picture. But their number is a choice of
+# resolution, and not a discovery.
 
 # %% [markdown]
 # The test asks that *every* border be a gap. So it can miss one distinct group beside a continuum,

@@ -64,73 +64,65 @@ f, g = rng.normal(size=(2, 4, 20, 2)).cumsum(axis=2)
 
 z, w = ((scene - scene.mean(axis=(0, 1))) @ [1, 1j] for scene in (f, g))
 turns = np.exp(2j * np.pi * np.arange(3600) / 3600)[:, None, None]
-searched = min(
-    np.sqrt(
-        (np.abs(z - turns * w[list(order)]) ** 2).mean(axis=2).sum(axis=1)
-    ).min()
-    for order in itertools.permutations(range(4))
-)
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-page.say(
-    f"The search gives {searched:.4f} m, and `distance` gives {distance(f, g):.4f} m."
-)
+least = np.inf
+for order in itertools.permutations(range(4)):
+    squares = np.abs(z - turns * w[list(order)]) ** 2
+    least = min(least, squares.mean(axis=2).sum(axis=1).min())
+print(f"By search: {least**0.5:.4f} m. By the formula: {distance(f, g):.4f} m")
 
 # %% [markdown]
 # ## Real triples
 #
 # `find_encounters(tracks, n_agents=3)` finds three tracks that all stay close to each other. Groups
-# multiply quickly, so we take a radius of at most 20 m. Segmentation and clustering then work as
-# they do for pairs.
+# multiply quickly, so we take a radius of at most 20 m. Segmentation and clustering then work as they do
+# for pairs.
 
 # %%
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
-found = find_encounters(
-    tracks, n_agents=3, **given.rule | {"radius": min(given.rule["radius"], 20)}
-)
-if none_found := not found:
-    found = find_encounters(
-        select_kinds(load_tracks("urban")), n_agents=3, radius=20
-    )
-triples = cached(extract_interactions)(
-    sample_encounters(found, n_encounters, seed), **given.cutting
-)
+rule = given.rule | {"radius": min(given.rule["radius"], 20)}
+found = find_encounters(tracks, n_agents=3, **rule)
+if not found:
+    print("This data has no triples, so we take the urban recording's")
+    tracks = select_kinds(load_tracks("urban"))
+    found = find_encounters(tracks, n_agents=3, radius=20)
+drawn = sample_encounters(found, n_encounters, seed)
+triples = cached(extract_interactions)(drawn, **given.cutting)
+print(f"{len(triples):,} interactions, from {len(drawn):,} encounters of three")
 
-(count,) = fitting(
-    [k], pairwise_distances(triples[:1000], separation_weight=separation_weight)
-)
-model = InteractionClustering(
-    count, "kmeans", seed, n_init=n_init, separation_weight=separation_weight
-)
+metric = {"separation_weight": separation_weight}
+(count,) = fitting([k], pairwise_distances(triples[:1000], **metric))
+model = InteractionClustering(count, "kmeans", seed, n_init=n_init, **metric)
 to_primitives = model.fit_transform(triples)
+print(
+    f"The median is {np.median(to_primitives.min(axis=1)):.1f} m from its primitive"
+)
 shapes = plots.primitives(triples, model)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-if none_found:
-    page.say(
-        "**The study's data has no triples**, so this page shows the shipped urban recording."
-    )
-page.say(f"""The {"urban" if none_found else page.name_of(data)} data has {len(found):,} encounters of
-    three. We cut {triples.index["encounter"].nunique():,} of them into {len(triples):,} interactions.""")
 page.figure(
     shapes,
     "triples",
     f"""Figure A1: The k-means primitives of three vehicles, in black, over some of their members.
     {page.KEY} The third vehicle is dotted.""",
 )
-page.say(f"""The commonest primitive stands for {model.weights_[0]:.0%} of the triples, and the median triple
-    lies {np.median(to_primitives.min(axis=1)):.1f} m from the nearest one.""")
-examples = triples.index.iloc[to_primitives.argmin(axis=0)]
-examples = examples[["scene", "start", "end"]].assign(
-    tracks=examples.filter(like="track_").agg(", ".join, axis=1),
+
+# %% [markdown]
+# A primitive is an average, so it is smoother than any real scene. The nearest real one shows where to
+# look in the recording.
+
+# %%
+nearest = triples.index.iloc[to_primitives.argmin(axis=0)]
+examples = nearest[["scene", "start", "end"]].assign(
+    tracks=nearest.filter(like="track_").agg(", ".join, axis=1),
     distance=to_primitives.min(axis=0),
 )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.table(
     examples.set_axis(pd.RangeIndex(1, count + 1, name="cluster")),
     "Table A1: The real interaction nearest to each primitive. Times are in seconds, and distances in metres.",
 )
 
 # %% [markdown]
-# A primitive is an average, so it is smoother than any real scene; the table says where to find one
-# like it. Note too that a queue of five cars holds ten triples. Large groups therefore weigh more
-# here than they do among pairs.
+# Note that a queue of five cars holds ten triples. Large groups therefore weigh more here than they do
+# among pairs.

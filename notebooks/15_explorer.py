@@ -27,10 +27,12 @@ separation_weight = 1.0
 seed = 0
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
+from IPython.display import HTML
+
 from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, extract_interactions
 from compendium import InteractionClustering, dtw_features, mds, pairwise_distances
-from compendium_book import cached, findings_of, fitting, options
+from compendium_book import cached, explorer, findings_of, fitting, options, page
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
@@ -39,39 +41,25 @@ encounters = sample_encounters(encounters, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
 sets = {"Segments": X, "Conflicts": findings_of("manoeuvres", given)["conflicts"]}
 
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-from IPython.display import HTML
-
-from compendium_book import explorer, page
-
-page.banner(given)
+methods = ["mds", "geometric1", "geometric2", "coefficients", "dtw"]
+methods += ["kmeans", "kmedoids"]
+settings = {"n_init": n_init, "swap": swap, "separation_weight": separation_weight}
 
 
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
 def gather(X):
     D = pairwise_distances(X, separation_weight=separation_weight)
-    shared = {
-        "mds": cached(mds)(D, beta),
-        "dtw": cached(dtw_features)(X).features,
-        "kmedoids": D,
-    }
-    settings = {
-        "n_init": n_init,
-        "swap": swap,
-        "separation_weight": separation_weight,
-    }
+    shared = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X).features}
+    shared["kmedoids"] = D
     (own,) = fitting([k], D)
-    methods = "mds geometric1 geometric2 coefficients dtw kmeans kmedoids"
-    models = {method: {} for method in methods.split()}
+    models = {method: {} for method in methods}
     for count in sorted({own, *fitting([3, 5, 8], D)}):
-        for method in models:
-            model = InteractionClustering(count, method, seed, **settings)
-            models[method][count] = cached(model.fit)(
-                X, precomputed=shared.get(method)
-            )
+        for method in methods:
+            fit = cached(InteractionClustering(count, method, seed, **settings).fit)
+            models[method][count] = fit(X, precomputed=shared.get(method))
     return explorer.contents(X, D, shared["mds"], models, own)
 
 
+page.banner(given)
 HTML(explorer.explorer({name: gather(members) for name, members in sets.items()}))
 
 # %% [markdown]

@@ -32,8 +32,8 @@ from pathlib import Path
 from compendium import load_tracks
 
 path = Path(tempfile.mkdtemp()) / "junction.csv"
-columns = ["track", "t", "x", "y", "kind", "length", "width"]
-load_tracks("urban")[columns].to_csv(path, index=False)
+kept = ["track", "t", "x", "y", "kind", "length", "width"]
+load_tracks("urban")[kept].to_csv(path, index=False)
 print(*path.read_text().splitlines()[:3], sep="\n")
 
 # %% [markdown]
