@@ -12,6 +12,7 @@ from compendium.runs.data import checksums_of
 from compendium.runs.output import Output, write_csv, write_file, write_json
 from compendium.runs.provenance import describe_run
 from compendium_book import first_cell
+from compendium_book.cache import journal
 from compendium_book.parameters import Parameters
 
 Files = Mapping[str, pd.DataFrame | str | bytes]
@@ -48,6 +49,7 @@ def save(files: Files) -> None:
     """Save results by file name, if the run has a place for them."""
     if gathered := os.environ.get("COMPENDIUM_RESULTS"):
         _write(files, Path(gathered))
+        journal.note(saved=list(files))
     elif files and (folder := place()):
         _add(files, Path(folder), first_cell.current()._parameters)
 

@@ -149,11 +149,48 @@ def build(
 
 
 @main.command()
+@click.argument("chapter")
+@click.option(
+    "--over",
+    nargs=2,
+    multiple=True,
+    required=True,
+    metavar="NAME VALUES",
+    help="A parameter and its values, such as k 3..8 or data urban,highway.",
+)
+@_with_parameters
+@click.option("--quick", is_flag=True, help="Take a small sample and short grids.")
+@_out("swept")
+@_scheduler
+def sweep(
+    chapter: str, over: Pairs, pairs: Pairs, file: Path, quick: bool, out: Path, scheduler: str
+) -> None:
+    """Run CHAPTER for each combination of values, and gather its tables."""
+    from compendium.runs.values import gather
+    from compendium_book.sweeping import sweep
+
+    if twice := sorted(dict(over).keys() & dict(pairs).keys()):
+        raise InputError(f"{twice[0]} is given twice: by -p, and by --over.")
+    fixed = gather(pairs, file) | ({"quick": True} if quick else {})
+    _say("\n".join(sweep(chapter, list(over), fixed, out, scheduler)))
+
+
+@main.command()
+@click.argument("a", type=Path)
+@click.argument("b", type=Path)
+def diff(a: Path, b: Path) -> None:
+    """Say what differs between the results in the folders A and B."""
+    from compendium_book.comparing.diff import diff
+
+    _say("\n".join(diff(a, b)))
+
+
+@main.command()
 @_out("_build")
 @click.option("--reference", type=Path, metavar="DIR", help="Another build's results folder.")
 def verify(out: Path, reference: Path | None) -> None:
     """Compare a build with the reference results."""
-    from compendium_book.building.verify import verify
+    from compendium_book.comparing.verify import verify
 
     differences, remarks = verify(out / "results", reference)
     _say("\n".join([*remarks, *differences, "FAILED." if differences else "Verified."]))

@@ -55,12 +55,12 @@ def write_csv(table: "pd.DataFrame", path: Path, digits: str | None = "%.6g") ->
     """Write a table, with its index if that is named. Text never becomes a spreadsheet formula."""
     table = table.reset_index() if any(table.index.names) else table.copy()
     for name in table.select_dtypes(exclude=["number", "bool"]):
-        table[name] = table[name].map(_as_text)
+        table[name] = table[name].map(as_cell)
     with writing(path):
         table.to_csv(path, index=False, float_format=digits, lineterminator="\n")
 
 
-def _as_text(value: Any) -> Any:
+def as_cell(value: Any) -> Any:
     """Put a quote before text that a spreadsheet would run. An id such as -12 is safe."""
     is_formula = isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value)
     return f"'{value}" if is_formula and not re.fullmatch(r"-\d+", value) else value

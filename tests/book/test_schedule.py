@@ -85,7 +85,7 @@ def book(tmp_path, monkeypatch, caplog):
     monkeypatch.setattr(site, "render", book.render)
     monkeypatch.setattr(site, "SOURCES", tmp_path)
     monkeypatch.setattr(schedule, "is_shipped", lambda chapter: chapter.name in book.shipped)
-    monkeypatch.setattr(schedule, "multiprocessing", SimpleNamespace(active_children=list))
+    monkeypatch.setattr(notebooks, "multiprocessing", SimpleNamespace(active_children=list))
     monkeypatch.setattr(build, "show_progress", lambda: None)
     monkeypatch.setattr(store, "is_edited_since_import", lambda: False)
     monkeypatch.setattr(provenance, "commit_of", lambda _: {"commit": "abc", "modified": False})

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from compendium import InputError
-from compendium_book.building.verify import REFERENCE, verify
+from compendium_book.comparing.verify import REFERENCE, verify
 
 
 @pytest.fixture

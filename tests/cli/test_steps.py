@@ -90,7 +90,7 @@ def test_a_build_gets_its_parameters(flag, values, monkeypatch):
 )
 def test_verify_fails_on_any_difference(differences, status, said, monkeypatch):
     module = Mock(verify=Mock(return_value=(differences, ["A remark."])))
-    monkeypatch.setitem(sys.modules, "compendium_book.building.verify", module)
+    monkeypatch.setitem(sys.modules, "compendium_book.comparing.verify", module)
     done = invoke("verify")
     assert (done.exit_code, done.output.splitlines()) == (status, ["A remark.", *differences, said])
     module.verify.assert_called_with(Path("_build/results"), None)

@@ -14,8 +14,8 @@ from matplotlib.image import imread
 
 import compendium
 from compendium.sources import SOURCES, commit_of
-from compendium_book.building.verify import REFERENCE, verify
 from compendium_book.chapters import find_chapters
+from compendium_book.comparing.verify import REFERENCE, verify
 
 MANIFEST = yaml.safe_load((SOURCES / "codecheck.yml").read_text(encoding="utf-8"))["manifest"]
 # A missing value or NumPy's repr in a sentence. One page tells its reader to call np.save.

@@ -15,7 +15,7 @@ from click.testing import CliRunner
 from compendium import find_conflicts, plots
 from compendium.cli import main
 from compendium.runs.values import gather
-from compendium_book.building.verify import verify
+from compendium_book.comparing.verify import verify
 from compendium_book.parameters import Parameters
 
 HERE = Path(__file__).parent

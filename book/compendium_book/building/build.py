@@ -2,15 +2,10 @@
 
 import contextlib
 import importlib
-import os
 import shutil
-import tempfile
 import time
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-
-from filelock import FileLock, Timeout
 
 from compendium.errors import ChapterError, InputError
 from compendium.metric.matrix import check_matrix_fits
@@ -19,7 +14,7 @@ from compendium.runs.data import encounters_of, tracks_of
 from compendium.runs.output import CACHE, Output, write_file, write_json
 from compendium.runs.provenance import describe_run, provenance
 from compendium.segmentation.extraction import extract_interactions
-from compendium_book.building import article, site
+from compendium_book.building import article, notebooks, site
 from compendium_book.building.schedule import RENDERING, Data, Done, Schedule
 from compendium_book.cache.code import code_digest
 from compendium_book.cache.fingerprint import fingerprint
@@ -28,14 +23,12 @@ from compendium_book.chapters import Chapter, choose_chapter, find_chapters, fin
 from compendium_book.parameters import Parameters
 from compendium_book.results import LICENCE, LICENCE_FILE
 
-LONGEST_TEMPORARY = 70  # Bytes. The kernels' sockets lie there, and their paths may have 104.
-
 
 def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: str | None) -> None:
     """Write ``out/html`` and ``out/results``, for the parameters that ``values`` sets."""
     started = time.perf_counter()
     show_progress()
-    _shorten_the_temporary_folder()
+    notebooks.shorten_the_temporary_folder()
 
     # Whatever can be refused is refused before any wait.
     sources, parameters = find_sources(), Parameters.from_values(values)
@@ -50,7 +43,7 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
     with dask_cluster(scheduler):
         pass  # If it does not answer, say so now.
 
-    with output.workspace() as work, _alone_in(Cache((out / CACHE).resolve())) as cache:
+    with output.workspace() as work, Cache((out / CACHE).resolve()).alone() as cache:
         log.info("Reading the data")
         survey, entry = _survey(parameters, data, cache)
         log.info("\n".join(f"  {line}" for line in survey.pop("report")))
@@ -81,11 +74,6 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
     _sum_up(record, len(done), out)
     if fault:
         raise ChapterError(f"The site and the results were written, but not the article. {fault}")
-
-
-def _shorten_the_temporary_folder() -> None:
-    if len(os.fsencode(tempfile.gettempdir())) > LONGEST_TEMPORARY and os.name == "posix":
-        tempfile.tempdir = "/tmp"
 
 
 def _what_ran(schedule: Schedule, done: dict[str, Done]) -> dict[str, Any]:
@@ -124,25 +112,6 @@ def _warn_of_edited_defaults(chapters: dict[str, Chapter], parameters: Parameter
                     f"{chapter.path.name} sets {name}, but a build gives all chapters the same "
                     f"value, here {used[name]!r}. To change it, use -p {name}."
                 )
-
-
-@contextlib.contextmanager
-def _alone_in(cache: Cache) -> Iterator[Cache]:
-    """Wait until no other build uses the cache, as each prunes it and keeps its site there."""
-    try:
-        cache.folder.mkdir(exist_ok=True)
-        lock = FileLock(cache.folder / "build.lock")
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            log.info("Waiting for another build in the same folder")
-            lock.acquire()
-    except OSError as error:
-        raise InputError(f"Cannot write in {cache.folder}: {error.strerror}.") from error
-    try:
-        yield cache
-    finally:
-        lock.release()
 
 
 def _survey(parameters: Parameters, data: Data, cache: Cache) -> tuple[dict, str]:

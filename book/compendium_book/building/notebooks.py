@@ -4,9 +4,12 @@ import ast
 import contextlib
 import copy
 import logging
+import multiprocessing
 import os
 import re
 import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import nbformat
@@ -16,6 +19,7 @@ from compendium_book.chapters import Chapter
 
 LAST_CELL = "import compendium_book.building.kernel as _kernel; _kernel.finish(globals())"
 COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")  # The codes by which IPython colours a traceback.
+LONGEST_TEMPORARY = 70  # Bytes. The kernels' sockets lie there, and their paths may have 104.
 PROMPTS = {"code_prompt_hide": "Hide the answer", "code_prompt_show": "Show the answer"}
 ARGUMENTS = [
     *("-f", "{connection_file}"),
@@ -26,11 +30,30 @@ ARGUMENTS = [
 ]
 
 
+def shorten_the_temporary_folder() -> None:
+    """Choose a temporary folder in which a kernel can start."""
+    if len(os.fsencode(tempfile.gettempdir())) > LONGEST_TEMPORARY and os.name == "posix":
+        tempfile.tempdir = "/tmp"
+
+
+@contextlib.contextmanager
+def side_by_side(workers: int) -> Iterator[ThreadPoolExecutor]:
+    """Lend threads that each :func:`execute` a chapter. After an error, stop their kernels."""
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            yield pool
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            for kernel in multiprocessing.active_children():
+                kernel.kill()
+
+
 def execute(chapter: Chapter, parameters: dict[str, Any], environment: dict[str, str]) -> list[Any]:
     """Run a chapter in this interpreter, whatever kernels are installed. Return its code cells."""
     import papermill  # A build that reuses every chapter is spared these slow imports.
     from jupyter_client import AsyncKernelManager
     from jupyter_client.kernelspec import KernelSpec
+    from nbclient.exceptions import DeadKernelError
 
     from compendium_book.building.kernel import Provisioner
 
@@ -68,6 +91,10 @@ def execute(chapter: Chapter, parameters: dict[str, Any], environment: dict[str,
                 raise InputError(error.evalue) from None
             report = COLOUR_CODES.sub("", "\n".join(error.traceback))
             raise ChapterError(f"{chapter.path.name} failed.\n{report}") from None
+        except DeadKernelError:
+            raise ChapterError(
+                f"The kernel of {chapter.path.name} died. Most often, the memory has run out."
+            ) from None
     return [cell for cell in notebook.cells[:-1] if cell.cell_type == "code"]
 
 

@@ -1,6 +1,5 @@
 """Which chapters of a build must run, and running them two at a time."""
 
-import multiprocessing
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
@@ -99,13 +98,8 @@ class Schedule:
         for other in (name for chapter in self.chapters.values() for name in chapter.draws_on):
             check_choice("chapter", other, self.chapters)
         self._name_the_edited()
-        with ThreadPoolExecutor(progress.workers) as pool:
-            try:
-                return self._in_turn(pool, progress)
-            finally:
-                pool.shutdown(wait=False, cancel_futures=True)
-                for kernel in multiprocessing.active_children():  # Only after an error.
-                    kernel.kill()
+        with notebooks.side_by_side(progress.workers) as pool:
+            return self._in_turn(pool, progress)
 
     def _in_turn(self, pool: ThreadPoolExecutor, progress: Progress) -> dict[str, Done]:
         """Reuse or start each chapter, as soon as those that it draws on are settled."""

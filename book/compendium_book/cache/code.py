@@ -26,6 +26,7 @@ LOOKING_OUTSIDE = (
     *("compendium_book.explorer.markup", "compendium_book.figures", "compendium_book.lessons"),
     *("compendium_book.own", "compendium_book.page", "compendium_book.paper"),
     *("compendium_book.first_cell", "compendium_book.results"),
+    *("compendium_book.sweeping", "compendium_book.comparing"),
 )
 
 

@@ -9,9 +9,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from xxhash import xxh3_128
 
+from compendium.errors import InputError
 from compendium.parallel import log
 from compendium.runs.output import CACHE
 from compendium_book.cache import journal
@@ -48,6 +49,24 @@ class Cache:
                 if key:
                     held.enter_context(FileLock(self.path(name, key).with_suffix(".lock")))
             yield
+
+    @contextlib.contextmanager
+    def alone(self) -> Iterator["Cache"]:
+        """Wait until no other build or sweep uses the cache, as each prunes it."""
+        try:
+            self.folder.mkdir(exist_ok=True)
+            lock = FileLock(self.folder / "build.lock")
+            try:
+                lock.acquire(timeout=0)
+            except Timeout:
+                log.info("Waiting for another build in the same folder")
+                lock.acquire()
+        except OSError as error:
+            raise InputError(f"Cannot write in {self.folder}: {error.strerror}.") from error
+        try:
+            yield self
+        finally:
+            lock.release()
 
     def load(self, name: str, key: Any) -> Any:
         """Return the entry, or ``NOT_KEPT`` if it is absent or damaged."""
