@@ -3,10 +3,20 @@ BIN := .venv/bin
 UV := $(BIN)/uv pip
 INSTALL := $(UV) install --quiet --compile-bytecode --python $(BIN)/python
 
-.PHONY: book test check bench seal reference lock
+.PHONY: book lab test check bench seal reference lock
 
 book: .venv/installed
 	$(BIN)/compendium build
+
+# In this environment alone, a click opens a chapter as a notebook, and a guide as a page.
+LAB_SETTINGS := .venv/share/jupyter/lab/settings
+VIEWERS := {"python": "Jupytext Notebook", "markdown": "Markdown Preview"}
+lab: .venv/installed
+	$(INSTALL) --constraint requirements.lock --group lab
+	mkdir -p $(LAB_SETTINGS)
+	echo '{"@jupyterlab/docmanager-extension:plugin": {"defaultViewers": $(VIEWERS)}}' \
+		> $(LAB_SETTINGS)/overrides.json
+	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/00_method.py $(ARGS)
 
 # The tests that build nothing.
 check: .venv/installed

@@ -12,8 +12,8 @@
 # A clustering sums up traffic as a few primitives, each with a share. How different are two such
 # summaries? We cannot just compare the shares, since the two need not have any primitive in common. Nor can we
 # just compare the primitives, since a rare one should count for less. Optimal transport does both at once
-# (Section 3). You get a distance in metres between two methods' results, or between two recordings, and a way
-# to average them.
+# (Section 3). You get a distance in metres between two methods' results, or between two recordings, a test
+# of whether that is more than chance, and a way to average them.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
@@ -27,19 +27,22 @@ separation_weight = 1.0
 seed = 0
 
 # %%
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, extract_interactions
 from compendium import InteractionClustering, barycenter, dtw_features, mds
-from compendium import pairwise_distances, simulate, wasserstein
-from compendium_book import cached, options
+from compendium import pairwise_distances, plots, simulate
+from compendium import wasserstein, wasserstein_test
+from compendium_book import cached, lessons, options
 
 given = options(globals())
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-from compendium_book import figures, lessons, page
+from compendium_book import figures, page
 
 page.banner(given)
 
@@ -65,9 +68,9 @@ morning = summary(0, following=50, crossing=20, oncoming=30)
 evening = summary(1, following=30, crossing=40, oncoming=30)
 both = morning.primitives_, evening.primitives_, morning.weights_, evening.weights_
 print(f"They are {wasserstein(*both):.1f} m apart")
+drawing = lessons.transport_plan(morning, evening, ["Morning", "Evening"])
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-drawing = lessons.transport_plan(morning, evening, ["Morning", "Evening"])
 page.figure(
     drawing,
     "plan",
@@ -94,12 +97,13 @@ page.figure(
 # squares the journeys first, so the long ones count for much more. We solve this linear programme exactly,
 # with the POT library.
 
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
+# %% [markdown]
+# You can work it out from the bands of Figure W1: square each one's distance, weigh it by its mass, add
+# up, and take the root.
+
+# %%
 bands = drawing.numbers
-terms = " + ".join(f"{b.mass:.1f} × {b.distance:.1f}²" for b in bands.itertuples())
-total = bands["mass"] @ bands["distance"] ** 2
-page.say(f"""You can work it out from the bands of Figure W1. Their cost is {terms}, or about {total:.0f} m², and
-    its square root is the {total**0.5:.1f} m that `wasserstein` gave.""")
+print(f"From the bands: {np.sqrt(bands['mass'] @ bands['distance'] ** 2):.1f} m")
 
 # %% [markdown]
 # ## k-means is quantisation
@@ -125,14 +129,14 @@ shares = np.bincount(model.predict(X), minlength=k) / len(X)
 cost = np.mean(model.transform(X).min(axis=1) ** 2)
 transported = wasserstein(X, model.primitives_, b=shares, **metric) ** 2
 with_equal_masses = wasserstein(X, model.primitives_, **metric) ** 2
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-page.say(f"""The k-means cost is {cost:.6f} m², and the transport solver gives {transported:.6f} m².
-    With equal masses on the same primitives, it gives {with_equal_masses:.2f} m².""")
+print(f"The k-means cost: {cost:.6f} m²")
+print(f"The transport solver: {transported:.6f} m²")
+print(f"With equal masses in place of the shares: {with_equal_masses:.6f} m²")
 
 # %% [markdown]
 # ## Comparing the five methods
 #
+# The [next chapter](05_clustering.py) explains the paper's five ways to find primitives.
 # Each method's primitives, weighted by the sizes of its clusters, are one summary of the data.
 # $W_2$ says how faithful each is, and which of them say the same thing.
 
@@ -150,18 +154,22 @@ for name, (P, a) in ({"data": (X, None)} | summaries).items():
     w2[name] = [wasserstein(P, Q, a, b, **metric) for Q, b in summaries.values()]
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-shown = w2.rename(index=page.NAMES, columns=page.NAMES).rename_axis("Primitives of")
 page.table(
-    shown,
+    w2.rename(index=page.NAMES, columns=page.NAMES).rename_axis("Primitives of"),
     f"Table W1: W₂ in metres from each method's {k} primitives to the data, and to the others'.",
     {"wasserstein.csv": w2.round(6).rename_axis("method")},
 )
-page.say(f"""The first column says how faithful a summary is, and a small number elsewhere says that
-    two methods found much the same primitives. The closest summary is that of the {page.NAMES[w2["data"].idxmin()]} method, at
-    {w2["data"].min():.1f} m, and the farthest that of the {page.NAMES[w2["data"].idxmax()]}
-    method, at {w2["data"].max():.1f} m. The comparison is not quite even: the geometric methods'
-    primitives are averages, where the others must return members. A
-    [later chapter](17_repeatability.py) asks how large a distance must be to mean something.""")
+
+# %% [markdown]
+# The first column says how faithful a summary is. A small number elsewhere says that two methods found
+# much the same primitives. The comparison is not quite even: the geometric methods' primitives are
+# averages, where the others must return members.
+#
+# In the default run the paper's three methods are about equally faithful, and both baselines clearly less
+# so. The three also lie nearer to each other than to either baseline. A [later
+# chapter](17_repeatability.py) asks how large such a distance must be to mean something.
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     lessons.transport_plan(models["mds"], models["dtw"], ["MDS", "DTW"]),
     "plan_methods",
@@ -172,8 +180,8 @@ page.figure(
 # %% [markdown]
 # ## Two kinds of traffic
 #
-# The same distance compares whole recordings. The two halves of one recording differ too, so we
-# take that as the yardstick. We split by time, as neighbouring interactions share vehicles.
+# The same distance compares whole recordings. We set the study's data against the other shipped
+# recording. We also split each by time, and compare its two halves.
 
 # %%
 other = "urban" if data == "highway" else "highway"
@@ -190,15 +198,76 @@ X1, X2, Y1, Y2 = (
     for half in np.array_split(whole.xy, 2)
 )
 
-across, *within = (
-    cached(wasserstein)(*pair, **metric) for pair in [(X1, Y1), (X1, X2), (Y1, Y2)]
+print(f"The two recordings: {cached(wasserstein)(X1, Y1, **metric):.1f} m apart")
+print(f"The study's halves: {cached(wasserstein)(X1, X2, **metric):.1f} m")
+print(f"The {other} halves: {cached(wasserstein)(Y1, Y2, **metric):.1f} m")
+
+# %% [markdown]
+# ## Is a difference more than chance?
+#
+# Even the halves of one recording lie metres apart, since no two samples hold the same scenes. So a
+# distance alone cannot say that two sites or periods differ. `wasserstein_test`, which is ours, can:
+#
+# 1. Cluster both sets together into twenty primitives, without telling the fit which set is which.
+# 2. Measure $W_1$ between the two sets' shares of those primitives.
+# 3. Deal the data out to the two sides anew, many times. The **p-value** is the share of the deals that come out as far apart.
+#
+# Interactions that are close in time share vehicles, so the test deals whole blocks of time. We try it on
+# the two halves, and then plant a change: every seventh interaction of the second half is replaced by one
+# from the other recording. A sound test must find that. As a control, we also deal the unchanged halves
+# out one interaction at a time, as an ordinary permutation test would.
+
+# %%
+first, second = np.array_split(X.xy, 2)  # They are in order of time.
+changed = second.copy()
+changed[::7] = Y.xy[np.linspace(0, len(Y) - 1, len(changed[::7]), dtype=int)]
+one_by_one = range(len(first)), range(len(second))
+
+test = partial(cached(wasserstein_test), random_state=seed, **metric)
+tests = {
+    "The two halves": test(first, second),
+    "With a planted change": test(first, changed),
+    "The halves, dealt one by one": test(first, second, groups=one_by_one),
+}
+outcomes = pd.DataFrame(
+    [
+        (t.statistic, np.median(t.null_distribution), t.pvalue)
+        for t in tests.values()
+    ],
+    pd.Index(tests, name="comparison"),
+    ["statistic", "by_chance", "pvalue"],
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-page.say(f"""On samples of {size:,}, the {page.name_of(data)} and the {other} data are
-    **{across:.1f} m** apart. The halves of the former are {within[0]:.1f} m apart, and those of the
-    latter {within[1]:.1f} m. The recordings differ in kind only as far as the first figure
-    exceeds the other two.""")
+page.table(
+    outcomes.set_axis(["W₁ (m)", "By chance (m)", "p-value"], axis=1).rename_axis(
+        "Comparison"
+    ),
+    "Table W2: Three tests of two samples. The distance by chance is the median of the deals.",
+    {"two_samples.csv": outcomes},
+    "{:.3f}".format,
+)
+
+# %% [markdown]
+# A p-value under 0.05 says that the sides differ. It takes four blocks a side to get there, which is
+# about two minutes of each recording.
+#
+# In the default run the halves do not differ, and the planted change is found. Dealt one by one, the same
+# halves seem to differ, because chance then looks far smaller than it is. A [recorded
+# benchmark](../book/evidence.md) counts the test's false alarms over many splits.
+#
+# The result also says *what* differs.
+
+# %%
+carriers = plots.differences(tests["With a planted change"])
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+page.figure(
+    carriers,
+    "two_samples_primitives",
+    f"""Figure W3: The primitives that carry most of the planted change, with each side's share and its
+    95% interval. {page.KEY}""",
+)
 
 # %% [markdown]
 # ## Their barycenter
@@ -218,25 +287,26 @@ start = X[rng.choice(len(X), min(3, len(X)), replace=False)]
 own, middle, others = (
     cached(barycenter)(sets, start, **metric) for sets in ([X1], [X1, Y1], [Y1])
 )
+before, after = middle.objectives[0], middle.objectives[-1]
+print(f"The objective falls from {before:,.0f} to {after:,.0f} m²")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 atoms = {
-    page.name_of(data): own.atoms,
-    "barycenter": middle.atoms,
-    other: others.atoms,
+    page.name_of(data).capitalize(): own.atoms,
+    "Barycenter": middle.atoms,
+    other.capitalize(): others.atoms,
 }
 page.figure(
-    figures.atoms({name.capitalize(): members for name, members in atoms.items()}),
+    figures.atoms(atoms),
     "barycenter",
-    f"""Figure W3: Two kinds of traffic and their barycenter, each as {len(start)} atoms of equal mass.
+    f"""Figure W4: Two kinds of traffic and their barycenter, each as {len(start)} atoms of equal mass.
     The outer columns sum up one recording each, from the same start, and each row is an atom. All
     have one scale. {page.KEY}""",
 )
-objectives = middle.objectives
-gaps = (np.linalg.norm(a[:, 0] - a[:, 1], axis=-1).mean() for a in atoms.values())
-page.say(f"""From left to right, the two vehicles are on average {page.listed(f"{gap:.0f}" for gap in gaps)} m
-    apart. The barycenter's objective went from {objectives[0]:,.0f} to {objectives[-1]:,.0f} m² in
-    {len(objectives) - 1} rounds, and rose in {(np.diff(objectives) > 1e-9 * objectives[0]).sum()} of them.""")
+
+# %% [markdown]
+# In the default run the barycenter's vehicles travel farther than the junction's, and less far than the
+# motorway's. It is traffic that neither site has.
 
 # %% [markdown]
 # ## Try it
@@ -249,14 +319,15 @@ page.say(f"""From left to right, the two vehicles are on average {page.listed(f"
 # %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 # Two parked pairs, whose gaps differ by enough to put them 20 m apart.
 parked = [[[[0, 0]], [[gap, 0]]] for gap in (5, 5 + 20 * np.sqrt(2))]
-w_1, w_2 = (
-    wasserstein(parked, parked, [50, 50], [51, 49], order=r) for r in (1, 2)
-)
+for order in (1, 2):
+    apart = wasserstein(parked, parked, [50, 50], [51, 49], order=order)
+    print(f"Order {order}: {apart:.1f} m")
 
-# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
-page.say(f"""One hundredth of the mass goes 20 m. So $W_1$ is 0.01 × 20 = {w_1:.1f}
-    m, but $W_2$ is √0.01 × 20 = {w_2:.1f} m. The square root makes a small share
-    loom large.""")
+# %% [markdown] jupyter={"source_hidden": true} tags=["explanation"]
+# **Answer**
+#
+# One hundredth of the mass goes 20 m. So $W_1$ is 0.01 × 20 m, but $W_2$ is √0.01 × 20 m. The square root
+# makes a small share loom large.
 
 # %% [markdown]
 # **2. Nothing but luck.** Keep the morning's three primitives exactly as they are. Count their shares
@@ -265,16 +336,16 @@ page.say(f"""One hundredth of the mass goes 20 m. So $W_1$ is 0.01 × 20 = {w_1:
 # %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 same = morning.primitives_
 counts = np.random.default_rng(0).multinomial(500, morning.weights_, (100, 2))
-w_1, w_2 = (
-    np.median([wasserstein(same, same, a, b, order=r) for a, b in counts])
-    for r in (1, 2)
-)
+for order in (1, 2):
+    tries = [wasserstein(same, same, a, b, order=order) for a, b in counts]
+    print(f"Order {order}: a median of {np.median(tries):.1f} m in 100 tries")
 
-# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
-page.say(f"""Over 100 tries, the median is {w_1:.1f} m at order 1, and {w_2:.1f} m
-    at order 2, though no primitive has moved at all. So a $W_2$ of a few metres can
-    be mere noise in the shares. Look at order 1 too, before you say that [the
-    primitives have changed](17_repeatability.py).""")
+# %% [markdown] jupyter={"source_hidden": true} tags=["explanation"]
+# **Answer**
+#
+# Metres apart at order 2, though no primitive has moved at all. So a $W_2$ of a few metres can be mere
+# noise in the shares. Look at order 1 too, before you say that [the primitives have
+# changed](17_repeatability.py).
 
 # %% [markdown]
 # **3. Average or pool?** At one site, every pair is parked 2 m apart. At another, every pair is parked 6 m
@@ -282,10 +353,11 @@ page.say(f"""Over 100 tries, the median is {w_1:.1f} m at order 1, and {w_2:.1f}
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 near, far = ([[[[0, 0]], [[gap, 0]]]] for gap in (2, 6))
-between = barycenter([near, far], start=near + far).atoms
+for one, another in barycenter([near, far], start=near + far).atoms:
+    print(f"A pair {np.linalg.norm(one - another):.0f} m apart")
 
-# %% jupyter={"source_hidden": true} tags=["remove-input", "explanation"]
-gaps = (f"{np.linalg.norm(first - second):.0f} m" for first, second in between)
-page.say(f"""Pairs that are {page.listed(gaps)} apart, which neither site has. We
-    started from the pool of the two, with gaps of 2 m and 6 m, and both atoms moved
-    to the middle.""")
+# %% [markdown] jupyter={"source_hidden": true} tags=["explanation"]
+# **Answer**
+#
+# Pairs with a gap that neither site has. We started from the pool of the two, with gaps of 2 m and 6 m,
+# and both atoms moved to the middle.

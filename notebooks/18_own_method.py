@@ -21,11 +21,13 @@
 #
 # Leave out `--quick` for the whole sample. To use your own paths, set `pairs` to a `.npy` file of shape
 # (n, agents, points, 2). Or give an `.npz` with such an array as `xy`, and perhaps each one's known class
-# as `label`. Any unit of length will do, if both axes have the same.
+# as `label`. Any unit of length will do, if both axes have the same. If the agents have roles, as a pedestrian
+# and a car do, list them in one order and set `ordered`: then nothing swaps them.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
 pairs = None
+ordered = False
 data = "urban"
 n_encounters = 1400
 k = 5
@@ -45,7 +47,7 @@ from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, extract_interactions
 from compendium import InteractionClustering, compare, dtw_features, mds
 from compendium import pairwise_distances, plots, repeatability
-from compendium_book import cached, fitting, options, own, page
+from compendium_book import cached, fitting, options, own
 
 given = options(globals())
 if pairs:
@@ -56,20 +58,20 @@ else:
     encounters = sample_encounters(recorded, n_encounters, seed)
     X, truth = cached(extract_interactions)(encounters, **given.cutting), None
 unit = "units" if pairs else "m"
+metric = {"separation_weight": separation_weight, "ordered": ordered}
+print("Interactions, agents, points and coordinates:", X.shape)
+if truth is not None:
+    print(f"They come in {len(set(truth)):,} known classes, and k is {k}")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 from pathlib import Path
 
-from compendium_book import paper
+from compendium_book import page, paper
 
 page.banner(given)
+origin = Path(pairs).name if pairs else page.name_of(data)
 source = "the supplied file" if pairs else f"the {page.name_of(data)} data"
 setting = f"{len(X):,} interactions of {source}"
-classes = ""
-if truth is not None:
-    classes = f"They come in {len(set(truth)):,} known classes, and `k` is {k}."
-page.say(f"""These are {setting}, each of {X.shape[1]} agents at {X.shape[2]:,} points.
-    {classes}""")
 
 # %% [markdown]
 # ## Your method
@@ -86,7 +88,7 @@ from sklearn.preprocessing import FunctionTransformer
 
 mine = {
     "Complete linkage": make_pipeline(
-        FunctionTransformer(pairwise_distances),
+        FunctionTransformer(pairwise_distances, kw_args=metric),
         AgglomerativeClustering(k, metric="precomputed", linkage="complete"),
     ),
 }
@@ -104,16 +106,13 @@ page.bullets(f"Your method: {name}" for name in own.beside(mine, {}))
 methods = ["mds", "geometric1", "geometric2", "coefficients"]
 if X.shape[1] == 2 and X.shape[2] > 1:  # DTW compares one path with one other.
     methods.append("dtw")
-settings = {"n_init": n_init, "swap": swap, "separation_weight": separation_weight}
-rivals = {
-    method: InteractionClustering(k, method, seed, beta=beta, **settings)
-    for method in methods
-}
+settings = {"beta": beta, "n_init": n_init, "swap": swap, **metric}
+rivals = {m: InteractionClustering(k, m, seed, **settings) for m in methods}
 models = own.beside(mine, rivals | {"random": own.RandomLabels(k, seed)})
 
 # Yours go first, while the memory that D takes is still free.
 labels = {name: model.fit_predict(X) for name, model in mine.items()}
-D = pairwise_distances(X, separation_weight=separation_weight)
+D = pairwise_distances(X, **metric)
 shared = {"mds": cached(mds)(D, beta)}
 if "dtw" in methods:
     shared["dtw"] = cached(dtw_features)(X).features
@@ -121,77 +120,52 @@ for name, model in rivals.items():
     fit = cached(clone(model).fit)
     labels[name] = fit(X, precomputed=shared.get(name)).labels_
 labels["random"] = models["random"].fit_predict(X)
-metric = {"separation_weight": separation_weight, "precomputed": D}
-table = compare(X, labels, truth=truth, **metric)
+
+table = compare(X, labels, truth=truth, precomputed=D, **metric)
+scores = table.filter(["silhouette", "ami"])
+scores["clusters"] = [len(pd.unique(np.asarray(one))) for one in labels.values()]
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-counts = pd.Series(
-    {name: len(pd.unique(np.asarray(labels[name]))) for name in labels}
-)
-origin = Path(pairs).name if pairs else page.name_of(data)
 page.table(
     paper.printed(table.drop(columns=["silhouette", "ami"], errors="ignore")),
-    f"""Table M1: Squared distances to the typical interactions. There are {setting}, and k is {k}.
+    f"""Table O1: Squared distances to the typical interactions. There are {setting}, and k is {k}.
     Means are for the largest and the smallest cluster, with variances in brackets. The largest
     distance, {D.max():.4g} {unit}, counts as 1. The files also hold the silhouettes.""",
     {"own_table1.csv": table, "own_table1.tex": paper.as_tex(table, k, origin)},
 )
-scores = table.filter(["silhouette", "ami"]).assign(clusters=counts)
 headings = {"silhouette": "Mean silhouette", "ami": "AMI", "clusters": "Clusters"}
-with_truth = """AMI is the adjusted mutual information with the known classes, which is 1
-    for a match and about 0 for chance."""
 page.table(
     page.titled(scores).rename(columns=headings),
-    f"""Table M2: How well each method's clusters stand apart. A higher silhouette is better.
-    {"" if truth is None else with_truth}""",
+    "Table O2: How well each method's clusters stand apart. A higher silhouette is better.",
 )
 
-
-def title_of(name):
-    return next(iter(page.titled({name: None})))
-
-
-def standing(name):
-    """Say how one of the reader's methods does, beside the best of the paper's."""
-    totals = table["total_within"]
-    best = totals[methods].idxmin()
-    text = f"""{title_of(name)} has a total of {totals[name]:.2f}. The lowest of the paper's methods is
-        {totals[best]:.2f} ({page.NAMES[best]}), and shuffled labels have {totals["random"]:.2f}."""
-    if counts[name] != k:
-        text += f""" Its number of clusters is {counts[name]:,} and not {k}, so the totals are not on
-            equal terms: more clusters make a lower one."""
-    if -1 in list(labels[name]):
-        text += " What it labels -1, as noise, counts as one cluster."
-    if truth is not None:
-        best = table["ami"][methods].idxmax()
-        text += f""" Its AMI is {table["ami"][name]:z.2f}, and the highest of the paper's methods is
-            {table["ami"][best]:z.2f} ({page.NAMES[best]})."""
-    return " ".join(text.split())
-
-
-page.bullets(map(standing, mine))
-if "dtw" not in methods:
-    page.say("**DTW is left out**, as it needs two agents, and two points or more.")
-
 # %% [markdown]
-# A low total means tight clusters *under this distance*. Three of the paper's methods minimise it, so they
-# start with an advantage over any method that attends to something else. Known classes are the fairer judge,
-# if you have them. And this is one sample, on which a small lead [can be luck](#Stability).
+# Set your total between two others: the lowest of the paper's methods, and that of the shuffled labels.
+# Check the number of clusters first, since more clusters make a lower total. What a method labels -1, as
+# noise, counts as one cluster.
+#
+# A low total means tight clusters *under this distance*. Three of the paper's methods minimise it, so
+# they start with an advantage over any method that attends to something else. Known classes are the
+# fairer judge. If your file has them, Table O2 gives the adjusted mutual information (AMI) with them,
+# which is 1 for a match and about 0 for chance.
+#
+# In the default run complete linkage comes a little behind the paper's three methods, and far ahead of
+# the baselines. That is one sample, on which a small lead [can be luck](#Stability).
 #
 # ## Silhouettes
 #
-# A [silhouette](06_quality.py#Silhouettes) is near 1 for an interaction that is well placed, and negative for
-# one that would fit another cluster better.
+# A [silhouette](06_quality.py#Silhouettes) is near 1 for an interaction that is well placed, and negative
+# for one that would fit another cluster better.
 
 # %%
 shown = own.numbered_by_size(labels)
-silhouettes = plots.silhouette(X, shown, **metric)
+silhouettes = plots.silhouette(X, shown, precomputed=D, **metric)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     silhouettes,
     "own_silhouettes",
-    f"""Figure M1: Each method's silhouettes. A panel has the {setting}, sorted within each cluster.
+    f"""Figure O1: Each method's silhouettes. A panel has the {setting}, sorted within each cluster.
     A block of one colour is a cluster, from the largest down, and the dashed line is the mean.""",
 )
 
@@ -202,16 +176,15 @@ page.figure(
 # the panels of one column should differ in a way that you could name.
 
 # %%
-typical = plots.typical(X, shown, largest=6, unit=unit, **metric)
+typical = plots.typical(X, shown, largest=6, unit=unit, precomputed=D, **metric)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     typical,
     "own_typical",
-    f"""Figure M2: The three most typical interactions of each cluster. A column has one method's
-    clusters, from the largest down{", as far as the sixth" if counts.max() > 6 else ""}. Each panel has
-    its cluster's size above it, and its own scale below. The first agent is a solid line with a filled
-    arrowhead, and the second a dashed line with a hollow one. A square is an agent that hardly moves.""",
+    """Figure O2: The three most typical interactions of each cluster. A column has one method's
+    clusters, from the largest down, and six at most. Each panel has its cluster's size above it, and
+    its own scale below.""",
 )
 
 # %% [markdown]
@@ -226,91 +199,78 @@ page.figure(
 sample = np.random.default_rng(seed).permutation(X) if pairs else X
 size = max(300, 10 * k)
 how = {"n_repeats": max(n_repeats // 8, 2), "size": size, "random_state": seed}
+measures = ["ari", "primitives_moved", "shares_moved"]
+
 moves = {}
-has_halves = len(X) >= 20 and fitting([4 * k], D) == [4 * k]
-if n_repeats and has_halves:
+if not n_repeats or len(X) < 20 or fitting([4 * k], D) != [4 * k]:
+    print("This step needs n_repeats above 0, and enough distinct interactions")
+else:
     for name, model in models.items():
         refit = cached(repeatability) if name in rivals else repeatability
-        moves[name] = refit(model, sample, centre="mean", **how)
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-measures = {
-    "ari": "ARI",
-    "primitives_moved": f"Means move ({unit})",
-    "shares_moved": "Sizes differ (share)",
-}
-if not n_repeats:
-    page.not_repeated()
-elif not moves:
-    page.say("**There are too few distinct interactions** to fit halves of them.")
-else:
+        moves[name] = refit(model, sample, centre="mean", ordered=ordered, **how)
     everything = pd.concat(moves, names=["method"]).droplevel(1)
     halves = everything[everything["varied"] == "traffic"]
+    by_method = halves.groupby("method", sort=False)[measures].median()
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+headings = ["ARI", f"Means move ({unit})", "Sizes differ (share)"]
+if moves:
     page.figure(
         own.agreements(moves),
         "own_stability",
-        f"""Figure M3: How well each method's clusters come back. A dot is one of {how["n_repeats"]} repeats,
+        f"""Figure O3: How well each method's clusters come back. A dot is one of {how["n_repeats"]} repeats,
         whose fits have at most {size:,} interactions, and the black bar is their median. Larger fits
         tend to agree better.""",
         everything.replace({"varied": {"traffic": "sample"}}),
     )
-    medians = halves.groupby("method", sort=False)[list(measures)].median()
     page.table(
-        page.titled(medians).rename(columns=measures),
-        """Table M3: The median move on the other half of the sample. Each cluster's Procrustes mean is
+        page.titled(by_method).set_axis(headings, axis=1),
+        """Table O3: The median move on the other half of the sample. Each cluster's Procrustes mean is
         matched to one of the other fit. The last column is the share that would have to change cluster
         for the two fits to have the same sizes.""",
     )
-    theirs = medians["ari"][methods]
-    page.bullets(
-        f"""{title_of(name)} comes back with an ARI of {medians["ari"][name]:z.2f}. The paper's methods
-        have {theirs.min():z.2f} to {theirs.max():z.2f}, and shuffled labels
-        {medians["ari"]["random"]:z.2f}."""
-        for name in mine
-    )
 
 # %% [markdown]
-# Read the ARI first. Shuffled labels have all their means near the middle of the whole set, so these may
-# hardly move although the clusters are new each time. And a method that puts nearly everything into one
-# cluster can be stable and say nothing.
+# Judge by the ARI, and never rank methods by how little their means move. Shuffled labels have all their
+# means near the middle of the whole set, so those hardly move although the clusters are new each time.
+# And a method that puts nearly everything into one cluster can be stable and say nothing.
+#
+# In the default run the shuffled labels' means move least of all, while their ARI is 0. Complete linkage
+# comes back less well than any of the paper's methods.
 #
 # ## Your own change points
 #
-# Your method may be one that *cuts* long paths into interactions. Give `extract_interactions` the samples at
-# which to cut each encounter, with its first and last. Here we cut into thirds, and ask how much that changes
-# the clusters.
+# Your method may be one that *cuts* long paths into interactions. Give `extract_interactions` the samples
+# at which to cut each encounter, with its first and last. Here we cut into thirds, and ask how much that
+# changes the clusters.
 
 # %%
-if moves and not pairs:
+by_change = None
+if pairs or not moves or len(encounters) < 20:
+    print("This step needs the one above, and 20 encounters that are not yet cut")
+else:
     cuts = [np.linspace(0, len(one.t) - 1, 4, dtype=int) for one in encounters]
     recut = extract_interactions(
         encounters, change_points=map(np.unique, cuts), n_points=X.shape[2]
     )
-    model = InteractionClustering(k, "kmeans", separation_weight=separation_weight)
-    changes = {"cuts": recut} if len(recut) >= 20 else {}
-    by_cuts = cached(repeatability)(model, X, changes, **how)
+    model = InteractionClustering(k, "kmeans", **metric)
+    by_cuts = cached(repeatability)(model, X, {"cuts": recut}, **how)
+    by_change = by_cuts.groupby("varied", sort=False)[measures].median()
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-if pairs:
-    page.say("The supplied pairs are already cut, so **this step is left out**.")
-elif not n_repeats:
-    page.not_repeated()
-elif not moves or not changes:
-    page.say("**There are too few encounters** for this step.")
-else:
-    varied = {
-        "seed": "Another seed",
-        "traffic": "The other half of the sample",
-        "cuts": "Your change points",
-    }
-    medians = by_cuts.groupby("varied", sort=False)[list(measures)].median()
+varied = {
+    "seed": "Another seed",
+    "traffic": "The other half of the sample",
+    "cuts": "Your change points",
+}
+if by_change is not None:
     page.table(
-        medians.rename(index=varied, columns=measures).rename_axis("Change"),
-        f"""Table M4: The median move of our k-means, when it is fitted to other cuts. Your change points
+        by_change.rename(varied).set_axis(headings, axis=1).rename_axis("Change"),
+        f"""Table O4: The median move of our k-means, when it is fitted to other cuts. Your change points
         make {len(recut):,} interactions, in place of {len(X):,}.""",
     )
-    agreement = medians["ari"]
-    page.say(f"""The other cuts give an ARI of {agreement["cuts"]:z.2f}, and the other half of the sample
-        {agreement["traffic"]:z.2f}. A change of cuts matters if its ARI is well below that yardstick.
-        To judge such interactions in the tables above, save them with `np.save("cut.npy", recut)`, and
-        set `pairs` to that file.""")
+
+# %% [markdown]
+# The other half of the sample is the yardstick: a change of cuts matters if its ARI is well below that.
+# To judge your interactions in the tables above, save them with `np.save("cut.npy", recut)`, and set
+# `pairs` to that file.

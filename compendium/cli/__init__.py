@@ -201,7 +201,7 @@ def verify(out: Path, reference: Path | None) -> None:
 @click.argument("folder", type=Path, metavar="DIR")
 def init(folder: Path) -> None:
     """Copy the book's sources to DIR, to edit and build there."""
-    from compendium_book.building.site import copy_sources
+    from compendium_book.building.copy import copy_sources
 
     copy_sources(folder)
     _say(f"Wrote the sources to {folder}. 'compendium build' uses them when it is run there.")

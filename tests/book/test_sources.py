@@ -12,7 +12,8 @@ import compendium
 from compendium import InputError
 from compendium.sources import SOURCES
 from compendium_book.building.build import build, choose
-from compendium_book.building.site import copy_sources, source_address
+from compendium_book.building.copy import copy_sources
+from compendium_book.building.site import source_address
 from compendium_book.chapters import HIDDEN, Chapter, find_chapters
 from compendium_book.parameters import Parameters
 

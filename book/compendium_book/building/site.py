@@ -48,7 +48,7 @@ def _book_files(sources: Path) -> list[Path]:
     return [path for path in paths if path.relative_to(sources).parts[1] != "compendium_book"]
 
 
-def _source_files(sources: Path) -> dict[Path, Path]:
+def source_files(sources: Path) -> dict[Path, Path]:
     """Map each source's place in a copy to its path."""
     paths = [*(sources / name for name in CONFIGURATION), *_book_files(sources)]
     paths += (sources / "notebooks").glob("*.py")
@@ -58,23 +58,10 @@ def _source_files(sources: Path) -> dict[Path, Path]:
 def is_edited(sources: Path) -> bool:
     """Say whether a copy differs from the sources that this version ships."""
     own, shipped = (
-        {name: file_digest(path) for name, path in _source_files(folder).items()}
+        {name: file_digest(path) for name, path in source_files(folder).items()}
         for folder in (sources, SOURCES)
     )
     return own != shipped
-
-
-def copy_sources(folder: Path) -> None:
-    """Write an editable copy of the sources, unless a file would be overwritten."""
-    targets = {path: folder / name for name, path in _source_files(SOURCES).items()}
-    for target in targets.values():
-        in_the_way = [parent for parent in target.parents if parent.is_file()]
-        if in_the_way or target.exists() or target.is_symlink():
-            found = (*in_the_way, target)[0]
-            raise InputError(f"{found} exists, and nothing was written. Choose another folder.")
-    for path, target in targets.items():
-        target.parent.mkdir(parents=True, exist_ok=True)
-        copy_file(path, target)
 
 
 def copy_file(source: str | Path, target: str | Path) -> None:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import jinja2
 import matplotlib.style
 import pandas as pd
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from compendium.plots import style
@@ -18,6 +19,7 @@ from compendium_book.sweeping.grid import Run
 PAGE = "sweep.html"
 FILES = [PAGE, "sweep.png", "sweep.pdf"]
 MOST_LINES = MOST_PANELS = 10
+MARKS = "os^vD<>ph8"  # Hollow and unlike, so that lines which coincide all show.
 MOST_ROWS = 200  # On the page.
 
 
@@ -103,19 +105,25 @@ def _plot(view: View, swept: list[str]) -> tuple[style.Drawing, str]:
     is_numeric = table[x].map(lambda v: type(v) in (int, float)).all()
     table[x] = table[x] if is_numeric else table[x].map(style.plain)
     groups = list(table.groupby(by_panel, sort=False, dropna=False)) if by_panel else [((), table)]
-    rows = list(table["row"].unique())
+    looks = {
+        row: {"color": style.colour(i), "marker": MARKS[i % len(MARKS)], "fillstyle": "none"}
+        for i, row in enumerate(table["row"].unique())
+    }
     figure, panels = style.panels(min(len(groups), MOST_PANELS), 3, 3.0)
     for axes, (values, part) in zip(panels, groups, strict=False):
         for row, points in part.groupby("row", sort=False):
-            colour, means = style.colour(rows.index(row)), points.groupby(x, sort=is_numeric)
-            axes.plot(means["value"].mean(), color=colour)
-            axes.plot(points[x], points["value"], "o", color=colour, markersize=4)
+            means = points.groupby(x, sort=is_numeric)["value"].mean()
+            axes.plot(means, color=looks[row]["color"])
+            axes.plot(points[x], points["value"], linestyle="", **looks[row])
+        if (part["value"] >= 0).all():
+            axes.set_ylim(0, 1.05 * part["value"].max() or 1)
         style.title(axes, ", ".join(f"{n} = {v}" for n, v in zip(by_panel, values, strict=True)))
         axes.set(xlabel=style.plain(x), ylabel=style.plain(view.measure))
         if table[x].dtype.kind == "i":
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    style.key(figure, [style.plain(row) for row in rows])
-    caption = f"{view.measure} of {view.file}, against {x}. A dot is one run"
+    handles = [Line2D([], [], **look) for look in looks.values()]
+    style.legend(figure, handles, [*map(style.plain, looks)], 5)
+    caption = f"{view.measure} of {view.file}, against {x}. A mark is one run"
     caption += ", and a line the mean over the seeds." if "seed" in others else "."
     if len(groups) > MOST_PANELS:
         caption += f" These are the first {MOST_PANELS} of {len(groups)} panels."
