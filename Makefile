@@ -44,6 +44,8 @@ reference: seal book
 		conditions.csv repeatability.csv findings.csv remarks.csv extremes.csv premises.csv \
 		wasserstein_readings.csv units.csv ../../data/reference/
 	cp _build/results/method_overview.png book/_static/method.png
+	$(BIN)/compendium sweep quality --over k 3..8 --over data urban,highway -p n_encounters 100
+	cp swept/sweep.png book/_static/
 
 lock: $(BIN)/uv
 	$(UV) compile --quiet pyproject.toml --group dev --extra dask --universal \

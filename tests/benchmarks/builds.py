@@ -1,8 +1,9 @@
 """What a user waits for. Our times are recorded, and their ratios to the last release printed.
 
-``MEASURES=book make bench ONLY=builds`` leaves out the other measure, ``tests``.
+``MEASURES=book make bench ONLY=builds`` leaves out the other measures, ``sweep`` and ``tests``.
 """
 
+import itertools
 import os
 import shutil
 import statistics
@@ -15,7 +16,7 @@ from pathlib import Path
 import psutil
 from scale import peak_of
 
-ROOT, RELEASED = Path(__file__).parents[2], "27df2fa"
+ROOT, RELEASED = Path(__file__).parents[2], "2fd5d2a"
 NEW_KS = ("6", "7", "8")  # A short run is timed at each, and the median counts.
 
 
@@ -48,11 +49,37 @@ class Version:
 
     def notebook(self):
         """Time the chapter of Table 1 by papermill, at each new k, on the build's cache."""
+        execute = self._papermill()
+        for k in NEW_KS:
+            yield self._seconds([*execute, "-p", "k", k], self.folder)
+
+    def sweep(self, out):
+        """Time the README's sweep, from an empty cache."""
+        grid = ["--over", "k", "3..8", "--over", "data", "urban,highway"]
+        return self.run("sweep", "quality", *grid, "-p", "n_encounters", "100", "--out", out)[0]
+
+    def one_by_one(self, ks):
+        """Time such runs by plain papermill, one after another, from an empty cache."""
+        shutil.rmtree(self.folder / "_build", ignore_errors=True)
+        execute, seconds = self._papermill(), 0
+        for k, data in itertools.product(ks, ("urban", "highway")):
+            values = ["-p", "k", str(k), "-p", "data", data, "-p", "n_encounters", "100"]
+            seconds += self._seconds([*execute, *values], self.folder)
+        return seconds
+
+    def _papermill(self):
+        """Return the command that runs the chapter of Table 1."""
         convert = ["jupytext", "--to", "ipynb", "--output", "in.ipynb", "notebooks/06_quality.py"]
         self._seconds([sys.executable, "-P", "-m", *convert], self.folder)
-        execute = [sys.executable, "-P", "-m", "papermill", "--no-progress-bar", "in.ipynb"]
-        for k in NEW_KS:
-            yield self._seconds([*execute, "out.ipynb", "-p", "k", k], self.folder)
+        return [
+            sys.executable,
+            "-P",
+            "-m",
+            "papermill",
+            "--no-progress-bar",
+            "in.ipynb",
+            "out.ipynb",
+        ]
 
     def unchanged(self):
         for _ in range(3):
@@ -98,11 +125,18 @@ def book(both):
     ours, theirs, unaudited = in_turns(
         *(version.rebuilds() for version in both), both[0].rebuilds("-p", "n_repeats", "0")
     )
-    yield against("A rebuild with another k", ours, theirs, 0.85)
+    yield against("A rebuild with another k", ours, theirs, 1)
     yield against("The same with `-p n_repeats 0`", unaudited, theirs, 0.45)
     seconds = in_turns(*(version.notebook() for version in both))
-    yield against("The notebook of Table 1 at another k", *seconds, 0.4)
+    yield against("The notebook of Table 1 at another k", *seconds, 1.1)
     yield against("A quick build", *in_turns(*(version.quick() for version in both)), 1)
+
+
+def sweep(both):
+    ours, theirs = both
+    ours.sweep("compiling"), theirs.one_by_one([3])
+    seconds = ours.sweep("swept"), theirs.one_by_one(range(3, 9))
+    yield against("A sweep of Table 1 over twelve small runs", *seconds, 0.4)
 
 
 def tests(both):
@@ -110,7 +144,7 @@ def tests(both):
 
 
 def builds():
-    measures = {measure.__name__: measure for measure in (book, tests)}
+    measures = {measure.__name__: measure for measure in (book, sweep, tests)}
     for name in os.environ.get("MEASURES", " ".join(measures)).split():
         with tempfile.TemporaryDirectory() as temporary:
             folder, released = Path(temporary), Path(temporary) / "released"
@@ -118,8 +152,8 @@ def builds():
             subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, released], check=True)
             subprocess.run(["git", "checkout", "--quiet", RELEASED], cwd=released, check=True)
             # Its version is read from here, and not from the package that is installed.
-            (record := released / "interaction_compendium-0.3.0.dist-info").mkdir()
-            (record / "METADATA").write_text("Name: interaction-compendium\nVersion: 0.3.0\n")
+            (record := released / "interaction_compendium-0.4.0.dist-info").mkdir()
+            (record / "METADATA").write_text("Name: interaction-compendium\nVersion: 0.4.0\n")
             both = Version(ROOT, folder / "ours"), Version(released, folder / "theirs")
             for number, (work, result, target, met) in enumerate(measures[name](both)):
                 print(f"target {target}: {'met' if met else 'MISSED'}", end=" | ")

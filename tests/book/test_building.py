@@ -15,10 +15,11 @@ import yaml
 
 from compendium.errors import ChapterError, InputError
 from compendium_book.building import article, guide, notebooks, progress, site
+from compendium_book.building.copy import copy_sources
 from compendium_book.chapters import Chapter
 from compendium_book.parameters import Parameters
 
-ORIGIN = {"version": "1.2", "commit": "0123456789abcdef", "modified": False}
+ORIGIN = {"version": "1.2", "commit": "0123456789abcdef", "modified": False, "source": None}
 BENCHMARKS = {
     "machine": "Two cores.",
     "results": {"a": {"work": "Sorting", "result": "1 s"}},
@@ -53,18 +54,29 @@ def sources(tmp_path, monkeypatch):
     return site.SOURCES
 
 
-def test_a_copy_has_the_pages_and_chapters_and_knows_when_it_is_edited(sources, tmp_path):
-    site.copy_sources(copy := tmp_path / "copy")
-    assert names_in(copy) == names_in(sources) - {"book/compendium_book/code.py"}
-    assert not site.is_edited(copy)
-    assert site.is_edited(write(copy, {"book/guide.md": "Other words."}))
+def test_a_copy_has_the_pages_and_chapters_and_knows_when_it_is_edited(tmp_path):
+    copy_sources(copy := write(tmp_path / "copy", {"LICENSE": "Mine."}))
+    assert {"_toc.yml", "book/api.md", "notebooks/06_quality.py"} < names_in(copy)
+    assert not list(copy.glob("book/compendium_book")) and not site.is_edited(copy)
+    assert site.is_edited(write(copy, {"book/api.md": "Other words."}))
+    assert (copy / "LICENSE").read_text() == "Mine."
+
+
+def test_a_copy_can_be_published_and_names_no_folder_of_this_machine(tmp_path):
+    copy_sources(tmp_path)
+    assert "_build/" in (tmp_path / ".gitignore").read_text().split()
+    workflow = yaml.safe_load((tmp_path / ".github/workflows/pages.yml").read_text())
+    commands = [step["run"] for step in workflow["jobs"]["build"]["steps"] if "run" in step]
+    assert commands == ["pip install --requirement requirements.txt", "compendium build"]
+    requirement = (tmp_path / "requirements.txt").read_text()
+    assert "interaction-compendium @ git+https://" in requirement and "file:" not in requirement
 
 
 @pytest.mark.parametrize("name", ["_toc.yml", "book"])
 def test_a_copy_writes_nothing_if_a_file_is_in_its_way(name, sources, tmp_path):
     copy = write(tmp_path / "copy", {name: "Mine."})
     with pytest.raises(InputError, match=f"{name} exists"):
-        site.copy_sources(copy)
+        copy_sources(copy)
     assert names_in(copy) == {name} and (copy / name).read_text() == "Mine."
 
 
@@ -126,7 +138,7 @@ def test_the_footer_names_the_source_and_a_known_host_gets_buttons(
     render()
     settings = yaml.safe_load((tmp_path / "work/_config.yml").read_text())
     footer = settings["html"]["extra_footer"]
-    assert footer.startswith("<p>Ours.</p><p>Built by")
+    assert footer.startswith("<p>Ours.</p>") and "CC BY-NC-SA" in footer and "Built by" in footer
     assert (f'href="{address}"' if address else "compendium init") in footer
     assert ("use_issues_button" in settings["html"]) == has_buttons
     expected = {"url": address, "branch": "main"} if has_buttons else None
@@ -142,10 +154,17 @@ def test_only_the_outputs_that_no_page_shows_are_removed(tmp_path):
 
 def test_a_finished_page_names_its_commit_and_drops_only_the_late_checksums(tmp_path):
     page = f"{guide.BUILT_BY} _static/proof.css?v=1a _static/book.css?v=2b"
-    site.stamp(write(tmp_path, {"in/a.html": page}), ORIGIN)
+    site.finish(write(tmp_path, {"in/a.html": page}), ORIGIN, {})
     assert (tmp_path / "in/a.html").read_text() == (
         "interaction-compendium 1.2, commit 0123456789 _static/proof.css _static/book.css?v=2b"
     )
+
+
+def test_a_finished_page_tells_a_reference_manager_what_it_is(tmp_path):
+    site.finish(write(tmp_path, {"a.html": "<head></head>"}), ORIGIN, {"title": 'A "book"'})
+    page = (tmp_path / "a.html").read_text()
+    assert '<meta name="citation_title" content="A &quot;book&quot;">' in page
+    assert "citation_author" not in page and page.endswith("</head>")
 
 
 @pytest.mark.parametrize(
@@ -228,11 +247,9 @@ def test_a_page_has_the_present_prose_and_the_outputs_and_values_of_its_run(tmp_
     assert first.metadata.tags == ["parameters"] and mine.notebook.cells[1].source == "k = 5"
 
 
-@pytest.mark.parametrize(
-    "change", [('"parameters"', '"parameters", "remove-input"'), ("options(globals())", "1")]
-)
-def test_parameters_that_are_hidden_or_undeclared_leave_the_page(change, tmp_path):
-    page = notebooks.as_page(chapter(tmp_path, CHAPTER.replace(*change)), [ran(1), ran(2)], {})
+def test_parameters_that_are_hidden_leave_the_page(tmp_path):
+    text = CHAPTER.replace('"parameters"', '"parameters", "remove-input"')
+    page = notebooks.as_page(chapter(tmp_path, text), [ran(1), ran(2)], {})
     assert "remove-cell" in page.cells[1].metadata.tags
 
 
@@ -401,7 +418,7 @@ def set_article(folder, template, **changes):
 
 @pytest.mark.parametrize(
     ("changes", "facts"),
-    [({}, "(true, false, ())"), ({"data": "a.csv"}, '(false, true, ("data = a.csv",))')],
+    [({}, "(true, false, ())"), ({"data": "/my/folder/a.csv"}, '(false, true, ("data = a.csv",))')],
 )
 def test_the_article_is_told_the_run_and_reads_its_results(changes, facts, tmp_path):
     template = f"""#let run = json(bytes(sys.inputs.run))

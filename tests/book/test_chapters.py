@@ -9,7 +9,6 @@ from compendium import InputError
 from compendium.sources import SOURCES
 from compendium_book import findings_of, options
 from compendium_book.chapters import Chapter, choose_chapter, find_chapters, find_sources
-from compendium_book.parameters import Parameters
 
 QUALITY = """# %% tags=["parameters", "remove-input"]
 k = 5
@@ -55,23 +54,9 @@ def test_the_defaults_are_the_parameters_of_the_first_cell():
     assert chapter.defaults == {"k": 8, "seed": ...}
 
 
-@pytest.mark.parametrize(
-    ("first_cell", "code", "names"),
-    [
-        ("k = 5", "given = options(globals())", {"k", "quick"}),
-        ("", "options(globals()).kinds", {"kinds", "quick"}),
-        (
-            "",
-            "options(globals()).cutting",
-            {"segmentation", "n_points", "seed", "penalty", "quick"},
-        ),
-        ("k = 5", "", set(Parameters().as_dict())),
-        ("", "Study(globals())", set(Parameters().as_dict())),
-        ("", "1", set()),
-    ],
-)
-def test_a_chapter_gets_what_it_names_or_all_if_we_cannot_tell(first_cell, code, names):
-    assert mine(first_cell, code).reads(Parameters(), {}).keys() == names
+def test_a_chapter_depends_on_all_that_it_is_given_however_it_uses_that():
+    names = mine("k = 5", "helper(options(globals()))").reads({})
+    assert {"k", "radius", "kinds", "max_pet", "gamma", "encoding"} < names and "beta" not in names
 
 
 @pytest.mark.parametrize("text", ["quality", "6", "06", "06_quality", "notebooks/06_quality.py"])

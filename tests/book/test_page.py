@@ -2,6 +2,7 @@
 
 import base64
 import re
+from unittest import mock
 from xml.etree import ElementTree
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 import pytest
 from drawn import blank
 from helpers import AWKWARD
+from PIL import Image
 
 from compendium.plots.style import Drawing
 from compendium_book import page
@@ -20,7 +22,7 @@ def shown(monkeypatch):
     """Collect what is displayed, outside a build."""
     sources = []
     monkeypatch.delenv("COMPENDIUM_RESULTS", raising=False)
-    monkeypatch.setattr(page, "display", lambda item: sources.append(item.data))
+    monkeypatch.setattr(page, "display", lambda item, raw: sources.append([*item.values()][0]))
     return sources
 
 
@@ -65,6 +67,7 @@ def test_a_users_data_is_never_called_by_its_own_name():
     [
         ({}, "its default run, on DLR's recording of one urban junction"),
         ({"seed": 7}, "a run with seed = 7"),
+        ({"data": "/my/folder/a.csv"}, "a run with data = a.csv"),
         ({"quick": True}, "a quick run, on a small sample"),
         ({"quick": True, "seed": 7}, "a quick run, on a small sample, with seed = 7"),
     ],
@@ -105,7 +108,7 @@ def test_in_a_build_a_figure_is_saved_as_shown_with_its_numbers(shown, results):
     page.figure(small_figure(), "f", "A caption.", alt='Two "cars"')
     figure = parsed(shown[0])
     assert values(figure, "a", "href") == ["results/f.png", "results/f.pdf", "results/f.csv"]
-    image = base64.b64decode(figure.find("a/img").get("src").split(",")[1])
+    image = base64.b64decode(figure.find("figure/a/img").get("src").split(",")[1])
     assert image == (results / "f.png").read_bytes()
     assert values(figure, "img", "alt") == ['Two "cars"']
     assert list(pd.read_csv(results / "f.csv")) == ["own"]
@@ -152,3 +155,23 @@ def test_a_verdict_lists_its_evidence_unless_it_is_brief(shown):
     assert texts(plain, "dd") == ["P", "O", "R"] and plain[0].get("id") == "claim-c"
     assert texts(controlled, "dt") == ["Paper", "Here", "Rule", "Control"]
     assert texts(controlled, "dd") == ["Stated in §2. P", "O", "R", "Shuffled: fails."]
+
+
+def test_a_table_is_plain_text_too_and_keeps_each_number_whole(monkeypatch):
+    monkeypatch.setattr(page, "display", display := mock.Mock())
+    page.table(pd.DataFrame({"name": ["mds"], "total": [98.554]}), "Totals.")
+    shown = display.call_args.args[0]
+    assert shown["text/plain"].split() == ["name", "total", "mds", "98.55"]
+    assert values(parsed(shown["text/html"]), "td", "style") == [None, "white-space:nowrap"]
+
+
+def test_a_saved_figure_carries_its_caption_and_the_datas_credit(results):
+    page.figure(small_figure(), "f", "Figure Z1: A\n    caption.")
+    about = Image.open(results / "f.png").text
+    assert about["Description"] == "Figure Z1: A caption." and "BY-NC-SA" in about["Copyright"]
+
+
+def test_a_sweep_keeps_a_figures_numbers_and_renders_nothing(shown, results, monkeypatch):
+    monkeypatch.setenv("COMPENDIUM_NUMBERS_ONLY", "1")
+    page.figure(small_figure(), "f", "A caption.")
+    assert [path.name for path in results.iterdir()] == ["f.csv"] and not shown

@@ -1,4 +1,4 @@
-import ast
+import symtable
 
 import numpy as np
 import pytest
@@ -9,6 +9,7 @@ from compendium.runs.values import gather
 from compendium.sources import SOURCES
 from compendium_book import fitting, options
 from compendium_book.chapters import find_chapters
+from compendium_book.first_cell import MARK, NAMES, injected_cell
 from compendium_book.parameters import QUICK, Parameters
 
 CHAPTERS = find_chapters(SOURCES)
@@ -157,7 +158,8 @@ def test_trim_is_for_the_commands_and_the_book_says_so(caplog):
 
 def test_quick_replaces_only_the_defaults_that_nobody_chose():
     namespace = {"n_encounters": 1400, "k_grid": "2..20", "n_seeds": 3, "n_repeats": 40}
-    namespace |= {"quick": True, "In": ["# Parameters\nquick = True\nn_repeats = 40\n"]}
+    first = "".join(f"{name} = {value!r}\n" for name, value in namespace.items())
+    namespace |= {"quick": True, "In": [first, "# Parameters\nquick = True\nn_repeats = 40\n"]}
     given = options(namespace)
     assert given.quick and not given.is_default
     assert (namespace["n_encounters"], namespace["k_grid"]) == (100, QUICK["k_grid"])
@@ -165,8 +167,7 @@ def test_quick_replaces_only_the_defaults_that_nobody_chose():
 
 
 def test_a_page_knows_whether_it_shows_the_default_run():
-    namespace = {"k": 5, "pairs": [1, 2]}
-    assert options(namespace).is_default and namespace["pairs"] == [1, 2]
+    assert options({"k": 5}).is_default
     assert not options({"k": 8}).is_default and not options({"k": 8}).quick
 
 
@@ -181,8 +182,9 @@ def test_a_notebook_takes_values_as_papermill_gives_them():
         "swap": "true",
         "k": "8",
         "k_grid": "2..3",
-        "conflicts": "mean",
+        "conflicts": "mean",  # From a stored file.
     }
+    namespace["In"] = [injected_cell(namespace)]
     reading = options(namespace).reading
     assert (reading["day_first"], reading["duplicates"]) == (True, "mean")
     assert (namespace["swap"], namespace["k"], namespace["k_grid"]) == (True, 8, [2, 3])
@@ -195,27 +197,21 @@ def test_a_notebook_refuses_a_misspelt_parameter(name, meant):
 
 
 @pytest.mark.parametrize("name", sorted(CHAPTERS.keys() - {"tutorial", "method"}))
-def test_chapters_keep_the_defaults_and_declare_what_they_use(name):
+def test_a_chapter_keeps_the_defaults_and_can_be_run_twice(name):
+    """Only ``options`` looks at what an earlier run left, and no later cell sets a parameter."""
     chapter = CHAPTERS[name]
-    assert chapter.declares and Parameters(**chapter.defaults) == Parameters()
-    body = ast.parse(
-        "\n".join(code for code, tags in chapter.code if "parameters" not in tags)
-    ).body
-    targets = [node for line in body if isinstance(line, ast.Assign) for node in line.targets]
-    stored = {
-        node.id for target in targets for node in ast.walk(target) if isinstance(node, ast.Name)
-    }
-    assert not stored & (set(Parameters.names()) - {"pairs"} | chapter.defaults.keys())
+    assert chapter.first_cell.startswith(MARK) and Parameters(**chapter.defaults) == Parameters()
+    code = "\n".join(code for code, tags in chapter.code if "parameters" not in tags)
+    assert code.count("globals(") == code.count("options(globals())") == 1
+    variables = symtable.symtable(code, name, "exec").get_symbols()
+    assert not {variable.get_name() for variable in variables if variable.is_assigned()} & NAMES
 
 
 def test_a_chapter_reads_its_own_parameters_and_those_of_its_sources():
-    def reads(name, **changes):
-        return CHAPTERS[name].reads(Parameters(**changes), CHAPTERS).keys()
+    def reads(name):
+        return CHAPTERS[name].reads(CHAPTERS)
 
-    assert "k" not in reads("stability") and {"k_grid", "resolution", "radius"} <= reads(
-        "stability"
-    )
-    assert "gamma" not in reads("metric") and "gamma" in reads("metric", segmentation="hdphmm")
+    assert "k" not in reads("stability") and {"k_grid", "radius"} <= reads("stability")
     assert reads("stability") | reads("quality") <= reads("report") and not reads("tutorial")
 
 

@@ -223,3 +223,17 @@ def test_the_expected_seconds_grow_with_the_data(threads, workers, monkeypatch):
     meter = schedule.Schedule({}, {"quality", "mine"}, *[None] * 5).progress(12_000)
     assert meter.expected == {"quality": 70, "mine": 20, "rendering": 20}
     assert meter.workers == workers
+
+
+def test_a_chapter_that_is_not_ours_is_given_every_parameter(book, monkeypatch):
+    given = {}
+
+    def execute(chapter, values, environment):
+        given[chapter.name] = values
+        return book.execute(chapter, values, environment)
+
+    monkeypatch.setattr(notebooks, "execute", execute)
+    book.shipped.remove("mine")
+    book.build(radius=90, beta=3)
+    assert (given["mine"]["radius"], given["mine"]["beta"]) == (90, 3)
+    assert given["index"]["radius"] == 90 and "beta" not in given["index"]

@@ -121,3 +121,19 @@ def test_a_chapter_that_is_run_for_its_findings_shows_and_saves_nothing(
     assert Chapter(path).run_visible({})["findings"] == 1
     assert not capsys.readouterr().out and not (tmp_path / "a.csv").exists()
     assert os.environ["COMPENDIUM_RESULTS"] == str(tmp_path)
+
+
+def test_prose_is_written_and_what_only_captions_is_folded_in_jupyter():
+    cells = [cell for chapter in CHAPTERS.values() for cell in chapter.notebook.cells]
+    code = [cell for cell in cells if cell.cell_type == "code"]
+    calls = [
+        node
+        for cell in code
+        for node in ast.walk(ast.parse(cell.source))
+        if isinstance(node, ast.Call) and ast.unparse(node.func) == "page.say"
+    ]
+    assert len(calls) <= 40
+    assert not any(isinstance(node, ast.IfExp) for call in calls for node in ast.walk(call))
+    for cell in code:
+        if cell.metadata.get("tags") == ["remove-input"]:
+            assert cell.metadata.jupyter.source_hidden, cell.source

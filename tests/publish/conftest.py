@@ -83,7 +83,19 @@ def tiny(run, once):
         name, tracks = "a \"b\" {c} $d$ `e` #panic() <img src=x> 'é'.csv", pairs_in_degrees(2)
         tracks.assign(id=AWKWARD + tracks["id"]).to_csv(folder / name, index=False)
         (folder / "matplotlibrc").write_text("text.usetex: True\nsavefig.facecolor: black\n")
-        run(folder, "build", "--quick", "-p", "data", name, "-p", "k", "3", "--out", "out {x} [y]")
+        run(
+            folder,
+            "build",
+            "--quick",
+            "-p",
+            "data",
+            folder / name,
+            "-p",
+            "k",
+            "3",
+            "--out",
+            "out {x} [y]",
+        )
 
     return once("tiny", build) / "out {x} [y]"
 

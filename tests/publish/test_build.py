@@ -10,11 +10,14 @@ import nbformat
 import pandas as pd
 import psutil
 import yaml
+from bs4 import BeautifulSoup
 from matplotlib.image import imread
+from pypdf import PdfReader
 
 import compendium
 from compendium.sources import SOURCES, commit_of
 from compendium_book.chapters import find_chapters
+from compendium_book.comparing.diff import diff
 from compendium_book.comparing.verify import REFERENCE, verify
 
 MANIFEST = yaml.safe_load((SOURCES / "codecheck.yml").read_text(encoding="utf-8"))["manifest"]
@@ -50,6 +53,28 @@ def test_no_stray_output(book):
                 assert not LEAKED.search(output["data"].get("text/markdown", "")), path
 
 
+def test_the_site_is_free_of_the_datas_folder(tiny):
+    folder = str(tiny.parent).encode()
+    assert [path.name for path, content in snapshot(tiny).items() if folder in content] == []
+    assert (
+        str(tiny.parent.parent) not in PdfReader(tiny / "html/article.pdf").pages[0].extract_text()
+    )
+    assert "BY-NC-SA" in (tiny / "results/DATA_LICENCE.txt").read_text()
+
+
+def test_every_page_links_its_references_to_figures_and_tables(book):
+    pages = [BeautifulSoup(path.read_bytes(), "html.parser") for path in book.glob("html/*.html")]
+    anchors = {node["id"] for page in pages for node in page.find_all(id=True)}
+    reference = re.compile(r"(Figure|Table) ([A-Z]?\d+)")
+    for text in (text for page in pages for text in page.find_all(string=reference)):
+        if text.find_parent(["p", "li", "td"]) and not text.find_parent(["a", "code", "pre"]):
+            # A small run leaves out the figures of some experiments.
+            assert not {"-".join(label).lower() for label in reference.findall(text)} & anchors, (
+                text
+            )
+    assert sum(len(page.select("a.label")) for page in pages) > 50
+
+
 def test_a_wheel_names_its_version_and_commit(quick):
     record = json.loads((quick / "results/run.json").read_text())
     version = yaml.safe_load((SOURCES / "CITATION.cff").read_text(encoding="utf-8"))["version"]
@@ -77,7 +102,9 @@ def test_the_installed_package_is_not_written_to(quick, installed):
 
 
 def test_small_data_is_said_to_be_small(tiny):
-    assert "The grids were shrunk" in (tiny / "html/stability.html").read_text(encoding="utf-8")
+    assert re.search(
+        r"\d interactions are too few", (tiny / "html/stability.html").read_text("utf-8")
+    )
     claims = pd.read_csv(tiny / "results/claims.csv")
     assert set(claims.query("repeats == 0")["verdict"]) == {"not tested"}
 
@@ -105,10 +132,15 @@ def test_a_downloaded_chapter_runs_alone_with_papermill(quick, tmp_path):
     assert cell.metadata.tags == ["parameters"] and "n_encounters = 100\n" in cell.source
     command = [sys.executable, "-m", "papermill", source, "out.ipynb", "-p", "k", "8"]
     subprocess.run(
-        [*command, "-p", "n_encounters", "20"], cwd=tmp_path, check=True, capture_output=True
+        [*command, "-p", "n_encounters", "20", "-p", "results", "saved"],
+        cwd=tmp_path,
+        check=True,
+        capture_output=True,
     )
     assert "in 8 clusters" in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
-    assert not (tmp_path / "_build/results").exists()
+    assert not (tmp_path / "_build/results").exists() and (tmp_path / "saved/figure2.pdf").exists()
+    lines = diff(quick, tmp_path / "saved")
+    assert "  k: 5 -> 8" in lines and any(line.startswith("  table1.csv: ") for line in lines)
 
 
 def test_an_edited_copy_builds_and_a_failure_keeps_the_last_book(quick, run, start, tmp_path):

@@ -99,14 +99,14 @@ def test_a_chapter_of_a_users_own(small, run, monkeypatch):
     (long := small / ("scratch" * 20)).mkdir()
     monkeypatch.setenv("TMPDIR", str(long))
     edit(small / "_config.yml", 'url: ""', "url: https://github.com/some/where")
-    edit(small / "notebooks/03_segmentation.py", "penalty = 1.0", "penalty = 50.0\nmine = 7")
+    edit(small / "notebooks/03_segmentation.py", "seed = 0", "seed = 5050\nmine = 7")
     head = "# %% [markdown]\n# # Mine\n\n# %%\nfrom pathlib import Path\n"
     (small / "notebooks/00_index.py").write_text(head + "print('Is', Path('new').exists())")
     (small / "notebooks/04_hdphmm.py").write_text(head + "print('Is', Path('old').read_text())")
     (small / "old").write_text("False")
-    assert "03_segmentation.py sets penalty" in run(small, "build", "-p", "data", "a.csv")
+    assert "03_segmentation.py sets seed" in run(small, "build", "-p", "data", "a.csv")
     page = (small / "_build/html/segmentation.html").read_text(encoding="utf-8")
-    assert '<span class="mf">1.0</span>' in page and "50.0" not in page and ">mine<" in page
+    assert '<span class="mi">0</span>' in page and ">5050<" not in page and ">mine<" in page
     assert 'Source: <a href="https://github.com/some/where"' in page and "where/issues" in page
 
     (small / "new").touch()
