@@ -56,9 +56,7 @@ seconds = [np.ptp(pair.t) for pair in encounters]
 print("The rule, in metres and seconds:", given.rule)
 print(f"{len(found):,} encounters, of which we use {len(encounters):,}")
 print(f"Those involve {len(involved):,} tracks")
-print(
-    f"Their median is {np.median(seconds):.0f} s, and the longest {max(seconds):.0f} s"
-)
+print(f"Median: {np.median(seconds):.0f} s. Longest: {max(seconds):.0f} s")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.bullets(tracks.attrs["report"])

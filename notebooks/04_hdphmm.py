@@ -104,16 +104,10 @@ longer = sampler | {"gamma": gamma, "n_sweeps": 5 * n_used}
 traces = cached(grids.traces)(encounters, seed, **longer)
 means = traces.groupby("sweep").mean()
 
-switches = means["switches"]
-print(
-    f"Switches in the sweeps that we keep: {switches[n_used // 2 : n_used].mean():.2f}"
-)
-print(
-    f"In the longer chains' second half: {switches[5 * n_used // 2 :].mean():.2f}"
-)
-print(
-    f"Most states in use: {traces['states_in_use'].max()} of {sampler['n_states']}"
-)
+kept = means["switches"].iloc[n_used // 2 : n_used].mean()
+later = means["switches"].iloc[len(means) // 2 :].mean()
+print(f"Switches: {kept:.2f} in the sweeps that we keep, and {later:.2f} later")
+print(f"States in use: {traces['states_in_use'].max()} of {sampler['n_states']}")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 labels = {

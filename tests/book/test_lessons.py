@@ -1,7 +1,5 @@
 """The first chapter's words fit its example, and the lessons' pictures show the right numbers."""
 
-import ast
-
 import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score
@@ -14,7 +12,6 @@ from compendium_book.lessons import alignment, overview, pieces, spline
 
 CHAPTERS = find_chapters(SOURCES)
 LESSONS = ["metric", "segmentation", "clustering", "transport"]
-EXTRAS = ["method", "tutorial", "exact", "choosing_k", "more_agents", "finding_scenes"]
 
 
 @pytest.fixture(scope="module")
@@ -127,19 +124,8 @@ def test_the_algorithms_that_the_page_spells_out_find_what_was_planted():
     assert adjusted_rand_score(found["kind"], found["rounds"][0]) < 0.2
 
 
-@pytest.mark.parametrize("name", LESSONS + EXTRAS)
-def test_a_visible_cell_shows_something(name):
-    cells = [cell for cell in CHAPTERS[name].notebook.cells if cell.source.strip()]
-    for cell, following in zip(cells, [*cells[1:], None], strict=True):
-        tags = set(cell.metadata.get("tags", []))
-        if cell.cell_type != "code" or tags & {"remove-input", "parameters"}:
-            continue
-        prints = "print(" in cell.source or isinstance(ast.parse(cell.source).body[-1], ast.Expr)
-        assert prints or "remove-input" in following.metadata.get("tags", []), cell.source
-
-
 @pytest.mark.parametrize("name", LESSONS)
 def test_a_lesson_ends_with_exercises_whose_answers_are_folded(name):
-    tags = [tags for _, tags in CHAPTERS[name].code]
-    exercise = [{"hide-cell", "answer"}, {"remove-input", "explanation"}]
-    assert tags[tags.index(exercise[0]) :] in (2 * exercise, 3 * exercise)
+    tags = [set(cell.metadata.get("tags", [])) for cell in CHAPTERS[name].notebook.cells]
+    exercise = [set(), {"hide-cell", "answer"}, {"explanation"}]
+    assert tags[tags.index(exercise[1]) - 1 :] in (2 * exercise, 3 * exercise)

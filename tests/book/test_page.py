@@ -22,7 +22,9 @@ def shown(monkeypatch):
     """Collect what is displayed, outside a build."""
     sources = []
     monkeypatch.delenv("COMPENDIUM_RESULTS", raising=False)
-    monkeypatch.setattr(page, "display", lambda item, raw: sources.append([*item.values()][0]))
+    monkeypatch.setattr(
+        page, "display", lambda item, raw: sources.append(next(iter(item.values())))
+    )
     return sources
 
 

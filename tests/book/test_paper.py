@@ -32,7 +32,8 @@ def test_the_tex_table_has_a_column_for_each_number_and_explains_only_those(monk
     monkeypatch.setattr(paper, "provenance", dict)
     monkeypatch.setattr(paper, "built_by", lambda _: "a commit")
     source = paper.as_tex(TABLE, 5, "two\nlines")
-    assert source.startswith("% k = 5; data: two lines\n% Made by a commit\n")
+    assert source.startswith("% k = 5; data: two lines\n% Parameters that are not the defaults: no")
+    assert "\n% Made by a commit\n" in source
     assert "p{5.4em}rrr}" in source and source.endswith("\\end{minipage}\n")
     first, second = (line.split(" & ") for line in source.splitlines() if "raggedright" in line)
     assert first[:2] == [r"\raggedright MDS", "10.68"] and first[3].startswith(r"$-$0.25 \\")

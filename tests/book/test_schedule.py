@@ -123,11 +123,11 @@ def test_a_build_gathers_and_records_what_its_chapters_make(book, caplog):
 def test_a_chapter_runs_again_if_it_or_its_source_reads_what_changed(book, caplog):
     Path("pairs.npy").write_text("1")
     book.build(pairs="pairs.npy")
-    assert book.build(pairs="pairs.npy", radius=90) == {"quality", "index"}
-    assert "Reused 1 of 3 chapters (mine)" in caplog.text and book.surveys == 2
+    assert book.build(pairs="pairs.npy", radius=90) == {"quality", "index", "mine"}
     assert book.pages["quality"].cells[0].source == "seed = 0\nradius = 90.0"
     Path("pairs.npy").write_text("2")
     assert book.build(pairs="pairs.npy") == {"mine"}
+    assert "Reused 2 of 3 chapters (index, quality)" in caplog.text and book.surveys == 2
     assert list(book.record["pairs_sha256"]) == ["pairs.npy"]
 
 
@@ -203,7 +203,7 @@ def test_a_second_build_waits_for_the_first(tmp_path, monkeypatch):
     rescue = threading.Timer(5, first.release)  # So that a failure is no deadlock.
     rescue.start()
     monkeypatch.setattr(build.log, "info", lambda line: said.append(line) or first.release())
-    with build._alone_in(store.Cache(tmp_path)):
+    with store.Cache(tmp_path).alone():
         rescue.cancel()
     assert said == ["Waiting for another build in the same folder"]
 

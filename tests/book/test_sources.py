@@ -36,7 +36,7 @@ def test_a_visible_cell_shows_something(name):
     cells = CHAPTERS[name].notebook.cells
     for cell, following in zip(cells, [*cells[1:], cells[0]], strict=True):
         tags = set(cell.metadata.get("tags", []))
-        if cell.cell_type == "code" and not tags & {"parameters", *HIDDEN}:
+        if cell.cell_type == "code" and not tags & {"parameters", "remove-input"}:
             answers = (
                 isinstance(ast.parse(cell.source).body[-1], ast.Expr) or "print(" in cell.source
             )

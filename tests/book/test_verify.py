@@ -117,7 +117,10 @@ def test_words_blanks_and_the_shape_must_be_the_same(found, message, tmp_path):
 
 def test_other_parameters_end_the_comparison(tmp_path):
     assert verify(small(tmp_path / "a", {}, parameters={"k": 8}), small(tmp_path / "b", {})) == (
-        ["The parameter k is 8, the reference's 5.", "The reference does not apply to this run."],
+        [
+            "The parameter k is 8, the reference's 5.",
+            "The reference does not apply to this run. Try 'compendium diff'.",
+        ],
         [],
     )
 
