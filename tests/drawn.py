@@ -1,11 +1,14 @@
 """Simple things to draw, and ways to read back what a figure shows."""
 
+from itertools import combinations
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.transforms import Affine2D, Bbox
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from compendium import pairwise_distances
@@ -102,3 +105,33 @@ def shows(axes, points):
 def at_one_scale(panels):
     widths = [*map(width, panels)]
     return widths == pytest.approx([widths[0]] * len(widths))
+
+
+def written(figure):
+    """Draw a figure, and return the text, the font and the box in pixels of all that it writes."""
+    found = []
+
+    def note(gc, x, y, line, font, angle, ismath=False, mtext=None):
+        wide, high, descent = renderer.get_text_width_height_descent(line, font, ismath)
+        place = Affine2D().rotate_deg(angle).translate(x, renderer.height - y)
+        box = Bbox.from_bounds(0, -descent, wide, high)
+        corners = place.transform(box.corners())
+        if line.strip():
+            found.append((line, font, Bbox([corners.min(axis=0), corners.max(axis=0)])))
+
+    renderer = FigureCanvasAgg(figure).get_renderer()
+    renderer.draw_text = note
+    figure.draw(renderer)
+    del renderer.draw_text
+    return found
+
+
+def faults_of_text(figure, texts):
+    """List the ``written`` texts that are under 5.5 points, run off the figure, or overlap."""
+    page = figure.bbox.padded(0.5)
+    faults = [f"small: {line}" for line, font, _ in texts if font.get_size() < 5.5]
+    faults += [f"cut: {line}" for line, _, box in texts if page.count_contains(box.corners()) < 4]
+    for (line, _, box), (other, _, other_box) in combinations(texts, 2):
+        if box.padded(-0.5).overlaps(other_box):
+            faults.append(f"overlap: {line} | {other}")
+    return faults

@@ -23,13 +23,13 @@ from drawn import (
     view,
     width,
 )
-from helpers import turned
+from helpers import turned, walks
 from matplotlib.colors import LogNorm
 from numpy.testing import assert_allclose
 from sklearn.metrics import silhouette_samples
 from traffic.conflicts.planted import junction
 
-from compendium import InputError, find_conflicts, plots
+from compendium import InputError, find_conflicts, pairwise_distances, plots
 from compendium.plots import clusters, paths, site, statistics, typical_members
 
 GAPS = np.array([1, 2.4, 6.55, 20.2, 24.9, 41])
@@ -71,6 +71,29 @@ def test_a_conflict_stands_upright_whichever_vehicle_is_listed_first(conflicts):
     assert_allclose(left_turn.mean(axis=(0, 1)), 0, atol=1e-9)
     assert_allclose(left_turn[0, 10] - left_turn[0, 0], [0, 5], atol=0.2)
     assert left_turn[0, -1, 0] < left_turn[0, 0, 0] - 15
+
+
+def test_agents_with_roles_keep_their_lines_in_a_primitive_and_its_members(conflicts):
+    model = planted_model(conflicts.xy[:1, ::-1], [], [0] * 4)
+    free = plots.primitives(conflicts, model).axes[0]
+    model.ordered = True
+    kept = plots.primitives(conflicts, model).axes[0]
+    assert_allclose(pairs_in(kept), pairs_in(free)[:, ::-1], atol=1e-6)
+    # The first member is the primitive with its agents swapped, so it fits only if they may swap.
+    for panel, fits in (free, True), (kept, False):
+        member = panel.collections[0].get_segments()[:2]
+        assert np.allclose(member, pairs_in(panel)[0], atol=1e-3) == fits
+
+
+def test_with_roles_the_distances_behind_a_plot_keep_the_agents_order():
+    pairs, labels = walks(0, 12), np.arange(12) % 2
+    D = pairwise_distances(pairs, ordered=True)
+    found = plots.silhouette(pairs, labels, ordered=True).numbers["silhouette"]
+    assert_allclose(found, silhouette_samples(D, labels, metric="precomputed"), atol=1e-4)
+    for plot in plots.typical, plots.centre_distances:
+        numbers = plot(pairs, labels, ordered=True).numbers
+        assert numbers.equals(plot(pairs, labels, ordered=True, precomputed=D).numbers)
+        assert not numbers.equals(plot(pairs, labels).numbers)
 
 
 def test_members_are_fainter_the_more_there_are_and_never_solid():
@@ -118,11 +141,10 @@ def test_typical_members_get_a_lane_each_with_the_medoid_on_top():
             assert np.ptp(pair[..., 1]) < top - bottom and shows(panel, pair)
 
 
-def test_in_another_unit_a_move_is_slight_under_a_fiftieth_of_the_usual_extent():
+def test_a_move_is_slight_under_a_fiftieth_of_the_usual_extent():
     pairs = np.concatenate([abreast([1], length) for length in (10, 300, 9000)])
-    assert typical_members._scale_of(pairs, "px").slight == pytest.approx(6)
-    assert typical_members._scale_of(0 * pairs, "px").slight == 1
-    assert typical_members._scale_of(pairs, "m").slight == 1
+    assert paths.slight_move(pairs) == pytest.approx(6)
+    assert paths.slight_move(0 * pairs) == 1
 
 
 def test_the_largest_clusters_are_numbered_from_the_largest_down():
@@ -256,7 +278,7 @@ def test_a_close_up_needs_a_wide_site_with_ten_conflicts_and_a_quarter_of_all_at
     crowd, others, spacing, is_shown
 ):
     x = np.append(spacing * np.arange(1, others + 1), np.zeros(crowd))
-    corners = site._close_up(np.column_stack([x + 100, 0 * x + 50]))
+    corners = site._close_up(np.column_stack([x + 100, 0 * x + 50]), 20)
     assert np.array(corners).tolist() == ([[[84, 34], [116, 66]]] if is_shown else [])
 
 
@@ -273,8 +295,8 @@ def test_scenes_are_at_one_site_within_its_own_extent_on_both_axes():
 
 
 def test_only_an_axis_that_is_over_five_kilometres_off_is_shifted_and_it_says_so():
-    origin, axes = site._origin(np.array([[4990, -5130], [5000, -5110]])), blank()
-    site._label_axes(axes, origin)
+    origin, axes = site._origin(np.array([[4990, -5130], [5000, -5110]]), 25), blank()
+    site._label_axes(axes, origin, 3)
     assert origin.tolist() == [0, -5100]
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("x (m)", "y + 5,100 (m)")
 

@@ -86,8 +86,6 @@ def test_only_the_largest_clusters_in_another_unit():
     ]
     assert sum(text.endswith(" px") for text in texts(figure)) == 2
     assert not any(line.get_marker() == "s" for line in figure.axes[0].lines)
-    in_metres = plots.typical(X / 1000, LABELS).axes[0].lines
-    assert sum(line.get_marker() == "s" for line in in_metres) == 6
 
 
 def test_silhouettes_and_shares():

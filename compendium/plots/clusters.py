@@ -14,19 +14,33 @@ from compendium.interactions import Interactions
 from compendium.metric import align
 from compendium.metric.space import as_interactions
 from compendium.plots import paths
-from compendium.plots.style import INK, Drawing, colour, key, panels, plain, styled, title
+from compendium.plots.style import (
+    INK,
+    WIDTH,
+    Drawing,
+    colour,
+    fitting,
+    key,
+    panels,
+    plain,
+    room,
+    styled,
+    title,
+)
 from compendium.traffic.words import name_clusters, with_share
 
 MOST_MEMBERS = 80
 
 
 @styled
-def primitives(X: ArrayLike, model: Any, labels: ArrayLike | None = None) -> Drawing:
+def primitives(
+    X: ArrayLike, model: Any, labels: ArrayLike | None = None, *, width: float = WIDTH
+) -> Drawing:
     """Draw each primitive over up to 80 of its members, with its count and its words.
 
     ``model`` is a fitted :class:`InteractionClustering`. ``labels`` are by default its own: give
     ``model.predict(X)`` for other data. A conflict is turned so that the vehicle which the words
-    are about arrives from below.
+    are about arrives from below. ``width`` is the figure's, in inches.
 
     Examples
     --------
@@ -39,23 +53,26 @@ def primitives(X: ArrayLike, model: Any, labels: ArrayLike | None = None) -> Dra
     k = len(model.primitives_)
     labels = _checked(model.labels_ if labels is None else labels, len(array), k)
     headings = _headings(X, labels, k)
+    slight, ordered = paths.slight_move(array), getattr(model, "ordered", False)
     if isinstance(X, Interactions) and "relation" in X.index:
-        shown = [paths.upright(primitive) for primitive in model.primitives_]
+        shown = [paths.upright(primitive, ordered) for primitive in model.primitives_]
         shape, columns, height = 0.95, 2 if k == 4 else 3, 3.3
         # Conflicts have one reach, so they share a scale. Segments differ too much in size.
         half = max(paths.half_width(primitive, shape) for primitive in shown)
     else:
         shown = [paths.level(primitive) for primitive in model.primitives_]
-        shape, columns, height, half = 0.36, 2, 2.1, 1.0
-    figure, axes = panels(k, columns, height)
+        shape, columns, height, half = 0.36, 2, 2.1, slight
+    figure, axes = panels(k, columns, height, width=width, flow=True)
     for label, (panel, primitive) in enumerate(zip(axes, shown, strict=True)):
         visible = [primitive]
         if len(members := np.flatnonzero(labels == label)):
             some = array[paths.thinned(members, MOST_MEMBERS)]
-            some = align(some, primitive, separation_weight=model.separation_weight)
+            some = align(
+                some, primitive, separation_weight=model.separation_weight, ordered=ordered
+            )
             _draw_members(panel, some, colour(label))
             visible.extend(np.quantile(some, [0.1, 0.9], axis=0))  # A stray one may be cut off.
-        paths.draw(panel, primitive, INK, 1.15)
+        paths.draw(panel, primitive, INK, 1.15, slight)
         paths.frame(panel, np.stack(visible), shape, half)
         paths.scale_bar(panel)
         title(panel, headings[label], 9)
@@ -92,10 +109,13 @@ def _headings(X: Any, labels: np.ndarray, k: int) -> list[str]:
 
 
 @styled
-def gallery(scenes: Mapping[str, Any], legend: Sequence[str] = ()) -> Drawing:
+def gallery(
+    scenes: Mapping[str, Any], legend: Sequence[str] = (), *, width: float = WIDTH
+) -> Drawing:
     """Give each titled list of interactions a panel, and draw them as they lie.
 
     An interaction's place in its list decides its colour, which ``legend`` may name.
+    ``width`` is the figure's, in inches.
 
     Examples
     --------
@@ -111,25 +131,22 @@ def gallery(scenes: Mapping[str, Any], legend: Sequence[str] = ()) -> Drawing:
         for name, group in scenes.items()
     }
     points = [np.concatenate([x.reshape(-1, 2) for x in group]) for group in groups.values()]
-    shape = float(np.clip(max(map(_height_over_width, points)), 0.45, 1))
-    widest = max(1.0, *(paths.half_width(visible, shape) for visible in points))
-    columns = 2 if len(groups) in (2, 4) else 3
-    figure, axes = panels(len(groups), columns, min(8.0 / columns * shape, 3) + 0.6)
+    slight = paths.slight_move(x for group in groups.values() for x in group)
+    spans = np.array([np.ptp(visible, axis=0) for visible in points])
+    shape = float(np.clip(np.max(spans[:, 1] / spans[:, 0].clip(min=slight)), 0.45, 1))
+    widest = max(slight, *(paths.half_width(visible, shape) for visible in points))
+    columns = min(2 if len(groups) in (2, 4) else 3, fitting(3, width))
+    height = min(8.0 * min(room(width), 1) / columns * shape, 3) + 0.6
+    figure, axes = panels(len(groups), columns, height, width=width)
     for panel, (name, group), visible in zip(axes, groups.items(), points, strict=True):
         for number, interaction in enumerate(group):
-            paths.draw(panel, interaction, colour(number))
+            paths.draw(panel, interaction, colour(number), standing=slight)
         # Panels share a scale, unless that would make one tiny.
         is_tiny = paths.half_width(visible, shape) <= widest / 3
-        paths.frame(panel, visible, shape, 1 if is_tiny else widest)
+        paths.frame(panel, visible, shape, slight if is_tiny else widest)
         paths.scale_bar(panel)
         title(panel, name)
     if legend:
         key(figure, [*map(plain, legend)])
     figure.numbers = paths.coordinates(groups, "panel")
     return figure
-
-
-def _height_over_width(points: np.ndarray) -> float:
-    """Return the shape of the box around ``points``, taken to be at least a metre wide."""
-    width, height = np.ptp(points, axis=0)
-    return height / max(width, 1)

@@ -1,13 +1,15 @@
 """How one interaction is turned, drawn and framed, on equal axes in metres."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
@@ -15,7 +17,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from compendium.metric import align
 from compendium.metric.space import to_complex, to_plane
-from compendium.plots.style import FAINT, GREY, plain
+from compendium.plots.style import FAINT, GREY, INK, legend, plain, text_size, zoom
 from compendium.traffic.words.moves import agents_of, subject_first
 
 KEY = (
@@ -25,6 +27,7 @@ KEY = (
 DASHES = ("-", (0, (3, 1.2)), (0, (1, 1)))
 ARROWHEAD = Path([(1, 0), (-1, 0.7), (-0.6, 0), (-1, -0.7), (1, 0)], closed=True)
 STAYS_WITHIN = 1.0  # m. An agent stands if it stays this near to where it began.
+SLIGHT = 0.02  # Among interactions of any size, it stands within this share of their usual extent.
 LAST_STRETCH = 0.05  # An arrowhead points along this share of the path, as one step may be noise.
 
 
@@ -39,12 +42,38 @@ def draw(
     for agent, path in enumerate(to_complex(np.asarray(interaction, dtype=float))):
         reach = np.abs(path - path[0]).max()
         if reach >= standing:
-            axes.plot(path.real, path.imag, color=shade, lw=1.7 * size, ls=dashes(agent))
-            marker, width = _arrowhead(path, reach), 9.0
-        else:
-            marker, width = MarkerStyle("s"), 5.0
-        head: dict[str, Any] = {"mfc": "white" if agent else shade, "ms": width * size, "zorder": 4}
-        axes.plot(path[-1].real, path[-1].imag, marker=marker, color=shade, **head)
+            axes.plot(path.real, path.imag, **_line(agent, shade, size))
+        marker = _arrowhead(path, reach) if reach >= standing else None
+        axes.plot(path[-1].real, path[-1].imag, **_head(agent, shade, size, marker))
+
+
+def _line(agent: int, shade: str, size: float) -> dict[str, Any]:
+    return {"color": shade, "lw": 1.7 * size * zoom(), "ls": dashes(agent)}
+
+
+def _head(agent: int, shade: str, size: float, arrowhead: MarkerStyle | None) -> dict[str, Any]:
+    """Return the style of the mark at a path's end: its ``arrowhead``, or else a square."""
+    marker, width = (arrowhead, 9.0) if arrowhead else (MarkerStyle("s"), 5.0)
+    sizes = {"ms": width * size * zoom(), "mew": zoom(), "zorder": 4}
+    return {"marker": marker, "color": shade, "mfc": "white" if agent else shade, **sizes}
+
+
+def key_to_agents(figure: Figure, count: int) -> None:
+    """Put a legend of the lines and marks of ``count`` agents under the figure."""
+    arrowhead = MarkerStyle(ARROWHEAD)
+    looks = {
+        f"Agent {agent + 1}": _line(agent, INK, 1) | _head(agent, INK, 1, arrowhead)
+        for agent in range(count)
+    }
+    looks["Standing"] = _head(0, INK, 1, None) | {"ls": ""}
+    handles = [Line2D([], [], **look) for look in looks.values()]
+    legend(figure, handles, list(looks), 5, below=True, fontsize=text_size(9), handlelength=3.5)
+
+
+def slight_move(interactions: Iterable[np.ndarray]) -> float:
+    """Return the length under which an agent stands, in the unit of the ``interactions``."""
+    extents = [np.ptp(one.reshape(-1, 2).astype(float), axis=0).max() for one in interactions]
+    return SLIGHT * float(np.median(extents)) or 1.0
 
 
 def dashes(agent: int) -> Any:
@@ -66,14 +95,14 @@ def thinned(items: Any, most: int) -> Any:
 
 def draw_faint(axes: Axes, paths: Any, shade: str = GREY, alpha: float = 0.2) -> None:
     """Draw many paths, each ``(points, 2)``, as a background."""
-    lines = LineCollection(paths, color=shade, lw=0.5, alpha=alpha, rasterized=True)
+    lines = LineCollection(paths, color=shade, lw=0.5 * zoom(), alpha=alpha, rasterized=True)
     axes.add_collection(lines, autolim=False)
 
 
-def frame(axes: Axes, points: np.ndarray, shape: float = 1.0, half: float = 1.0) -> None:
+def frame(axes: Axes, points: np.ndarray, shape: float = 1.0, half: float = 0.0) -> None:
     """Show ``points``, and at least a box ``2 * half`` wide and ``shape`` times as high."""
     centre = middle(points)
-    corner = max(half_width(points, shape), half) * np.array([1, shape])
+    corner = (max(half_width(points, shape), half) or 1.0) * np.array([1, shape])
     # The limits give way, and not the panel, so that the layout never crops a title.
     axes.ignore_existing_data_limits = True
     axes.update_datalim([centre - corner, centre + corner])
@@ -99,13 +128,14 @@ def scale_bar(axes: Axes, unit: str = "m") -> None:
     left, right = axes.get_xlim()
     length = _round_length((right - left) / 3)
     place: dict[str, Any] = {"bbox_to_anchor": (0, 0), "bbox_transform": axes.transAxes}
-    look: dict[str, Any] = {"frameon": False, "pad": 0.3, "fontproperties": {"size": 8}}
+    font = {"size": text_size(8)}
+    look: dict[str, Any] = {"frameon": False, "pad": 0.3, "sep": 2 * zoom(), "fontproperties": font}
     bar = AnchoredSizeBar(
         axes.transData, length, f"{length:g} {plain(unit)}", "upper left", **place, **look
     )
     axes.add_artist(bar)
     bar.set(clip_on=False, in_layout=False)
-    axes.set_xlabel(" ", size=10)  # Room for the bar.
+    axes.set_xlabel(" ", size=text_size(10))  # Room for the bar.
     outline(axes)
 
 
@@ -133,12 +163,15 @@ def level(interaction: np.ndarray) -> np.ndarray:
     return to_plane(z if longest.real >= 0 else -z)
 
 
-def upright(conflict: np.ndarray) -> np.ndarray:
-    """Turn a conflict so that the agent which its words are about is first, and arrives upwards."""
+def upright(conflict: np.ndarray, ordered: bool = False) -> np.ndarray:
+    """Turn a conflict so that the agent which its words are about arrives upwards.
+
+    That agent also comes first, unless the agents are ``ordered``.
+    """
     z = to_complex(conflict)
     agents = agents_of(z)
     subject = subject_first(agents)[0]
-    z = z if subject is agents[0] else z[::-1]
+    z = z if ordered or subject is agents[0] else z[::-1]
     onto_x = np.exp(-1j * np.angle(subject.heading))
     return to_plane((z - z.mean()) * 1j * onto_x)
 

@@ -29,6 +29,8 @@ WIDTH = 8.4  # Inches. At the page's width, 10-point labels are as large as the 
 LETTERS_ACROSS = 900  # Over a font's size in points, this is how many letters fit on the page.
 NARROWEST, WIDEST = 2, 48  # Inches. A width beyond these was meant in another unit.
 SMALLEST_TEXT = 5.5  # Points. Journals ask for about this.
+LABELS_WIDE = 0.7  # Inches, for a y axis with its ticks and its name.
+LONGEST_ENTRY = 4.3  # Inches. A longer entry of a legend is wrapped.
 INK = "#222222"
 GREY = "#8a8a8a"
 FAINT = "#dddddd"
@@ -152,11 +154,10 @@ def panels(
 
     With ``flow``, a figure that has less room has fewer ``columns``.
     """
-    usual = min(count, columns)
-    columns = min(count, fitting(columns, width)) if flow else usual
+    columns = min(count, fitting(columns, width) if flow else columns)
     rows = math.ceil(count / columns)
-    # A wider panel keeps its shape. A narrower one keeps its height, as its texts take more lines.
-    height *= max(room(width) * usual / columns, 1)
+    # A wide figure keeps its shape. A narrow one gets little lower, as its texts take more lines.
+    height *= max(room(width), 0.9)
     figure = Drawing(figsize=(width, (rows * height + 0.4) * zoom()), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for spare in axes[count:]:
@@ -174,15 +175,23 @@ def title(axes: Axes, text: str, size: int = 10) -> None:
     spec: Any = axes.get_subplotspec()
     usual = FontProperties(size=_settings().get("axes.titlesize", mpl.rcParams["axes.titlesize"]))
     points = text_size(size * usual.get_size_in_points() / mpl.rcParams["font.size"])
-    inches = axes.figure.bbox.width / axes.figure.dpi / spec.get_gridspec().ncols
+    # The labels at the left take as much from a narrow figure as from our page.
+    across = axes.figure.bbox.width / axes.figure.dpi - LABELS_WIDE * zoom()
+    inches = across * WIDTH / (WIDTH - LABELS_WIDE) / spec.get_gridspec().ncols
     # With no y, matplotlib would measure the whole panel at each pass, to keep the title clear.
     axes.set_title(wrapped(plain(text), inches, points), size=points, y=1)
 
 
 def wrapped(text: str, inches: float, points: float) -> str:
     """Break a text of a size in ``points`` into lines that fit in so many ``inches``."""
-    letters = int(round(LETTERS_ACROSS * inches / WIDTH / points, 6)) + 1
+    letters = max(int(round(LETTERS_ACROSS * inches / WIDTH / points, 6)), 0) + 1
     return "\n".join(textwrap.fill(line, letters) for line in text.splitlines())
+
+
+def label_below(figure: Figure, text: str) -> None:
+    """Name the x axes of all the panels at once."""
+    label = figure.supxlabel(text)
+    label.set_text(wrapped(text, figure.get_figwidth(), float(label.get_fontsize())))
 
 
 def key(figure: Figure, labels: list[str], **line: Any) -> None:
@@ -205,12 +214,16 @@ def legend(
     Above the panels, a figure has room for all ``columns`` already.
     """
     place: Any = "outside lower center" if below else "outside upper center"
+    points = FontProperties(size=look.get("fontsize", mpl.rcParams["legend.fontsize"])).get_size()
+    inches = min(figure.get_figwidth() - 0.6 * zoom(), LONGEST_ENTRY * zoom())
+    labels = [wrapped(label, inches, points) for label in labels]
     heights = []
     for count in range(min(columns, len(labels)), 0, -1):
         added = figure.legend(handles, labels, loc=place, ncols=count, **look)
         box = added.get_window_extent()
         heights.append(box.height / figure.dpi)
-        if box.width <= figure.bbox.width or count == 1:
+        # At another resolution, letters come out a little wider.
+        if box.width <= 0.97 * figure.bbox.width or count == 1:
             break
         added.remove()
     figure.set_figheight(figure.get_figheight() + heights[-1] - (0 if below else heights[0]))

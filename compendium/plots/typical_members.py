@@ -22,14 +22,17 @@ from compendium.plots.style import (
     colour,
     even_columns,
     panels,
+    room,
     shared_names,
     styled,
     title,
+    wrapped,
+    zoom,
 )
 
 N_TYPICAL = 3
 MOST_COLUMNS = 7  # More labellings than this go on in further rows.
-SLIGHT = 0.02  # In any unit but metres, a move is slight under this share of the usual extent.
+NARROWEST_COLUMN = 0.95  # Inches. So do those that would be narrower.
 
 
 class _Shown(NamedTuple):
@@ -53,16 +56,19 @@ def typical(
     labels: Labels,
     *,
     separation_weight: float = 1.0,
+    ordered: bool = False,
     precomputed: ArrayLike | None = None,
     largest: int | None = None,
     unit: str = "m",
+    width: float = WIDTH,
 ) -> Drawing:
     """Draw the three most typical members of each cluster, one under another (Figures 2 and 6).
 
     ``labels`` may be a dictionary of labellings, which then get a column each. With ``largest``,
     only so many clusters of each are drawn, and they are numbered from the largest down. ``unit``
-    is for the scale bars, if the positions are not in metres. The other arguments are those of
-    :func:`evaluate`. ``numbers`` has the paper's orientation.
+    is for the scale bars, if the positions are not in metres. ``width`` is the figure's, in
+    inches. The other arguments are those of :func:`evaluate`.
+    ``numbers`` has the paper's orientation.
 
     Examples
     --------
@@ -72,11 +78,13 @@ def typical(
     """
     if largest is not None:
         largest = check_integer("largest", largest, 1)
-    found = Clusters.of_each(X, labels, separation_weight, precomputed)
+    found = Clusters.of_each(X, labels, separation_weight, precomputed, ordered)
     shown = {name: _choose(clusters, largest) for name, clusters in found.items()}
-    scale = _scale_of(next(iter(found.values())).X, unit)
+    array = next(iter(found.values())).X
+    scale = _Scale(unit, paths.slight_move(array))
     first, *others = shown.values()
-    figure = _side_by_side(shown, scale) if others else _alone(first, scale)
+    figure = _side_by_side(shown, scale, width) if others else _alone(first, scale, width)
+    paths.key_to_agents(figure, array.shape[1])
     tables = []
     for name, clusters in shown.items():
         table = paths.cluster_coordinates([paths.oriented(one.members) for one in clusters])
@@ -95,17 +103,9 @@ def _choose(clusters: Clusters, largest: int | None) -> list[_Shown]:
     return [_Shown(label, sizes[code], clusters.X[ranked[code]]) for code, label in labels.items()]
 
 
-def _scale_of(X: np.ndarray, unit: str) -> _Scale:
-    """Decide what counts as standing: a fixed length in metres, and else one that suits ``X``."""
-    if unit == "m":
-        return _Scale(unit, paths.STAYS_WITHIN)
-    extents = np.ptp(X.astype(float), axis=(1, 2)).max(axis=1)
-    return _Scale(unit, SLIGHT * float(np.median(extents)) or 1.0)
-
-
-def _alone(clusters: list[_Shown], scale: _Scale) -> Drawing:
-    """Lay one labelling out in rows of three."""
-    figure, axes = panels(len(clusters), 3, 2.1)
+def _alone(clusters: list[_Shown], scale: _Scale, width: float) -> Drawing:
+    """Lay one labelling out in rows of up to three."""
+    figure, axes = panels(len(clusters), 3, 2.1, width=width, flow=True)
     names = cluster_names(cluster.label for cluster in clusters)
     for number, (panel, cluster) in enumerate(zip(axes, clusters, strict=True)):
         _stack(panel, cluster.members, colour(number), scale, shape=0.62, size=1.0)
@@ -113,13 +113,16 @@ def _alone(clusters: list[_Shown], scale: _Scale) -> Drawing:
     return figure
 
 
-def _side_by_side(shown: Mapping[Any, list[_Shown]], scale: _Scale) -> Drawing:
+def _side_by_side(shown: Mapping[Any, list[_Shown]], scale: _Scale, width: float) -> Drawing:
     """Give each labelling a column, and each of its clusters a row."""
-    columns = even_columns(len(shown), MOST_COLUMNS)
+    across = WIDTH * min(room(width), 1)
+    columns = even_columns(len(shown), np.clip(int(across / NARROWEST_COLUMN), 1, MOST_COLUMNS))
+    height = 0.4 * (WIDTH + across) / columns + 0.2  # In a narrow figure, the lanes get deeper.
+    size = 0.8 * (across / WIDTH) ** 0.5
     counts = [len(clusters) for clusters in shown.values()]
     # A band of labellings has as many rows as its longest, and the next band starts below it.
     depths = [max(counts[first : first + columns]) for first in range(0, len(counts), columns)]
-    figure, axes = panels(sum(depths) * columns, columns, 0.8 * WIDTH / columns + 0.2)
+    figure, axes = panels(sum(depths) * columns, columns, height, width=width)
     unused = set(axes)
     row_names = shared_names([one.label for one in clusters] for clusters in shown.values())
     for number, (name, clusters) in enumerate(shown.items()):
@@ -129,11 +132,11 @@ def _side_by_side(shown: Mapping[Any, list[_Shown]], scale: _Scale) -> Drawing:
         for row, cluster in enumerate(clusters):
             panel = axes[(first_row + row) * columns + column]
             unused.remove(panel)
-            _stack(panel, cluster.members, colour(row), scale, shape=0.8, size=0.8)
+            _stack(panel, cluster.members, colour(row), scale, shape=0.8, size=size)
             count = f"{cluster.size:,}" if row_names else f"{own_names[row]}: {cluster.size:,}"
             title(panel, f"{name}\n{count}" if row == 0 else count, 9)
             if row_names and column == 0:
-                panel.set_ylabel(row_names[row])
+                panel.set_ylabel(wrapped(row_names[row], height, 10))
     for panel in unused:
         panel.set_axis_off()
     return figure
@@ -159,4 +162,4 @@ def _stack(
 def _rule(axes: Axes, y: float) -> None:
     """Draw a faint line across a panel. ``axhline`` would work out the limits anew each time."""
     across = axes.get_yaxis_transform()
-    axes.add_artist(Line2D([0, 1], [y, y], transform=across, color=FAINT, lw=0.8))
+    axes.add_artist(Line2D([0, 1], [y, y], transform=across, color=FAINT, lw=0.8 * zoom()))

@@ -28,7 +28,7 @@ def note(axes: Axes, text: str, point: Any, offset: tuple[float, float], **look:
     axes.annotate(text, tuple(point), offset, textcoords="offset points", **usual | look)
 
 
-def frame_with_scale(axes: Axes, points: np.ndarray, shape: float, half: float = 1.0) -> None:
+def frame_with_scale(axes: Axes, points: np.ndarray, shape: float, half: float = 0.0) -> None:
     """Show ``points`` on equal axes, with a scale bar. The rest is as for ``paths.frame``."""
     paths.frame(axes, points, shape, half)
     paths.scale_bar(axes)
