@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from publish.phone import phone
 
 from compendium import align, distance, simulate
 from compendium_book import lessons
@@ -22,13 +23,9 @@ def reading(tab):
 
 @pytest.fixture
 def tab(browser):
-    context = browser.new_context(offline=True, viewport={"width": 390, "height": 844})
-    page, errors = context.new_page(), []
-    page.on("pageerror", lambda error: errors.append(error))
-    page.set_content(lessons.dial(FIXED, OTHER).data)
-    yield page
-    context.close()
-    assert not errors
+    with phone(browser) as page:
+        page.set_content(lessons.dial(FIXED, OTHER).data + "<div style='height: 200vh'></div>")
+        yield page
 
 
 def test_the_reading_follows_the_slider_and_the_swap(tab):
@@ -58,6 +55,25 @@ def test_a_drag_from_the_right_to_the_top_is_a_quarter_turn_to_the_left(tab):
     tab.mouse.move(x - 100, y)
     assert float(tab.input_value("#dial-angle")) == pytest.approx(90, abs=1)
     assert reading(tab) == pytest.approx(left(90, False), abs=0.5)
+
+
+def test_a_finger_that_starts_upwards_turns_the_pair_and_not_the_page(tab):
+    box = tab.locator("#dial-scene").bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    screen = tab.context.new_cdp_session(tab)
+    for rise in range(0, 101, 20):
+        kind, finger = "touchMove" if rise else "touchStart", {"x": x + 100, "y": y - rise}
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [finger]})
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    assert float(tab.input_value("#dial-angle")) == pytest.approx(45, abs=1)
+    assert tab.evaluate("scrollY") == 0
+
+
+def test_an_arrow_key_turns_by_two_degrees(tab):
+    for key, degrees in [("Right", 2), ("Up", 4), ("Left", 2), ("Down", 0), ("Down", -2)]:
+        tab.press("#dial-angle", f"Arrow{key}")
+        assert f"by {degrees}°" in tab.text_content("#dial-turned")
+        assert reading(tab) == pytest.approx(left(degrees, False), abs=0.051)
 
 
 def test_it_fits_a_phone_and_is_left_out_of_print(tab):

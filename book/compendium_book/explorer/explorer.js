@@ -4,6 +4,7 @@
   const sets = JSON.parse(element("data").textContent);
   let data, paths, pixels; // Those of the set that is shown.
   const [map, scene, slider] = ["map", "scene", "time"].map(element);
+  const MARKER = 16, RING = 5; // A primitive's radius on the map, and the width of its edge.
   const state = { place: 0, primitive: null, movers: [], animation: null };
 
   const unpack = ({ base64, unit }) => {
@@ -19,13 +20,11 @@
       }));
   const clustering = () => data.clusterings[element("method").value][element("k").value];
 
-  // On a dark page, the palette's darkest colours are mixed with white.
+  // The palette's darkest colours would not show on a dark page. Made paler, they look like others.
+  const ON_DARK = { "#332288": "#9a7bff", "#882255": "#f0e442", "#555555": "#dddddd" };
   function colour(label) {
     const plain = data.colours[label % data.colours.length];
-    const [red, green, blue] = [1, 3, 5].map((at) => parseInt(plain.slice(at, at + 2), 16));
-    const isDark = 0.3 * red + 0.59 * green + 0.11 * blue < 87;
-    if (!isDark || document.documentElement.dataset.theme !== "dark") return plain;
-    return `rgb(${[red, green, blue].map((part) => Math.round(0.6 * part + 0.4 * 255))})`;
+    return (document.documentElement.dataset.theme === "dark" && ON_DARK[plain]) || plain;
   }
 
   function project() {
@@ -54,7 +53,7 @@
     labels.forEach((label, place) => dot(place, pixels.length > 1000 ? 3 : 5, colour(label)));
     Object.assign(pen, { font: "bold 22px sans-serif", textAlign: "center", textBaseline: "middle" });
     nearest.forEach((place, label) => {
-      dot(place, 16, "white", [colour(label), 5]);
+      dot(place, MARKER, "white", [colour(label), RING]);
       pen.fillStyle = "black";
       pen.fillText(label + 1, pixels[place][0], pixels[place][1] + 1);
     });
@@ -74,7 +73,7 @@
       ? Array.from({ length: element("overlay").checked ? stored : 1 },
         (_, rank) => interaction(paths, place * stored + rank))
       : [interaction(unpack(clustering().paths), primitive)];
-    const scale = 84 / Math.max(2, ...layers.flat(3).map(Math.abs));
+    const scale = 84 / Math.max(data.least, ...layers.flat(3).map(Math.abs));
     scene.replaceChildren();
     state.movers = [];
     for (let rank = layers.length - 1; rank >= 0; rank--) {
@@ -88,7 +87,7 @@
         state.movers.push({ path, mark });
       });
     }
-    const bar = 10 ** Math.floor(Math.log10(100 / scale));
+    const bar = Number(`1e${Math.floor(Math.log10(100 / scale))}`);
     shape("path", { d: `M-94 94h${bar * scale}`, stroke: "currentColor" });
     shape("text", { x: -94, y: 90 }).textContent = `${bar} m`;
     move();
@@ -138,12 +137,13 @@
     const [start, end] = data.times[place];
     const origin = `${data.ids[place]}: tracks ${first} and ${second} of ${where}, from ${start} s to ${end} s` +
       (data.pets ? `, passing ${data.pets[place]} s apart.` : ".");
+    const isMember = clustering().labels[place] === primitive;
     element("about").textContent = primitive === null
       ? `Interaction ${origin} It is in cluster ${clustering().labels[place] + 1}.`
       : `The primitive of cluster ${primitive + 1}: ${clustering().words[primitive]}. ` +
-        `The nearest to it is interaction ${origin}`;
-    const others = primitive === null ? data.neighbours[place] : [[place]];
-    element("neighbours").replaceChildren(primitive === null ? "Nearest:" : "Go to:",
+        (isMember ? `Its nearest member is interaction ${origin}` : "None of its members is on the map.");
+    const others = primitive === null ? data.neighbours[place] : isMember ? [[place]] : [];
+    element("neighbours").replaceChildren(primitive === null ? "Nearest:" : isMember ? "Go to:" : "",
       ...others.map(([other, metres]) => button(
         `Interaction ${data.ids[other]}${metres === undefined ? "" : `, ${metres} m`}`,
         () => { choose(other); map.focus({ preventScroll: true }); })));
@@ -184,7 +184,8 @@
     const x = event.offsetX * map.width / map.clientWidth;
     const y = event.offsetY * map.height / map.clientHeight;
     const away = ([u, v]) => Math.hypot(u - x, v - y);
-    const label = clustering().nearest.findIndex((place) => away(pixels[place]) < 16);
+    // Later markers are drawn on top.
+    const label = clustering().nearest.findLastIndex((place) => away(pixels[place]) < MARKER + RING / 2);
     if (label >= 0) choose(clustering().nearest[label], label);
     else choose(cheapest(away));
   };

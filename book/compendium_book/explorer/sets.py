@@ -2,6 +2,7 @@
 
 import base64
 import functools
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from compendium import InteractionClustering, Interactions, align, describe
 from compendium.metric.space import with_points
-from compendium.plots.paths import oriented, upright
+from compendium.plots.paths import oriented, slight_move, upright
 from compendium.plots.style import COLOURS
 from compendium_book.cache import cached, sweep
 from compendium_book.page import titled
@@ -17,6 +18,7 @@ from compendium_book.page import titled
 MOST_SHOWN = 6000
 POINTS_SHOWN = 15
 N_NEIGHBOURS = 3
+DIGITS = 3  # Lengths are rounded to centimetres, or finer if the largest would have fewer digits.
 Models = Mapping[str, Mapping[int, InteractionClustering]]  # By method, then by k.
 
 
@@ -39,15 +41,17 @@ def _members(
     ``origins`` gives each one's scene and two tracks, as places in ``names``. ``neighbours`` gives
     the nearest others, each as its place among the shown and its distance. ``paths`` holds each
     interaction, followed by those neighbours aligned to it with the separation ``weight``.
+    A scene shows at least ``least`` metres around its middle.
     """
     shown = X[rows]
     coarse = _turned(X, shown.xy)
     count = min(N_NEIGHBOURS, len(rows) - 1)
+    decimals = max(DIGITS - 1 - math.floor(math.log10(D[rows[0], rows].max() or 1)), 2)
     neighbours, overlays = [], []
     for place, row in enumerate(rows):
         distances = np.where(rows == row, np.inf, D[row, rows])
         nearest = _least(distances, count)
-        neighbours.append([[int(other), distances[other].round(2)] for other in nearest])
+        neighbours.append([[int(other), distances[other].round(decimals)] for other in nearest])
         overlays.append(align(coarse[nearest], coarse[place], separation_weight=weight))
     names, numbers = np.unique(
         shown.index[["scene", "track_1", "track_2"]].astype(str), return_inverse=True
@@ -56,8 +60,9 @@ def _members(
         "total": len(D),
         "colours": COLOURS,
         "points": POINTS_SHOWN,
+        "least": 2 * slight_move(coarse),
         "ids": rows.tolist(),
-        "map": np.pad(points[rows], ((0, 0), (0, 1)))[:, :2].round(2).tolist(),
+        "map": np.pad(points[rows], ((0, 0), (0, 1)))[:, :2].round(decimals).tolist(),
         "names": names.tolist(),
         "origins": numbers.reshape(-1, 3).tolist(),
         "times": shown.index[["start", "end"]].round(2).to_numpy().tolist(),
@@ -81,12 +86,17 @@ def _turned(X: Interactions, xy: np.ndarray) -> np.ndarray:
 
 
 def _clustering(X: Interactions, rows: np.ndarray, model: InteractionClustering) -> dict[str, Any]:
-    """Gather one clustering. ``nearest`` is the shown interaction closest to each primitive."""
+    """Gather one clustering.
+
+    ``nearest`` is each primitive's closest member among the shown, or its closest other if none is.
+    """
+    distances = model.transform(X.xy[rows])
+    is_member = model.labels_[rows, None] == np.arange(distances.shape[1])
     return {
         "labels": model.labels_[rows].tolist(),
         "weights": model.weights_.round(4).tolist(),
         "words": describe(X, model.labels_)["words"].tolist(),
-        "nearest": model.transform(X.xy[rows]).argmin(axis=0).tolist(),
+        "nearest": np.lexsort((distances, ~is_member), axis=0)[0].tolist(),
         "paths": _packed(_turned(X, model.primitives_)),
     }
 

@@ -103,6 +103,14 @@
     angle.value = (grip + bearing(event) + 900) % 360 - 180;
     show();
   });
+  // The slider's own step is fine enough to hold the best angle, and too fine for a key.
+  angle.addEventListener("keydown", (event) => {
+    const degrees = { ArrowLeft: -2, ArrowDown: -2, ArrowRight: 2, ArrowUp: 2 }[event.key];
+    if (!degrees || event.altKey || event.metaKey) return;
+    event.preventDefault();
+    angle.valueAsNumber += degrees;
+    show();
+  });
   part("best").addEventListener("click", () => {
     angle.value = best.degrees;
     swap.checked = best.swapped;
