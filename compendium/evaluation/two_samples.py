@@ -158,7 +158,7 @@ def difference_in_shares(
         rng = np.random.default_rng(random_state)
         deals = [rng.permutation(len(counts))[: len(x)].tolist() for _ in range(n_resamples)]
 
-    plan, statistic = optimal_plan(distances, _shares(x), _shares(y), 1)
+    statistic = optimal_plan(distances, _shares(x), _shares(y), 1)[1]
     null, error = np.empty(len(deals)), _standard_error(x, y)
     for number, deal in enumerate(deals):
         one, other = counts[deal], np.delete(counts, deal, axis=0)
@@ -168,7 +168,6 @@ def difference_in_shares(
     real = 0 if is_exact else 1  # The real split counts as a deal, if it is not among them.
     as_far = np.count_nonzero(null >= statistic * (1 - 1e-9))  # A tie may be off by its rounding.
     mirrored = 2 if len(x) == len(y) else 1  # The sides can then change places.
-    costs = plan * distances
     return Difference(
         statistic=statistic,
         pvalue=float((as_far + real) / (len(null) + real)),
@@ -176,7 +175,7 @@ def difference_in_shares(
         n_blocks=(len(x), len(y)),
         null_distribution=null,
         primitives=primitives,
-        shares=_table(x, y).assign(carried=(costs.sum(axis=0) + costs.sum(axis=1)) / 2),
+        shares=_table(x, y).assign(carried=_carried(distances, _shares(y) - _shares(x))),
     )
 
 
@@ -190,6 +189,16 @@ def _counts(labels: ArrayLike, blocks: ArrayLike, k: int) -> np.ndarray:
 
 def _shares(counts: np.ndarray) -> np.ndarray:
     return counts.sum(axis=0) / counts.sum()
+
+
+def _carried(distances: np.ndarray, change: np.ndarray) -> np.ndarray:
+    """Move the shares that fall to those that rise, and charge each end half of its route."""
+    falls, rises = (-change).clip(min=0), change.clip(min=0)
+    if not (falls.any() and rises.any()):
+        return np.zeros(len(change))
+    plan, _ = optimal_plan(distances, falls / falls.sum(), rises / rises.sum(), 1)
+    costs = rises.sum() * plan * distances
+    return (costs.sum(axis=0) + costs.sum(axis=1)) / 2
 
 
 def _variances(counts: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from helpers import parked, seeds, walks
 from hypothesis import given, settings
 from scipy.stats import binomtest, wasserstein_distance
 
-from compendium import InputError, Interactions, wasserstein_test
+from compendium import InputError, Interactions, plots, wasserstein_test
 from compendium.evaluation.blocks import blocks_in_time
 from compendium.evaluation.two_samples import difference_in_shares
 
@@ -94,6 +94,24 @@ def test_a_set_does_not_differ_from_itself(seed):
     found = wasserstein_test(X, X, n_resamples=20)
     assert (found.statistic, found.pvalue) == (0, 1)
     assert (found.shares["low"] < 0).all() and (found.shares["high"] > 0).all()
+
+
+def test_the_plot_leads_with_the_primitives_that_carry_the_difference():
+    x, y = np.repeat(GAPS, [10, 6, 4]), np.repeat(GAPS, [6, 6, 8])
+    found = wasserstein_test(parked(x), parked(y), n_resamples=20)
+    figure = plots.differences(found, count=1, width=3.5)
+    (row,) = figure.numbers.itertuples()
+    assert row.carried == found.shares["carried"].max() and abs(row.change) == pytest.approx(0.2)
+    drawn = np.concatenate([line.get_xdata() for line in figure.axes[1].lines])
+    assert drawn.tolist() == [
+        row.low_x,
+        row.high_x,
+        row.share_x,
+        row.low_y,
+        row.high_y,
+        row.share_y,
+    ]
+    assert figure.get_figwidth() == 3.5
 
 
 def test_copies_of_one_interaction_do_not_differ():
