@@ -37,6 +37,7 @@ from compendium.metric.precomputed import (
     is_symmetric_or_triangular,
 )
 from compendium.metric.space import Space, as_interactions, to_plane
+from compendium.metric.units import refuse_degrees
 from compendium.parallel import log
 
 GEOMETRIC_METHODS = ("geometric1", "geometric2")
@@ -55,6 +56,12 @@ def is_by_pairs(method: str, precomputed: np.ndarray) -> bool:
         return True
     # Faulty distances must not pass for an embedding. They go on to be refused for their fault.
     return method == "mds" and is_symmetric_or_triangular(precomputed)
+
+
+def _in_metres(X: ArrayLike) -> np.ndarray:
+    array = as_interactions("X", X)
+    refuse_degrees(array)
+    return array
 
 
 class InteractionClustering(
@@ -190,7 +197,7 @@ class InteractionClustering(
         first. ``y`` is ignored.
         """
         speed = X.speed if isinstance(X, Interactions) else None
-        X = as_interactions("X", X)
+        X = _in_metres(X)
         self._check_settings()
         seed, k_grid = self._seed(), self._k_grid(X)
         matrix = self._matrix(X, speed) if precomputed is None else self._checked(precomputed, X)
@@ -213,7 +220,7 @@ class InteractionClustering(
 
     def transform(self, X: ArrayLike) -> np.ndarray:
         """Return the ``(n, n_clusters)`` distances in metres from ``X`` to the primitives."""
-        return self._distances(X)
+        return self._distances(_in_metres(X))
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         """Label each interaction with its nearest primitive.
@@ -281,7 +288,7 @@ class InteractionClustering(
 
     def _in_chunks(self, X: ArrayLike) -> Iterator[np.ndarray]:
         """Give the distances to the primitives for one chunk of ``X`` after another."""
-        X = as_interactions("X", X)
+        X = _in_metres(X)
         return (self._distances(X[first : first + CHUNK]) for first in range(0, len(X), CHUNK))
 
     def _k_grid(self, X: np.ndarray) -> range:

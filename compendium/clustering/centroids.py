@@ -22,7 +22,7 @@ DRAFT_MEMBERS, DRAFT_POINTS = 20_000, 11
 SMOOTH = 1e-3  # A set is smooth if so few points lose at most this share of its squared motion.
 # A run ends when at most this share of the labels changes, and the cost falls by at most that.
 SETTLED, SETTLED_COST = 1e-4, 1e-7
-ZERO_DISTANCE = 1e-8  # m^2. A pass can find this much between a member and its own copy.
+LOST_DIGITS = 100  # A pass can find so many times the rounding between a member and its copy.
 FIRST_TRIALS = 4  # The members of which a trimmed run takes the best as its first centre.
 
 
@@ -122,7 +122,7 @@ def lloyd(
     for iteration in range(max_iter):
         step = _assign(chunks, centres, None, n_trimmed)
         found = step.labels
-        if moved := _refill(step, k):
+        if moved := _refill(step, chunks, k):
             centres[found[moved]] = chunks.take(moved)
             step = _assign(chunks, centres, found, n_trimmed)
         costs.append(float(step.squared[~step.trimmed].sum()))
@@ -158,14 +158,14 @@ def _assign(
     return _Step(match.nearest, match.squared, sums, trimmed)
 
 
-def _refill(step: _Step, k: int) -> list[int]:
+def _refill(step: _Step, chunks: Chunks, k: int) -> list[int]:
     """Give each empty cluster a member that fits badly and is not trimmed. Return those moved."""
     if np.bincount(step.labels, minlength=k).all():
         return []
-    return fill_empty(step.labels, _misfit(step.squared, int(step.trimmed.sum())), k)
+    return fill_empty(step.labels, _misfit(step.squared, int(step.trimmed.sum()), chunks), k)
 
 
-def _misfit(squared: np.ndarray, n_trimmed: int) -> np.ndarray:
+def _misfit(squared: np.ndarray, n_trimmed: int, chunks: Chunks) -> np.ndarray:
     """Say how much each member is in need of a centre.
 
     The trimmed ones need none, unless all the others are copies of the centres that there are.
@@ -173,7 +173,7 @@ def _misfit(squared: np.ndarray, n_trimmed: int) -> np.ndarray:
     if not n_trimmed:
         return squared
     kept = without_farthest(squared, n_trimmed)
-    return kept if kept.max() > ZERO_DISTANCE else squared
+    return kept if kept.max() > (LOST_DIGITS * chunks.rounding) ** 2 else squared
 
 
 def _hardly_differ(labels: np.ndarray, before: np.ndarray) -> bool:
@@ -196,7 +196,7 @@ def _spread_out(chunks: Chunks, k: int, rng: np.random.Generator, n_trimmed: int
     squared = np.full(n, np.inf)  # To the nearest centre so far.
     for _ in range(k):
         if chosen:
-            misfit = _misfit(squared, n_trimmed)
+            misfit = _misfit(squared, n_trimmed, chunks)
             drawn = rng.choice(n, n_trials, p=misfit / misfit.sum() if misfit.any() else None)
         else:  # Nothing is known yet, so a single draw could be a wild one.
             drawn = rng.integers(n, size=FIRST_TRIALS if n_trimmed else 1)

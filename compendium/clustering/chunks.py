@@ -8,6 +8,7 @@ import numpy as np
 
 from compendium.metric.matching import Match
 from compendium.metric.space import Space, add_aligned
+from compendium.metric.units import rounding_of
 from compendium.parallel import in_threads
 
 CHUNK_BYTES = 2**21  # A chunk stays in the processor's cache between matching and summing.
@@ -43,6 +44,11 @@ class Chunks:
     def __reduce__(self) -> tuple[type, tuple[np.ndarray, Space, np.ndarray | None]]:
         # A remote worker centres the chunks again, which is quicker than sending them.
         return Chunks, (self.X, self.space, self.frame)
+
+    @functools.cached_property
+    def rounding(self) -> float:
+        """The length under which two of the interactions are copies."""
+        return rounding_of(self.X)
 
     def take(self, rows: slice | list[int] | np.ndarray) -> np.ndarray:
         """Return some interactions, centred, as complex ``(n, agents, points)``."""

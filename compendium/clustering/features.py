@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from compendium.compiled import kernel
 from compendium.errors import InputError, as_flag, as_numbers, check_memory
-from compendium.metric.distinct import SAME
 from compendium.metric.space import as_interactions, to_complex, to_plane, with_points
+from compendium.metric.units import rounding_of
 from compendium.parallel import one_thread
 
 DTW_POINTS = 50
@@ -40,16 +40,18 @@ def dtw_matrices(X: np.ndarray, speed: np.ndarray, accumulated: bool = False) ->
 
     Entry (i, j) compares agent 1 at time i with agent 2 at time j, in position and in speed. It
     is the cost of the best warping path up to there, if ``accumulated``. Each matrix is divided
-    by its largest entry, unless that is 0.
+    by its largest entry, unless that is only rounding error.
     """
     nearby = X - X[:, :1, :1]  # Keeps the digits of UTM coordinates.
     x, y = np.moveaxis(with_points(nearby, DTW_POINTS), -1, 0).copy()
     pace = np.ascontiguousarray(with_points(speed.transpose(0, 2, 1), DTW_POINTS).swapaxes(1, 2))
-    return _cost_matrices(x, y, pace, accumulated)
+    return _cost_matrices(x, y, pace, accumulated, rounding_of(X))
 
 
 @kernel
-def _cost_matrices(x: np.ndarray, y: np.ndarray, speed: np.ndarray, accumulate: bool) -> np.ndarray:
+def _cost_matrices(
+    x: np.ndarray, y: np.ndarray, speed: np.ndarray, accumulate: bool, rounding: float
+) -> np.ndarray:
     n, _, points = x.shape
     costs = np.empty((n, 2, points, points))
     for k in range(n):
@@ -63,7 +65,7 @@ def _cost_matrices(x: np.ndarray, y: np.ndarray, speed: np.ndarray, accumulate: 
             if accumulate:
                 _accumulate(matrix)
             largest = _largest(matrix)
-            _multiply(matrix, 1 / largest if largest > SAME else 0.0)  # Less is rounding error.
+            _multiply(matrix, 1 / largest if largest > rounding else 0.0)
     return costs
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from compendium.clustering.euclidean import kmeans
 from compendium.metric import pairwise_distances
-from compendium.metric.distinct import SAME
 from compendium.metric.far import ordinary_rows
+from compendium.metric.units import rounding_of
 from compendium.parallel import one_thread
 
 RESOLUTION = 1e-6  # Rows of features differ if they are apart by this share of their range.
@@ -78,13 +78,13 @@ def split_by_metric(
     ``primitives`` are positions in ``X``. The interaction that is farthest from its own becomes
     one more, and takes those of its cluster that are nearer to it. So copies stay together.
     """
-    labels, chosen = labels.copy(), list(primitives)
+    labels, chosen, rounding = labels.copy(), list(primitives), rounding_of(X)
     while len(chosen) < k:
         to_primitives = pairwise_distances(X, X[chosen], **metric)
         to_own = to_primitives[np.arange(len(X)), labels]
         farthest = int(to_own.argmax())
         to_new = pairwise_distances(X, X[[farthest]], **metric)[:, 0]
-        is_nearer = to_new < to_own - min(SAME, to_own[farthest] / 2)  # A tie moves none.
+        is_nearer = to_new < to_own - min(rounding, to_own[farthest] / 2)  # A tie moves none.
         labels[(labels == labels[farthest]) & is_nearer] = len(chosen)
         chosen.append(farthest)
     return labels, np.array(chosen)

@@ -126,9 +126,10 @@ def _gains(points: np.ndarray, damping: float) -> np.ndarray:
     # A regular choice could fall in step with the order of the data.
     landmarks = points[np.random.default_rng(0).permutation(len(points))[:LANDMARKS]]
     curvatures = np.empty((*points.shape, points.shape[1]))
+    rounding = 1e-26 * np.median((landmarks**2).sum(axis=1)) or 1.0  # Of a squared distance.
     for top in range(0, len(points), ROWS):
         units = points[top : top + ROWS, None] - landmarks
-        units /= np.sqrt(np.einsum("ija,ija->ij", units, units) + 1e-24)[..., None]
+        units /= np.sqrt(np.einsum("ija,ija->ij", units, units) + rounding)[..., None]
         curvatures[top : top + ROWS] = units.swapaxes(1, 2) @ units / len(landmarks)
     return np.linalg.inv(2 * (1 - damping) * curvatures + damping * np.eye(points.shape[1]))
 

@@ -13,6 +13,7 @@ from compendium.evaluation.statistics import CENTRES, Clusters, Labels, as_codes
 from compendium.metric import pairwise_distances
 from compendium.metric.precomputed import SAMPLE
 from compendium.metric.space import as_interactions
+from compendium.metric.units import rounding_of
 
 
 def compare(
@@ -95,7 +96,7 @@ def _refuse_other_distances(D: np.ndarray, X: np.ndarray, **metric: Any) -> None
     """Check a sample of ``D``. A table by any other distance could not stand beside the paper's."""
     rows = np.random.default_rng(0).permutation(len(X))[:SAMPLE]
     true = pairwise_distances(X[rows], **metric)
-    rounding = max(1e-3 * true.max(), 1e-3)  # m
+    rounding = max(1e-3 * true.max(), 100 * rounding_of(X))  # The second is for copies.
     if np.abs(D[np.ix_(rows, rows)] - true).max() > rounding:
         raise InputError(
             "precomputed does not hold the distances of X. Is it squared, in another order, or "

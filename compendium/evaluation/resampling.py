@@ -144,7 +144,7 @@ def crowding(to_primitives: np.ndarray, between: np.ndarray) -> float:
     for i, j in zip(*np.triu_indices(len(between), 1), strict=True):
         squared = to_primitives[(labels == i) | (labels == j)][:, [i, j]] ** 2
         # By the law of cosines, each member's distance along the line from its middle.
-        place = (squared[:, 0] - squared[:, 1]) / max(2 * between[i, j] ** 2, 1e-12)
+        place = (squared[:, 0] - squared[:, 1]) / (2 * between[i, j] ** 2 or 1)
         at_one, at_border, at_other = (
             1 + (np.abs(place - spot) < 1 / 8).sum() for spot in (-1 / 2, 0, 1 / 2)
         )

@@ -6,7 +6,7 @@ from compendium.compiled import kernel
 from compendium.segmentation.cubic import SHORTEST, as_columns, criterion, error, extend
 
 TOLERANCES = np.logspace(-3, 3, 25)  # In units of the penalty.
-NEGLIGIBLE_GAIN = 1e-12  # m^2. A smaller gain is rounding error, not a better fit.
+ROUNDING = 1e-8  # Of the encounter's extent. A gain under its square is no better fit.
 
 
 def change_points(t: np.ndarray, xy: np.ndarray, penalty: float) -> np.ndarray:
@@ -21,13 +21,16 @@ def propose(t: np.ndarray, xy: np.ndarray) -> np.ndarray:
     """Step 1: split each track for as long as that lowers its error, and pool the splits."""
     chosen = np.zeros(len(t), bool)
     chosen[[0, -1]] = True
+    negligible = float(ROUNDING * np.abs(xy - xy[0, 0]).max()) ** 2
     for track in xy:
-        _split_repeatedly(t, as_columns(track[None]), chosen)
+        _split_repeatedly(t, as_columns(track[None]), negligible, chosen)
     return np.flatnonzero(chosen)
 
 
 @kernel
-def _split_repeatedly(t: np.ndarray, columns: np.ndarray, chosen: np.ndarray) -> None:
+def _split_repeatedly(
+    t: np.ndarray, columns: np.ndarray, negligible: float, chosen: np.ndarray
+) -> None:
     pending = [(0, len(t) - 1)]
     while pending:
         first, last = pending.pop()
@@ -36,7 +39,7 @@ def _split_repeatedly(t: np.ndarray, columns: np.ndarray, chosen: np.ndarray) ->
         while low <= high:
             middle = (low + high) // 2
             before, after = error(t, columns, first, middle), error(t, columns, middle, last)
-            if before + after < whole - NEGLIGIBLE_GAIN:
+            if before + after < whole - negligible:
                 chosen[middle] = True
                 pending.append((first, middle))
                 pending.append((middle, last))

@@ -58,8 +58,8 @@ def test_a_mean_is_the_average_of_the_set_aligned_to_it():
     np.testing.assert_allclose(np.tensordot(masses, align(X, mean), 1), mean, atol=1e-4)
 
 
-@pytest.mark.parametrize(("apart", "count"), [(0.8e-6, 2), (1.2e-6, 3)])
-def test_interactions_within_a_micrometre_are_copies(apart, count):
+@pytest.mark.parametrize(("apart", "count"), [(2e-7, 2), (6e-7, 3)])
+def test_interactions_within_a_ten_millionth_of_their_size_are_copies(apart, count):
     X = parked([1, 5, 1 + np.sqrt(2) * apart, 5])
     assert count_distinct_in(pairwise_distances(X)) == count_distinct(X, 4) == count
 
