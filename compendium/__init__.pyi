@@ -21,6 +21,7 @@ from .search import most_similar as most_similar
 from .search import rarest as rarest
 from .segmentation import segment as segment
 from .segmentation.extraction import extract_interactions as extract_interactions
+from .segmentation.penalty import default_penalty as default_penalty
 from .simulation import simulate as simulate
 from .traffic.conflicts import find_conflicts as find_conflicts
 from .traffic.reading.kinds import select_kinds as select_kinds

@@ -27,6 +27,7 @@ BOOK_ONLY = {
     "choice_grid": list(range(2, 11)),
     "n_resamples": 10,
     "pairs": None,
+    "ordered": False,
     "quick": False,
 }
 # Names that people try first, and the parameter that each means.
@@ -60,7 +61,11 @@ class Settings(ReaderOptions):
     min_movement: float = about(10.0, "One agent must end this many metres from where it began.")
     n_encounters: Any = about("all", "How many encounters are drawn at random, or `all`.")
     segmentation: str = about("spline", f"How encounters are cut: {', '.join(OPTIONS)}.")
-    penalty: float = about(1.0, "The price of a change point in m², for spline and optimal.")
+    penalty: float | None = about(
+        None,
+        "The price of a change point in m², for spline and optimal. By default it allows for each "
+        "encounter's rate and noise, and is the paper's 1 for clean tracks at 10 Hz.",
+    )
     n_points: int = about(101, "The points to which each interaction is resampled.")
     separation_weight: float = about(
         1.0, "The metric's factor on how far apart the agents are. The paper's is 1."
@@ -124,7 +129,9 @@ class Settings(ReaderOptions):
             "body_sizes": _sizes_as_text(self.body_sizes),
         }
         from_zero = ("min_duration", "min_movement", "separation_weight", "shortest", "max_pet")
-        positive = ("radius", "penalty", "alpha", "gamma", "stickiness", "resolution")
+        positive = ["radius", "alpha", "gamma", "stickiness", "resolution"]
+        if self.penalty is not None:
+            positive.append("penalty")
         for name in (*from_zero, *positive, "width", "reach", "tolerance"):
             check_number(name, getattr(self, name), strict=name not in from_zero)
             tidy[name] = float(getattr(self, name))

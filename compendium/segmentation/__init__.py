@@ -8,6 +8,7 @@ import numpy as np
 from compendium.encounters import Encounter
 from compendium.errors import InputError, check_choice, check_integer, check_number
 from compendium.segmentation import hdphmm, optimal, spline
+from compendium.segmentation.penalty import default_penalty
 
 OPTIONS = {
     "spline": ("penalty",),
@@ -36,11 +37,12 @@ def segment(
     random_state
         The seed, which only ``"hdphmm"`` uses.
     **options
-        ``"spline"`` and ``"optimal"`` take ``penalty``, the price of a change point in m² (1).
-        Raise it for noisier tracks or a higher sampling rate. ``"hdphmm"`` takes ``alpha``,
-        ``gamma``, ``stickiness``, ``n_states``, ``n_sweeps`` and ``shortest``, which the page of
-        parameters describes, and ``resolution`` (0.5), in m and m/s: variation far below it is
-        taken for jitter, so a larger value gives fewer segments.
+        ``"spline"`` and ``"optimal"`` take ``penalty``, the price of a change point in m². The
+        paper's is 1. The default, ``None``, is :func:`default_penalty`, which allows for the rate
+        and the noise. ``"hdphmm"`` takes ``alpha``, ``gamma``, ``stickiness``, ``n_states``,
+        ``n_sweeps`` and ``shortest``, which the page of parameters describes, and ``resolution``
+        (0.5), in m and m/s: variation far below it is taken for jitter, so a larger value gives
+        fewer segments.
 
     Returns
     -------
@@ -72,6 +74,8 @@ def segment(
     if method == "hdphmm":
         rng = np.random.default_rng(random_state)
         return hdphmm.change_points(encounter.t, encounter.xy, encounter.speed, rng, **options)
-    penalty = check_number("penalty", options.get("penalty", 1.0), strict=True)
+    if (penalty := options.get("penalty")) is None:
+        penalty = default_penalty(encounter)
+    penalty = check_number("penalty", penalty, strict=True)
     search = spline if method == "spline" else optimal
     return search.change_points(encounter.t, encounter.xy, penalty)

@@ -45,8 +45,9 @@ def compare(data, folds):
         return name, {"compared by": name, "accuracy": accuracy, "clusters": found}
 
     neighbours = KNeighborsClassifier(5, metric="precomputed")
-    clusters = compendium.InteractionClustering(k, "kmeans").fit_predict(xy)
-    yield row("The metric", neighbours, compendium.pairwise_distances(xy), clusters)
+    for name, ordered in {"The metric": False, "The metric, ordered": True}.items():
+        clusters = compendium.InteractionClustering(k, "kmeans", ordered=ordered).fit_predict(xy)
+        yield row(name, neighbours, compendium.pairwise_distances(xy, ordered=ordered), clusters)
     rivals = {
         "The paper's DTW": compendium.dtw_features(xy).features,
         "Travel and gap": travel_and_gap(xy),

@@ -50,7 +50,7 @@ def test_pruning_loses_nothing(seed, penalty):
 @given(seeds, st.integers(4, 200))
 def test_optimal_is_never_worse_than_the_spline(seed, n):
     e = wandering(seed, n)
-    exact, spline = segment(e, "optimal"), segment(e, "spline")
+    exact, spline = segment(e, "optimal", penalty=1), segment(e, "spline", penalty=1)
     assert criterion(e.t, e.xy, exact, 1) <= criterion(e.t, e.xy, spline, 1) + 1e-9
     for points in (exact, spline):
         assert (points[0], points[-1]) == (0, n - 1) and np.diff(points).min() >= 3

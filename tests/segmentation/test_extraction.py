@@ -85,12 +85,12 @@ def test_the_seed_and_the_options_reach_the_hdphmm(monkeypatch):
 
 @pytest.mark.parametrize("method", ["spline", "optimal"])
 @pytest.mark.parametrize(("error", "points"), [(0.95, [0, 6]), (1.05, [0, 3, 6])])
-def test_by_default_a_cut_must_save_a_square_metre(method, error, points):
+def test_at_the_papers_penalty_a_cut_must_save_a_square_metre(method, error, points):
     """The sixth difference is orthogonal to every cubic, and so is all error."""
     wiggle = np.array([1.0, -6, 15, -20, 15, -6, 1])
     xy = np.zeros((2, 7, 2))
     xy[0, :, 0] = wiggle * np.sqrt(error / (wiggle @ wiggle))
-    assert segment(Encounter(t=T[:7], xy=xy), method).tolist() == points
+    assert segment(Encounter(t=T[:7], xy=xy), method, penalty=1).tolist() == points
     assert criterion(T[:7], xy, np.array([0, 6]), 10) == pytest.approx(error + 20)
 
 
