@@ -107,7 +107,9 @@ def _draw_pins(axes: Axes, pins: list[Pin], marks: dict[int, Line2D]) -> None:
         stem = LineCollection([[place, head]], color=INK, lw=0.7 * zoom())
         axes.add_collection(stem, autolim=False)
         style: Any = {"color": mark.get_color(), "marker": mark.get_marker(), "zorder": 4}
-        axes.scatter(*head, s=mark.get_markersize() ** 2, edgecolors="white", lw=0.3, **style)
+        axes.scatter(
+            head[0], head[1], mark.get_markersize() ** 2, edgecolors="white", lw=0.3, **style
+        )
 
 
 def _side(figure: Drawing) -> float:
@@ -119,7 +121,8 @@ def _side(figure: Drawing) -> float:
 def _make_square(axes: Axes, side: float) -> None:
     """Keep a panel square. It starts so, or the layout would take its slack for room for titles."""
     axes.set_box_aspect(1)
-    axes.set_position((0, 0, *(side * axes.figure.dpi / axes.figure.bbox.size)))
+    pixels, page = side * axes.figure.dpi, axes.figure.bbox
+    axes.set_position((0, 0, pixels / page.width, pixels / page.height))
     axes.set_in_layout(True)
 
 

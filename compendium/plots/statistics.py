@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.colors import LogNorm, SymLogNorm
 from matplotlib.patches import StepPatch
 from matplotlib.ticker import LogLocator, NullLocator
@@ -244,7 +244,7 @@ def _draw_cells(figure: Drawing, axes: Axes, values: np.ndarray, unit: str, log:
 def _label_cells(axis: Axis, index: pd.Index, most: float) -> None:
     """Name an axis after ``index``, and label at most ``most`` of its cells: fewer, if long."""
     names = [f"{value:g}" if isinstance(value, float) else plain(value) for value in index]
-    if axis.axis_name == "x":
+    if isinstance(axis, XAxis):
         most *= min(3 / (max(map(len, names)) + 1), 1)
     step = math.ceil(len(index) / max(int(most), 1))
     axis.set_ticks(range(0, len(index), step), names[::step])

@@ -51,7 +51,7 @@ SETTINGS: Any = {
     "pdf.fonttype": 42,
     "text.usetex": False,  # TeX would take the "%" of a share for a comment.
 }
-TEXT_SIZES = {
+TEXT_SIZES: dict[Any, float] = {
     "axes.titlesize": 10,
     "figure.labelsize": 10,
     "xtick.labelsize": 9,
@@ -75,6 +75,7 @@ class Drawing(Figure):
     """
 
     numbers: pd.DataFrame
+    look: Any = None
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
@@ -202,7 +203,7 @@ def key(figure: Figure, labels: list[str], **line: Any) -> None:
 
 def legend(
     figure: Figure,
-    handles: Sequence[Artist | tuple[Artist, ...]],
+    handles: Sequence[Artist],
     labels: Sequence[str],
     columns: int,
     *,
