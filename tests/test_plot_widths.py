@@ -15,7 +15,7 @@ from matplotlib.image import imread
 from numpy.testing import assert_allclose
 from traffic.conflicts.planted import junction
 
-from compendium import InputError, find_conflicts, plots
+from compendium import InputError, find_conflicts, plots, wasserstein_test
 from compendium.plots.style import colour, render
 
 JOURNAL = {"font.family": "serif", "font.size": 7}
@@ -29,6 +29,7 @@ PLOTS = {
     "coverage": lambda site: (
         SimpleNamespace(coverage_=CURVE, n_clusters_=30, tolerance=1, bound_hit_=True),
     ),
+    "differences": lambda site: (wasserstein_test(X[:8], X[8:], n_clusters=2, n_resamples=20),),
     "encroachment_times": lambda site: site[1:],
     "gallery": lambda site: (dict.fromkeys(NAMES[:3], X[:2]), NAMES),
     "heatmaps": lambda site: ({"(c) Change from the previous β": GRID, "(d) The same": -GRID},),
@@ -51,7 +52,7 @@ def site():
 
 
 @pytest.mark.parametrize("width", [3.5, 7])
-@pytest.mark.parametrize("name", PLOTS)
+@pytest.mark.parametrize("name", plots.__all__)
 def test_every_text_is_legible_whole_and_clear_in_a_journals_font(name, width, site):
     with mpl.rc_context(JOURNAL):
         figure = getattr(plots, name)(*PLOTS[name](site), width=width)
