@@ -164,7 +164,7 @@ def figure(
         results.save(files)
         return
     caption = " ".join(caption.split())
-    about = {"caption": caption, "credit": results.credit()}
+    about: dict[str, Any] = {"caption": caption, "credit": results.credit()}
     image = render(drawing, "png", **about)
     source = f"data:image/png;base64,{base64.b64encode(image).decode()}"
     alternative = html.escape(" ".join((alt or caption).split()))

@@ -105,7 +105,7 @@ def _plot(view: View, swept: list[str]) -> tuple[style.Drawing, str]:
     is_numeric = table[x].map(lambda v: type(v) in (int, float)).all()
     table[x] = table[x] if is_numeric else table[x].map(style.plain)
     groups = list(table.groupby(by_panel, sort=False, dropna=False)) if by_panel else [((), table)]
-    looks = {
+    looks: dict[str, dict[str, Any]] = {
         row: {"color": style.colour(i), "marker": MARKS[i % len(MARKS)], "fillstyle": "none"}
         for i, row in enumerate(table["row"].unique())
     }
