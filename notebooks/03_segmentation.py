@@ -17,7 +17,7 @@
 # Any other parameter of the book may be set here too.
 data = "urban"
 n_encounters = 1400
-penalty = 1.0
+penalty = None
 seed = 0
 
 # %%

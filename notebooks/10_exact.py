@@ -22,7 +22,7 @@ n_init = 10
 swap = False
 separation_weight = 1.0
 seed = 0
-penalty = 1.0
+penalty = None
 
 # %%
 import numpy as np

@@ -22,20 +22,22 @@ from compendium.clustering import centroids
 from compendium.clustering.chunks import Chunks
 from compendium.metric.space import Space
 from compendium.segmentation import cubic, hdphmm, spline
+from compendium.segmentation.penalty import default_penalty
 
 STANDING = 0.5  # m/s
 NEAR_A_WAIT = 2.0  # s. A cut this near to the start or the end of a wait marks a real event.
 
 
-def criterion(encounter: Encounter, change_points: Sequence[int], penalty: float) -> float:
+def criterion(encounter: Encounter, change_points: Sequence[int], penalty: float | None) -> float:
     """Return the segments' squared error plus ``penalty`` for each change point, in m²."""
+    penalty = penalty or default_penalty(encounter)
     return cubic.criterion(encounter.t, encounter.xy, np.asarray(change_points), penalty)
 
 
-def spline_trials(encounter: Encounter, penalty: float) -> tuple[np.ndarray, pd.DataFrame]:
+def spline_trials(encounter: Encounter, penalty: float | None) -> tuple[np.ndarray, pd.DataFrame]:
     """Return the spline's proposed cuts, and what each tolerance keeps of them."""
     proposed, rows = spline.propose(encounter.t, encounter.xy), []
-    for tolerance in penalty * spline.TOLERANCES:
+    for tolerance in (penalty or default_penalty(encounter)) * spline.TOLERANCES:
         kept = spline.prune(encounter.t, cubic.as_columns(encounter.xy), proposed, tolerance)
         rows.append((np.log10(tolerance), len(kept) - 2, criterion(encounter, list(kept), penalty)))
     columns = ["log₁₀ of the tolerance in m²", "Change points", "Criterion (m²)"]
@@ -73,7 +75,9 @@ def held_still(encounter: Encounter) -> Encounter:
     return Encounter(t=encounter.t, xy=encounter.xy[:, :1] + steps.cumsum(axis=1))
 
 
-def cut_and_score(encounters: Sequence[Encounter], method: str, penalty: float) -> pd.DataFrame:
+def cut_and_score(
+    encounters: Sequence[Encounter], method: str, penalty: float | None
+) -> pd.DataFrame:
     """Cut each encounter, and return its ``criterion`` in m² and its number of ``segments``."""
     rows = []
     for encounter in encounters:

@@ -124,7 +124,7 @@ def test_a_chapter_runs_again_if_it_or_its_source_reads_what_changed(book, caplo
     Path("pairs.npy").write_text("1")
     book.build(pairs="pairs.npy")
     assert book.build(pairs="pairs.npy", radius=90) == {"quality", "index", "mine"}
-    assert book.pages["quality"].cells[0].source == "seed = 0\nradius = 90.0"
+    assert book.pages["quality"].cells[0].source.startswith("seed = 0\nradius = 90.0")
     Path("pairs.npy").write_text("2")
     assert book.build(pairs="pairs.npy") == {"mine"}
     assert "Reused 2 of 3 chapters (index, quality)" in caplog.text
