@@ -10,7 +10,7 @@ import matplotlib.style
 from compendium import plots
 from compendium.cli import primitives_file, report, summary
 from compendium.cli.report.panels import Panel, panels_of
-from compendium.cli.study import Study, carry_out
+from compendium.cli.study import Study, carry_out, k_of
 from compendium.clustering import METHODS, check_trim
 from compendium.errors import InputError, check_choice
 from compendium.plots.style import Drawing, render
@@ -20,6 +20,12 @@ from compendium.runs.provenance import describe_run
 from compendium.runs.settings import Settings
 
 TABLES = {"conflicts": "conflicts.csv", "cluster": "interactions.csv"}
+CAPTIONS = {
+    "primitives": "Each primitive, over the paths of its members.",
+    "coverage": "The distance within which 90% lie of their primitive, for each k tried.",
+    "map": "The tracks in grey, with a mark in its cluster's colour at each conflict.",
+    "encroachment_times": "Each cluster's post-encroachment times, between the bodies.",
+}
 
 
 @matplotlib.style.context("default")  # The user's own style is for their own figures.
@@ -39,7 +45,7 @@ def run(command: str, settings: Settings, method: str, saved: Path | None, out: 
 
     with output.workspace() as work:
         _write_tables(study, work)
-        _write_figures_and_report(study, work)
+        _write_figures_and_report(study, checksums, work)
         check_unchanged(settings.data, checksums)
         write_json(_record(study, checksums, work), work / "run.json")
         names = sorted(path.name for path in work.iterdir())
@@ -53,7 +59,7 @@ def run(command: str, settings: Settings, method: str, saved: Path | None, out: 
 def _files_to_come(command: str, settings: Settings, saved: Path | None) -> list[str]:
     """Name the files that a run will write, so that a clash is refused before the wait."""
     names, figures = [TABLES[command], "summary.csv", "primitives.csv", "run.json"], ["primitives"]
-    if settings.k == "auto" and not saved:
+    if k_of(command, settings) == "auto" and not saved:
         figures.append("coverage")
     if command == "conflicts":
         names += ["report.html", "comparison.csv"] if saved else ["report.html"]
@@ -93,16 +99,17 @@ def _figures(study: Study) -> dict[str, Drawing]:
     return figures
 
 
-def _write_figures_and_report(study: Study, work: Path) -> None:
+def _write_figures_and_report(study: Study, checksums: dict[str, str], work: Path) -> None:
     figures = _figures(study)
     for name, figure in figures.items():
         for suffix in ("png", "pdf"):
-            write_file(render(figure, suffix), work / f"{name}.{suffix}")
+            content = render(figure, suffix, caption=CAPTIONS[name], credit=study.credit)
+            write_file(content, work / f"{name}.{suffix}")
     if study.command == "conflicts":
         panels: dict[str, list[Panel]] = {
             name: panels_of(figure, work / f"{name}.png") for name, figure in figures.items()
         }
-        write_file(report.page(study, panels), work / "report.html")
+        write_file(report.page(study, panels, checksums), work / "report.html")
 
 
 def _record(study: Study, checksums: dict[str, str], work: Path) -> dict[str, Any]:

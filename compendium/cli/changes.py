@@ -11,10 +11,12 @@ from compendium.traffic.conflicts.rates import (
     SHORTEST_RECORDING,
     compare_rates,
     is_long_enough,
+    rate_of,
 )
 
 COUNT_NAMES = {"all": "Conflicts", "close": "Close calls"}
 RATES = {"hour": ("an hour", 1), "pair": ("per 100 pairs", 100)}
+NO_RATES = "There are no rates, only shares: "
 UNCLEAR = "no clear change"
 
 
@@ -39,13 +41,13 @@ class Comparison:
 
     def __init__(self, before: Census, after: Census) -> None:
         self.periods = before, after
-        self.table = compare_rates(before.blocks, after.blocks)
+        self.table = compare_rates(before.blocks, after.blocks, (before.seen, after.seen))
 
     def change(self, what: str | int, per: str) -> Change:
         """Word the change in ``all``, ``close`` or a cluster, per ``hour`` or per ``pair``."""
         row = self.table.set_index(["what", "per"]).loc[str(what), per]
         unit, factor = RATES[per]
-        before, after = (_rate(census.blocks, str(what), per, factor) for census in self.periods)
+        before, after = (_rate(census, str(what), per, factor) for census in self.periods)
         title = f"{COUNT_NAMES.get(str(what), f'Cluster {what}')} {unit}"
         rates = f"{before} before and {after} after"
         return Change(title, verdict_of(row["low"], row["high"]), rates, _estimate(row))
@@ -76,11 +78,11 @@ class Comparison:
 def compare(before: Census | str, after: Census) -> Comparison | str:
     """Compare two recordings, or say why not. ``before`` may itself be such a reason."""
     if isinstance(before, str):
-        return f"There are no rates, only shares: {before}"
+        return NO_RATES + before
     for name, census in {"earlier": before, "later": after}.items():
         if not is_long_enough(census.blocks):
             return (
-                f"There are no rates, only shares: the {name} recording is too short, at "
+                f"{NO_RATES}the {name} recording is too short, at "
                 f"{_duration(census.blocks['hour'].sum())}. An interval needs "
                 f"{SHORTEST_RECORDING / 60:g} minutes of each, and an hour or more is better."
             )
@@ -108,11 +110,12 @@ def _per_cent(ratio: float) -> str:
     return f"{ratio - 1:+.1%}" if 0 < abs(ratio - 1) < 0.01 else f"{ratio - 1:+,.0%}"
 
 
-def _rate(blocks: pd.DataFrame, what: str, per: str, factor: int) -> str:
+def _rate(census: Census, what: str, per: str, factor: int) -> str:
     """Write the count of ``what`` for every ``factor`` hours or pairs, to about three digits."""
-    if not blocks[per].any():
+    events, exposure, *_ = rate_of(census.blocks, census.seen, what, per)
+    if not exposure:
         return "no pairs"
-    rate = factor * blocks[what].sum() / blocks[per].sum()
+    rate = factor * events / exposure
     if rate >= 100:
         return f"{rate:,.0f}"
     return f"{rate:.1f}" if rate >= 1 else f"{rate:.2g}"

@@ -1,6 +1,6 @@
 """What ``compendium conflicts`` and ``compendium cluster`` work out, before anything is written."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -17,15 +17,14 @@ from compendium import (
     load_tracks,
     select_kinds,
 )
-from compendium.cli import changes, earlier, primitives_file
+from compendium.cli import changes, earlier, mixes, primitives_file, same_rules
 from compendium.cli.primitives_file import Primitives
 from compendium.clustering import MATRIX_METHODS
 from compendium.errors import InputError
-from compendium.metric.distinct import count_distinct
+from compendium.evaluation.two_samples import Difference
 from compendium.metric.matrix import check_matrix_fits
-from compendium.parallel import log
 from compendium.plots.paths import oriented, upright
-from compendium.runs.data import encounters_of
+from compendium.runs.data import credit_for, encounters_of, penalty_of
 from compendium.runs.settings import Settings
 from compendium.segmentation import OPTIONS
 from compendium.segmentation.extraction import fewest_segments
@@ -57,8 +56,10 @@ class Study:
     cases: pd.DataFrame  # A row for each interaction.
     clusters: pd.DataFrame  # A row for each cluster, from 1.
     record: dict[str, Any]  # For run.json.
-    comparison: changes.Comparison | None = None
-    why_no_rates: str = ""
+    comparison: changes.Comparison | None = None  # Of conflicts, with an earlier run's.
+    difference: Difference | None = None  # Of segments, from an earlier run's.
+    why_only_shares: str = ""
+    taken: list[str] = field(default_factory=list)  # A line on the rules of an earlier run.
 
     @property
     def labels(self) -> np.ndarray:
@@ -74,14 +75,21 @@ class Study:
         return shown
 
     @property
+    def credit(self) -> str:
+        """The credit that is due to the data of this run, and of any earlier one."""
+        before = earlier.parameters_beside(self.saved) if self.saved else {}
+        return credit_for(self.settings.data, before.get("data"))
+
+    @property
     def trimmed(self) -> pd.DataFrame:
         """The cases that were left out of the means, with the farthest first."""
         chosen = self.cases[self.cases["trimmed"]] if "trimmed" in self.cases else self.cases[:0]
         return chosen.sort_values("distance", ascending=False, kind="stable")
 
 
-def carry_out(command: str, settings: Settings, method: str, saved: Path | None) -> Study:
+def carry_out(command: str, typed: Settings, method: str, saved: Path | None) -> Study:
     """Find the cases, and cluster them by ``method`` or label them by ``saved`` primitives."""
+    settings = same_rules.with_earlier_rules(saved, command, typed) if saved else typed
     known = primitives_file.read(saved, command, settings) if saved else None
     everyone = load_tracks(settings.data, **settings.group("reading"))
     tracks = select_kinds(everyone, settings.kinds)
@@ -103,14 +111,35 @@ def carry_out(command: str, settings: Settings, method: str, saved: Path | None)
         clusters["fit_none"] = np.bincount(labels[~cases["fits"]], minlength=len(clusters))
     elif settings.trim:
         cases["trimmed"] = primitives.model.trimmed_
+    if command == "cluster" and not known and method not in earlier.BY_NEAREST:
+        cases["nearest"] = nearest + 1
     record |= {"method": None if known else method, **_silhouette(X, labels, settings)}
 
     study = Study(
         command, settings, saved, everyone, tracks, X, finding, primitives, cases, clusters, record
     )
+    study.taken = same_rules.rules_taken(typed, settings, command)
     if command == "conflicts":
         _count(study, nearest)
+    elif saved:
+        _test_the_mix(study, saved)
     return study
+
+
+def _test_the_mix(study: Study, saved: Path) -> None:
+    """Compare the segments with those of the earlier run, and give the shares their intervals."""
+    before = earlier.segments_beside(saved, len(study.clusters))
+    if isinstance(before, pd.DataFrame):  # That run may itself have borrowed its primitives.
+        counts = np.bincount(before["cluster"] - 1, minlength=len(study.clusters))
+        study.clusters["share_before"] = counts / len(before)
+    unlike = same_rules.why_not_alike(saved, study.command, study.settings)
+    model, seed = study.primitives.model, study.settings.seed
+    outcome = mixes.compare(unlike or before, study.cases, model, seed)
+    if isinstance(outcome, str):
+        study.why_only_shares = outcome
+    else:
+        study.difference, study.record["test"] = outcome, mixes.as_record(outcome)
+        study.clusters = study.clusters.join(mixes.intervals(outcome))
 
 
 def _count(study: Study, nearest: np.ndarray) -> None:
@@ -123,9 +152,10 @@ def _count(study: Study, nearest: np.ndarray) -> None:
     before = earlier.census_beside(study.saved, weights)
     if isinstance(before, earlier.Census):  # That run may itself have borrowed its primitives.
         study.clusters["share_before"] = before.shares
-    outcome = changes.compare(before, census)
+    unlike = same_rules.why_not_alike(study.saved, study.command, study.settings)
+    outcome = changes.compare(unlike or before, census)
     if isinstance(outcome, str):
-        study.why_no_rates = outcome
+        study.why_only_shares = outcome
     else:
         study.comparison = outcome
 
@@ -170,15 +200,14 @@ def _segments(
         check_matrix_fits(count, count)
     X = extract_interactions(encounters, **settings.group("cutting"))
     record = {"encounters": len(encounters), "interactions": len(X), "stages": {}}
-    return X, [*lines, f"Interactions: {len(X):,}."], record
+    return X, [*lines, *penalty_of(encounters, settings), f"Interactions: {len(X):,}."], record
 
 
 def _fit(X: Interactions, command: str, settings: Settings, method: str) -> Primitives:
     """Cluster the cases, and turn the primitives the way that the figures show them."""
     names = ("beta", "n_init", "separation_weight", "swap", "tolerance", "trim")
     options = {name: getattr(settings, name) for name in names}
-    k = _k_for_conflicts(X, settings) if command == "conflicts" else settings.k
-    model = InteractionClustering(k, method, settings.seed, **options).fit(X)
+    model = InteractionClustering(k_of(command, settings), method, settings.seed, **options).fit(X)
     shapes = model.primitives_
     if command == "cluster":
         model.primitives_ = oriented(shapes)
@@ -191,15 +220,9 @@ def _fit(X: Interactions, command: str, settings: Settings, method: str) -> Prim
     return Primitives(model, shares, primitives_file.limits_of(to_own, model.labels_))
 
 
-def _k_for_conflicts(X: Interactions, settings: Settings) -> Any:
-    """Lower the default k for a quiet site, so that it still gets its report."""
-    if "k" in settings.given:
-        return settings.k
-    n_kept = len(X) - int(settings.trim * len(X))
-    k = count_distinct(X.xy, min(settings.k, n_kept), settings.separation_weight)
-    if k < settings.k:
-        log.warning("There are too few distinct conflicts for k = %d, so k is %d.", settings.k, k)
-    return k
+def k_of(command: str, settings: Settings) -> Any:
+    """Return the k to fit. Conflicts fall into a few manoeuvres, so the data can choose theirs."""
+    return "auto" if command == "conflicts" and "k" not in settings.given else settings.k
 
 
 def _summarise(X: Interactions, labels: np.ndarray, k: int) -> pd.DataFrame:

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from compendium import InteractionClustering
-from compendium.cli.earlier import changed_settings
+from compendium.cli import mixes, same_rules
 from compendium.cli.study import Study
 from compendium.traffic.conflicts.rates import CLOSE, EXPOSURES, TOGETHER
-from compendium.traffic.words import is_mixed, percent, with_share
+from compendium.traffic.words import percent, with_share
 
 N_NAMED = 5  # Of the trimmed cases.
 NONE_FOUND = (
@@ -20,6 +20,7 @@ def lines(study: Study) -> list[str]:
     """Say what changed, if there was an earlier run, then what was read, and what was found."""
     return [
         *_before_and_after(study),
+        *study.taken,
         *study.tracks.attrs["report"],
         *study.finding,
         *(_conflicts(study.cases) if study.command == "conflicts" else []),
@@ -33,11 +34,23 @@ def cautions(study: Study) -> list[str]:
     """Say what stands in the way of comparing this run with the earlier one."""
     if not study.saved:
         return []
-    no_rates = [study.why_no_rates] if study.why_no_rates else []
+    only_shares = [study.why_only_shares] if study.why_only_shares else []
     none_found = [NONE_FOUND] if study.cases.empty else []
-    kinds = set(study.tracks["kind"].unique())
-    changed = changed_settings(study.saved, study.command, study.settings, kinds)
-    return [*changed, *none_found, *no_rates]
+    doubts = same_rules.doubts(study.saved, study.settings)
+    return [*none_found, *_most_fit_none(study), *only_shares, *doubts]
+
+
+def _most_fit_none(study: Study) -> list[str]:
+    """Say so if the earlier primitives do not describe the later recording."""
+    count, total = study.clusters["fit_none"].sum(), len(study.cases)
+    if count <= total / 2:
+        return []
+    cases = "conflicts" if study.command == "conflicts" else "interactions"
+    return [
+        f"Most {cases} fit no earlier primitive: {count:,} of {total:,}. The clusters' figures "
+        "then say little. Check that both recordings are of one site and were read alike, or run "
+        "the later one without --primitives."
+    ]
 
 
 def notes(study: Study) -> list[str]:
@@ -50,13 +63,11 @@ def notes(study: Study) -> list[str]:
     said = [] if model.coverage_ is None else [_choice(model, model.coverage_.iloc[-1])]
     if study.command == "conflicts":
         said += _alike(model, settings.width / 2)
-        if "k" not in settings.given and (mixed := is_mixed(study.clusters["words_fit"]).sum()):
-            said.append(f"Mixed clusters: {mixed}. Try -k auto, which lets the data choose k.")
     return said
 
 
 def _before_and_after(study: Study) -> list[str]:
-    said = cautions(study)
+    said = [*(mixes.lines(study.difference) if study.difference else []), *cautions(study)]
     if comparison := study.comparison:
         said += [*map(str, comparison.totals()), *comparison.speeds(), *comparison.basis()]
         said.append(
@@ -92,6 +103,8 @@ def _clusters(study: Study) -> list[str]:
         if study.saved:
             share = f"{percent(row['share_before'])} before, {share} after"
         said.append(f"Cluster {number} ({share}): {with_share(row['words'], row['words_fit'])}")
+        if study.difference:
+            said.append(f"  {mixes.line_on(row)}")
         if "giving_way" in row and row["size"]:
             said.append(f"  {row['giving_way']}")
         if comparison := study.comparison:

@@ -1,9 +1,10 @@
 """The data that the settings of a run choose, and its checksums."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from compendium.encounters import (
@@ -16,10 +17,28 @@ from compendium.encounters import (
 from compendium.errors import InputError
 from compendium.runs.output import file_digest
 from compendium.runs.settings import Settings
+from compendium.segmentation import OPTIONS
+from compendium.segmentation.penalty import PAPERS_PENALTY, default_penalty
 from compendium.traffic.reading.files.paths import side_files
 from compendium.traffic.reading.kinds import select_kinds
 from compendium.traffic.reading.read import list_files
 from compendium.traffic.reading.shipped import RECORDINGS, load_tracks, recording_file
+
+N_PROBED = 200  # The tracks from which inspect estimates the penalty.
+CREDIT = (
+    "Data: German Aerospace Center (DLR), Institute of Transportation Systems, {}. Passed on under "
+    "CC BY-NC-SA 4.0, which bars commercial use."
+)
+DATA_SETS = {
+    "urban": "DLR Urban Traffic dataset 1.2.0 (doi:10.5281/zenodo.14773161)",
+    "highway": "DLR Highway Traffic dataset 1.1.0 (doi:10.5281/zenodo.14012005)",
+}
+
+
+def credit_for(*data: Any) -> str:
+    """Credit the shipped recordings among some values of ``data``. A user's own files get none."""
+    used = [title for name, title in DATA_SETS.items() if name in data]
+    return CREDIT.format(" and ".join(used)) if used else ""
 
 
 def tracks_of(settings: Settings) -> pd.DataFrame:
@@ -35,9 +54,35 @@ def encounters_of(tracks: pd.DataFrame, settings: Settings) -> tuple[list[Encoun
 
 
 def count_encounters_of(tracks: pd.DataFrame, settings: Settings) -> list[str]:
-    """Return the lines of :func:`encounters_of`, without the memory that the encounters take."""
+    """Count the encounters and estimate their penalty, without the memory that they take."""
     count = count_encounters(tracks, **settings.group("rule")) if len(tracks) else 0
-    return _lines_on(count, tracks, settings)
+    penalty = penalty_of(_stand_ins(tracks, settings.min_duration), settings) if count else []
+    return [*_lines_on(count, tracks, settings), *penalty]
+
+
+def penalty_of(encounters: Iterable[Encounter], settings: Settings) -> list[str]:
+    """Name the price of a change point in these encounters, if it is not the paper's."""
+    if "penalty" not in OPTIONS[settings.segmentation] or settings.penalty == PAPERS_PENALTY:
+        return []
+    papers = f"The paper's is {PAPERS_PENALTY:g}."
+    if settings.penalty is not None:
+        return [f"Penalty: {settings.penalty:g} m² a cut, as set. {papers}"]
+    penalties = [default_penalty(encounter) for encounter in encounters] or [PAPERS_PENALTY]
+    low, usual, high = np.quantile(penalties, [0, 0.5, 1])
+    if low == high == PAPERS_PENALTY:
+        return []
+    span = f" (from {low:.3g} to {high:.3g})" if high > 1.01 * low else ""
+    why = "to allow for the rate and the noise"
+    return [f"Penalty: about {usual:.3g} m² a cut{span}, {why}. {papers}"]
+
+
+def _stand_ins(tracks: pd.DataFrame, min_duration: float) -> Iterator[Encounter]:
+    """Pair some tracks each with itself. That has the rate and the noise of a real encounter."""
+    t, xy = tracks["t"].to_numpy(), tracks[["x", "y"]].to_numpy()
+    by_track = tracks.groupby(["scene", "track"], observed=True).indices.values()
+    long = [rows for rows in by_track if len(rows) > 1 and np.ptp(t[rows]) >= min_duration]
+    for rows in long[:: len(long) // N_PROBED + 1]:
+        yield Encounter(t[rows], np.stack([xy[rows]] * 2))
 
 
 def _lines_on(count: int, tracks: pd.DataFrame, settings: Settings) -> list[str]:

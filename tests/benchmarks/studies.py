@@ -14,9 +14,12 @@ import pandas as pd
 import sites
 from calls import ROOT, cost
 from conflicts import KINDS, share
+from other_data import N_DEALS, N_POINTS, RECORDINGS, encounters_of, split_by_time
 
 import compendium
-from compendium.traffic.conflicts.rates import compare_rates, count_in_blocks
+from compendium.evaluation.blocks import blocks_in_time
+from compendium.evaluation.two_samples import difference_in_shares
+from compendium.traffic.conflicts.rates import compare_rates, count_in_blocks, shares_seen
 
 N_SPLITS, K, RELEASED = 200, 5, "27df2fa"
 
@@ -77,11 +80,56 @@ def splits(site, tracks, seconds):
         yield share(work, falls[case], N_SPLITS, least, most)
 
 
+def clips(site, tracks, seconds=120):
+    """Compare a recording with itself, saved as clips. Each turn cuts it at other moments."""
+
+    def counted(tracks):
+        conflicts = compendium.find_conflicts(tracks).index
+        return count_in_blocks(tracks, tracks, conflicts, 0), shares_seen(tracks, conflicts, 0)
+
+    whole, ratios = counted(tracks), []
+    for offset in np.arange(4) * seconds / 4:
+        cut = counted(tracks.assign(scene=((tracks["t"] + offset) // seconds).astype(str)))
+        table = compare_rates(whole[0], cut[0], (whole[1], cut[1])).set_index(["what", "per"])
+        ratios.append(table.loc[("all", "pair"), "ratio"])
+    change = np.mean(ratios) - 1
+    work = f"{site}, saved as clips of {seconds} s: the change in the conflicts a pair"
+    yield work, f"{change:+.1%}", "within 5%", abs(change) <= 0.05
+
+
 def changes():
     """Split one site's traffic at random: SUMO's in pieces of five minutes, and DLR's of one."""
     yield from splits("SUMO, simulated, 4 hours", sites.junction("priority", 240), 300)
     urban = compendium.select_kinds(compendium.load_tracks("urban"), KINDS)
     yield from splits("Urban, 15 minutes", urban, 60)
+    yield from clips("Urban, 15 minutes", urban)
+
+
+def is_called_different(X, k, seed):
+    """Split segments by time, fit primitives to one side, and test as ``cluster`` does."""
+    before, after = split_by_time(X, np.random.default_rng(seed))
+    k = min(k, len(before))
+    model = compendium.InteractionClustering(k, "kmeans", seed, n_init=1).fit(before)
+    labels, blocks = (
+        (model.labels_, model.predict(after)),
+        blocks_in_time(before.index, after.index),
+    )
+    found = difference_in_shares(model.primitives_, labels, blocks, n_resamples=N_DEALS)
+    return found.pvalue < 0.05
+
+
+def mixes():
+    """Count false alarms, though the primitives favour the earlier side: most where k is large."""
+    for name in RECORDINGS:
+        X = compendium.extract_interactions(encounters_of(name), n_points=N_POINTS)
+        encounters = X.index["encounter"]
+        for count, k in [(1400, 5), (40, 20)]:
+            rng = np.random.default_rng(0)
+            drawn = (rng.choice(encounters.unique(), count, replace=False) for _ in range(N_SPLITS))
+            samples = (X[encounters.isin(chosen).to_numpy()] for chosen in drawn)
+            alarms = sum(is_called_different(one, k, seed) for seed, one in enumerate(samples))
+            work = f"{name.title()}, {count:,} encounters, k = {k}: splits by time called different"
+            yield share(work, alarms, N_SPLITS, most=0.08)
 
 
 def left_turns():

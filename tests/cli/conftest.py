@@ -10,7 +10,7 @@ from compendium.cli.report.panels import Panel
 
 UNDRAWN = {
     "plots": Mock(),
-    "render": lambda *_: b"figure",
+    "render": lambda *_, **__: b"figure",
     "panels_of": lambda *_: [Panel("", 1, "")],
 }
 

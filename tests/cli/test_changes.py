@@ -9,8 +9,7 @@ from cli.page import Page
 from traffic.conflicts.planted import FROM_SOUTH, FROM_WEST, drive
 
 from compendium.cli.changes import Comparison, verdict_of
-from compendium.cli.earlier import Census, changed_settings, counting_settings
-from compendium.runs.settings import GROUPS, Settings
+from compendium.cli.earlier import Census
 
 AFTER = "--primitives before/primitives.csv"
 
@@ -94,34 +93,16 @@ def test_the_shares_before_are_those_of_the_folder_that_is_named(run):
     assert "(33% before, 60% after)" in run(f"conflicts junction.csv {AFTER}")
 
 
-def test_a_change_of_kinds_is_pointed_out_first(run):
-    run("conflicts junction.csv -k 2 --out before")
-    text = run(f"conflicts junction.csv {AFTER} -p kinds all -p repair_faults false -p seed 3")
-    said = "repair_faults was true, and is now false; kinds was not set, and is now all."
-    assert text.splitlines()[0].endswith(f"comparable: {said}")
-    assert said in Page().text.split("Conflicts an hour")[0]
-
-
-def test_a_setting_counts_unless_it_is_known_not_to(monkeypatch):
-    reading = {"kinds", *GROUPS["reading"]} - {"encoding", "decimal"}
-    assert set(counting_settings("conflicts")) == reading | {*GROUPS["meeting"]} - {"n_points"}
-    cutting = {*GROUPS["rule"], *GROUPS["cutting"], "n_encounters"} - {"n_points"}
-    assert set(counting_settings("cluster")) == reading | cutting
-    monkeypatch.setattr(Settings, "names", lambda: ["new"])
-    assert counting_settings("conflicts") == ["new"]
-
-
-def test_two_forms_of_one_value_are_no_change():
-    before = {"max_pet": 10, "relations": ["merging", "crossing"], "columns": {"x": "a"}}
-    Path("run.json").write_text(json.dumps({"parameters": before}))
-    assert not changed_settings(Path("primitives.csv"), "conflicts", Settings(columns="x=a"), set())
-
-
-@pytest.mark.parametrize(("kinds", "count"), [({"car", "bus"}, 0), ({"car", "motorbike"}, 1)])
-def test_two_defaults_of_kinds_differ_only_if_they_choose_others(kinds, count):
-    Path("run.json").write_text(json.dumps({"parameters": Settings(data="urban").as_dict()}))
-    settings = Settings(data="june.csv")
-    assert len(changed_settings(Path("primitives.csv"), "conflicts", settings, kinds)) == count
+def test_clips_give_the_rates_of_the_whole(run):
+    # Cars cross every 12 s and 3 s apart, so one cut in four falls between two of them.
+    record("whole.csv", 12, 12, 3)
+    tracks = pd.read_csv("whole.csv")
+    tracks.assign(scene=(tracks["t"] + 0.01) // 63, t=(tracks["t"] + 0.01) % 63).to_csv("clips.csv")
+    run("conflicts whole.csv --out before")
+    run(f"conflicts clips.csv {AFTER}")
+    totals = pd.read_csv("conflicts/comparison.csv").query("what == 'all'")
+    assert (totals["after"] < totals["before"]).all()
+    assert list(totals["ratio"]) == pytest.approx([1, 1], abs=0.08)
 
 
 @pytest.mark.parametrize(
@@ -134,7 +115,9 @@ def test_a_change_is_clear_only_if_its_interval_leaves_out_one(low, high, verdic
 
 def test_rates_of_every_size_are_worded():
     def census(count, hours):
-        return Census(pd.DataFrame({"hour": [hours] * 3, "pair": 0, "all": count, "close": 0}), {})
+        return Census(
+            pd.DataFrame({"hour": [hours] * 3, "pair": 0, "all": count, "close": 0}), {}, {}
+        )
 
     comparison = Comparison(census(1000, 1), census(1005, 1))
     assert str(comparison.change("all", "hour")).count("1,000 before and 1,005 after, +0.5% (") == 1

@@ -39,6 +39,14 @@ def test_no_encounters_are_explained(run, options, cause):
     assert cause in run(f"cluster tracks.csv {options}", 2)
 
 
+@pytest.mark.parametrize("command", ["inspect", "cluster"])
+def test_a_penalty_that_is_not_the_papers_is_named(run, command):
+    line = f"{command} tracks.csv -p n_encounters 2 -p k 1"
+    assert "Penalty" not in run(line) + run(f"{line} -p penalty 3 -p segmentation none")
+    assert "Penalty: 3 m² a cut, as set." in run(f"{line} -p penalty 3")
+    assert "Penalty: about 2 m² a cut, to allow" in run(f"{line} -p resample_rate 20")
+
+
 def test_cluster_writes_what_it_says(run, monkeypatch):
     monkeypatch.setattr(study, "QUALITY_SAMPLE", 10)
     assert "a random sample of 10" in run("cluster tracks.csv -k 3 --out out", drawn=True)
@@ -83,7 +91,7 @@ def test_a_name_that_is_not_utf8(run):
     shutil.copy("junction.csv", f"{name}.csv")
     assert "stra" in run(f"inspect {name}.csv") and "stra" in run(f"inspect {name}.txt", 2)
     assert "stra\ufffde" in run(f"conflicts {name}.csv -k 2 --out {name}", drawn=True)
-    assert "stra\ufffde.csv" in Path(name, "report.html").read_text(encoding="utf-8")
+    assert "stra?e.csv" in Path(name, "report.html").read_text(encoding="utf-8")
     assert "an hour" in run(f"conflicts {name}.csv --primitives {name}/primitives.csv")
     shutil.copy("tracks.csv", f"{name}.csv")
     run(f"cluster {name}.csv -k 2")

@@ -14,6 +14,7 @@ from matplotlib.image import imread
 from traffic.conflicts.planted import FROM_SOUTH, FROM_WEST, junction, pair, roundabout
 
 from compendium import find_conflicts, read_tracks
+from compendium.cli import study
 from compendium.clustering import METHODS
 from compendium.runs.output import file_digest
 
@@ -25,7 +26,7 @@ def test_conflicts_writes_what_it_says(run):
         text = run("conflicts junction.csv -k 2", drawn=True)
         assert matplotlib.rcParams["text.usetex"]
     assert imread("conflicts/map.png")[0, 0].tolist() == [1, 1, 1, 1]
-    assert "Cluster 1 (60%): left turn across an oncoming vehicle (fits 100%)" in text
+    assert "Cluster 1 (60%): left turn across an oncoming vehicle (" in text
     table, expected = (
         pd.read_csv("conflicts/conflicts.csv"),
         find_conflicts(read_tracks("junction.csv")),
@@ -52,7 +53,13 @@ def test_conflicts_writes_what_it_says(run):
     assert set(page.links) == {"conflicts.csv", "summary.csv", "primitives.csv", "#calls"}
     assert all(path.read_bytes().startswith(b"%PDF") for path in Path("conflicts").glob("*.pdf"))
     speeds = f"{closest.speed_1:.1f}, {closest.speed_2:.1f}"
-    assert f"Second|1|{closest.body_pet:.2f}|{speeds}|" in page.text
+    assert f"Second|1|{closest.body_pet:.2f}|{speeds}|{closest.interaction}|" in page.text
+    assert f"Interaction {closest.interaction} in conflicts.csv" in page.text
+    assert f"|{closest.body_time:.1f}|" in page.text and "its time is |body_time|" in page.text
+    assert (
+        "DLR" not in page.text
+        and b"Each primitive" in Path("conflicts/primitives.png").read_bytes()
+    )
     assert "20 vehicle at 4.6 by 1.85 m" in page.text and "neither clearly gives way" in page.text
     assert "overlap" not in text + page.text
     assert "one manoeuvre" not in text + page.text
@@ -60,7 +67,7 @@ def test_conflicts_writes_what_it_says(run):
 
 def test_auto_says_which_k_it_took(run):
     Path("p.yml").write_text("k: auto\ntolerance: 30\n")
-    for how, k in [("-k auto", 2), ("-p k auto", 2), ("-f p.yml", 1)]:
+    for how, k in [("", 2), ("-k auto", 2), ("-f p.yml", 1)]:
         assert f"k is {k}, the fewest" in run(f"conflicts junction.csv {how}")
         assert json.loads(Path("conflicts/run.json").read_text())["parameters"]["k"] == k
         assert "was chosen" in Page().text and len(Page().pictures) == 4
@@ -72,11 +79,13 @@ def test_auto_says_which_k_it_took(run):
     assert "needs a number for k" in run("build -p k auto", 2)
 
 
-def test_a_default_run_with_mixed_clusters_suggests_auto(run):
-    routes = ["SW NS", "SW WE", "SW EW", "SE WE", "SW NW", "SW ES", "SN WE"]
-    junction(routes).to_csv("varied.csv", index=False)
-    assert "Try -k auto" in run("conflicts varied.csv") and "Try -k auto" in Page().text
-    assert "auto" not in run("conflicts varied.csv -k 5") + run("conflicts junction.csv")
+def test_a_shipped_recording_is_credited(run, monkeypatch):
+    monkeypatch.setattr(study, "load_tracks", lambda *_, **__: read_tracks("junction.csv"))
+    run("conflicts urban --out before")
+    run("conflicts junction.csv --primitives before/primitives.csv")
+    for text in (Page("before").text, Page().text):
+        assert "German Aerospace Center (DLR)" in text and "CC BY-NC-SA 4.0" in text
+        assert "Urban Traffic" in text and "Highway" not in text
 
 
 def test_bodies_that_overlap_are_listed_apart(run):
@@ -140,12 +149,12 @@ def test_a_quiet_site_can_be_trimmed(run):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_on_few_conflicts(run, method):
-    run(f"conflicts junction.csv -k 2 --method {method}")
-    assert set(pd.read_csv("conflicts/conflicts.csv")["cluster"]) == {1, 2}
+    run(f"conflicts junction.csv --method {method}")
+    assert set(pd.read_csv("conflicts/conflicts.csv")["cluster"]) >= {1, 2}
 
 
 def test_primitives_that_are_alike_are_pointed_out(run):
-    assert "one manoeuvre" in run("conflicts junction.csv") and "one manoeuvre" in Page().text
+    assert "one manoeuvre" in run("conflicts junction.csv -k 5") and "one manoeuvre" in Page().text
 
 
 @pytest.mark.parametrize("method", ["kmeans", "mds"])
@@ -175,7 +184,7 @@ def test_several_files_are_scenes_unless_they_are_one_recording(run):
 def test_a_users_text_stays_text(run):
     tracks = junction(["SW NS", "SE WE"]).assign(scene=AWKWARD, kind="<u>cart")
     tracks.replace({"SW.0": "=1+1", "NS.0": "<img src=x>"}).to_csv("a&amp;b.csv", index=False)
-    run("conflicts a&amp;b.csv")
+    run("conflicts a&amp;b.csv -k 2")
     page = Page()
     assert "u" not in page.tags and len(page.pictures) == 3
     assert all(part in page.text for part in (AWKWARD, "<img src=x> (<u>cart)", "a&amp;b.csv"))
@@ -193,7 +202,7 @@ def test_before_and_after(run):
         False
     ]
     assert list(summary["share_before"]) == [0.6, 0.4] and summary["fit_none"].sum() == 1
-    assert "fit none: 1 of 5" in text and "comparable" not in text
+    assert "fit none: 1 of 5" in text and "different rules" not in text
     assert "Before and after" in Page().text
     junction(["SE WE"]).to_csv("new.csv", index=False)
     text = run("conflicts new.csv --primitives before/primitives.csv -p max_pet 8")
@@ -225,7 +234,7 @@ def test_primitives_of_the_released_version(run, alone):
     )
     pd.testing.assert_frame_equal(before, after.drop(columns="fits"), atol=2e-3)
     assert "35% before, 35% after" in text and ("next primitive" in text) == alone
-    assert "comparable" not in text
+    assert "different rules" not in text and "read differently" not in text
     assert "'compendium cluster'" in run(
         "conflicts junction.csv --primitives old/primitives.csv", 2
     )

@@ -106,22 +106,24 @@ def test_the_oldest_files_have_their_weight_in_the_record_beside_them():
 def test_a_census_has_the_median_speeds_of_the_faster_and_the_slower():
     tracks = pd.DataFrame({"scene": "s", "track": "a", "t": [0, 400]})
     conflicts = pd.DataFrame({"speed_1": [1, 8, 3, 2], "speed_2": [9, 2, 7, 8], "time": 5})
-    conflicts = conflicts.assign(scene="s", body_pet=[1, 2, 2, 2], cluster=[1, 1, 1, 2])
+    conflicts = conflicts.assign(scene="s", pet=3, body_pet=[1, 2, 2, 2], cluster=[1, 1, 1, 2])
     census = earlier.Census.of(tracks, tracks, conflicts, 2)
     assert census.speeds == {"all": [8, 2], "close": [9, 1]} and list(census.shares) == [0.75, 0.25]
     none = earlier.Census.of(tracks, tracks, conflicts[:0], 2)
     assert none.speeds == {} and list(none.shares) == [0, 0]
 
 
-def stored(n_blocks=4, pair=0, weights=WEIGHTS):
+def stored(n_blocks=4, pair=0, weights=WEIGHTS, seen=0.9):
     counts = {"hour": 0.1, "pair": pair, "all": 4, "close": 0, "1": 3, "2": 1}
-    return earlier.Census(pd.DataFrame(counts, range(n_blocks)), {"all": [8, 2]}).as_record(weights)
+    blocks = pd.DataFrame(counts, range(n_blocks))
+    return earlier.Census(blocks, {"all": [8, 2]}, {"all": seen}).as_record(weights)
 
 
 def test_a_census_comes_back_from_its_record():
     record(census=stored(weights=WEIGHTS + 0.0009))
     census = earlier.census_beside(FILE, WEIGHTS)
     assert list(census.shares) == [0.75, 0.25] and census.speeds == {"all": [8, 2]}
+    assert census.seen == {"all": 0.9}
 
 
 @pytest.mark.parametrize(
@@ -131,6 +133,7 @@ def test_a_census_comes_back_from_its_record():
         ({"parameters": {}}, "an older version"),
         ({"census": stored(n_blocks=3)}, "damaged"),
         ({"census": stored(pair=-1)}, "damaged"),
+        ({"census": stored(seen=0)}, "damaged"),
         ({"census": stored(weights=WEIGHTS + 0.002)}, "of another run"),
     ],
 )
@@ -143,21 +146,3 @@ def test_only_clusters_that_had_members_had_words():
     assert earlier.words_beside(FILE) == {}
     Path("summary.csv").write_text("cluster,size,words\n1,1,turns\n2,0,no members\n")
     assert earlier.words_beside(FILE) == {1: "turns"}
-
-
-@pytest.mark.parametrize(
-    ("before", "now", "said"),
-    [
-        ({"max_pet": 10, "k": 9, "radius": 1}, {}, ""),
-        ({"max_pet": 5.0}, {}, "max_pet was 5, and is now 10"),
-        ({"repair_faults": False}, {}, "repair_faults was false, and is now true"),
-        ({"kinds": ["car"]}, {}, "kinds was car, and is now not set"),
-        ({"kinds": list(Settings().kinds)}, {}, ""),
-        ({"kinds": list(Settings().kinds)}, {"kinds": "car"}, "van,vehicle, and is now car"),
-        (3, {}, ""),
-    ],
-)
-def test_a_setting_that_changes_what_is_counted_is_pointed_out(before, now, said):
-    record(parameters=before)
-    cautions = earlier.changed_settings(FILE, "conflicts", Settings(data="a", **now), {"car"})
-    assert [line.endswith(f"{said}.") for line in cautions] == [True] * bool(said)

@@ -20,6 +20,9 @@ from compendium.cli.earlier import Census
 from compendium.cli.primitives_file import Primitives
 from compendium.cli.study import Study
 from compendium.runs.settings import Settings
+from compendium.traffic.words import with_share
+
+TURNS = with_share("turns", 1)
 
 
 @pytest.fixture(autouse=True)
@@ -30,7 +33,7 @@ def in_a_folder_with_tracks():
 def census(count, seconds=3600, speeds=None):
     """Spread ``count`` conflicts among 400 pairs over four blocks. Half are close calls."""
     counts = {"pair": 100, "all": count / 4, "close": count / 8, "1": count / 4}
-    return Census(pd.DataFrame({"hour": [seconds / 4 / 3600] * 4, **counts}), speeds or {})
+    return Census(pd.DataFrame({"hour": [seconds / 4 / 3600] * 4, **counts}), speeds or {}, {})
 
 
 @pytest.mark.parametrize(
@@ -57,16 +60,17 @@ def test_a_duration_has_a_unit_to_suit(seconds, said):
 
 
 @pytest.mark.parametrize(
-    ("count", "said"), [(0.96, "0.24"), (4, "1.0"), (396, "99.0"), (400, "100"), (4800, "1,200")]
+    ("count", "said"), [(4, "0.25"), (16, "1.0"), (1584, "99.0"), (1600, "100"), (19200, "1,200")]
 )
 def test_a_rate_has_digits_to_suit(count, said):
-    assert _rate(census(count).blocks, "all", "pair", 100) == said
+    assert _rate(census(count), "all", "pair", 25) == said
 
 
 def test_a_rate_needs_a_pair_in_some_block():
     blocks = pd.DataFrame({"pair": [0, 4], "all": [0, 2]})
-    assert _rate(blocks, "all", "pair", 100) == "50.0"
-    assert _rate(blocks[:1], "all", "pair", 100) == "no pairs"
+    assert _rate(Census(blocks, {}, {}), "all", "pair", 100) == "50.0"
+    assert _rate(Census(blocks, {}, {"all": 0.8}), "all", "pair", 100) == "62.5"
+    assert _rate(Census(blocks[:1], {}, {}), "all", "pair", 100) == "no pairs"
 
 
 @pytest.mark.parametrize(
@@ -123,7 +127,11 @@ def study(n_cases=3, settings=None, fitted=None, **changes):
         "words": ["turns", "none"],
         "words_fit": [1, np.nan],
     }
-    clusters |= {"giving_way": "it yields", "share_before": [0.25, 0.75], "fit_none": [2, 0]}
+    clusters |= {
+        "giving_way": "it yields",
+        "share_before": [0.25, 0.75],
+        "fit_none": [min(n_cases, 1), 0],
+    }
     parts = {
         "command": "conflicts",
         "settings": Settings.from_values(settings or {}),
@@ -148,7 +156,7 @@ def test_a_summary_goes_from_the_reading_to_the_clusters():
         "Closest call: 1.00 s between the bodies.",
         "Bodies that overlap, most often by a tracker's or a size's error: 1.",
         "Mean silhouette, on all of them: 0.50.",
-        "Cluster 1 (100%): turns (fits 100%)",
+        f"Cluster 1 (100%): {TURNS}",
         "  it yields",
         "Cluster 2 (0%): none",
     ]
@@ -160,7 +168,7 @@ def test_segments_have_no_lines_on_conflicts():
     segments.clusters.pop("giving_way")
     assert summary.lines(segments)[2:] == [
         "Mean silhouette, on a random sample of 2: 0.50.",
-        "Cluster 1 (100%): turns (fits 100%)",
+        f"Cluster 1 (100%): {TURNS}",
         "Cluster 2 (0%): none",
     ]
 
@@ -176,17 +184,17 @@ def test_a_later_run_leads_with_what_changed(tmp_path):
     lines = summary.lines(later)
     assert lines[0].startswith("Conflicts an hour: more.") and lines[9:11] == ["", "Read."]
     assert lines[-4:-1] == [
-        "Cluster 1 (25% before, 100% after): turns (fits 100%)",
+        f"Cluster 1 (25% before, 100% after): {TURNS}",
         "  it yields",
         "  more per hour, more per pair",
     ]
-    assert lines[-1].startswith("Cases that fit none: 2 of 3.") and lines[-1].endswith("a limit.")
+    assert lines[-1].startswith("Cases that fit none: 1 of 3.") and lines[-1].endswith("a limit.")
     shown = study(saved=later.saved).clusters_to_show
     assert list(shown["words"]) == ["turns", "no members now; before, merges"]
 
 
 def test_a_later_run_with_no_cases_is_cautioned(tmp_path):
-    empty = study(0, {"trim": 0.1}, saved=tmp_path / "primitives.csv", why_no_rates="Too short.")
+    empty = study(0, {"trim": 0.1}, saved=tmp_path / "primitives.csv", why_only_shares="Too short.")
     lines = summary.lines(empty)
     assert lines[:5] == [summary.NONE_FOUND, "Too short.", "", "Read.", "Found."]
     assert lines[5].startswith("Cluster 1") and lines[-2].startswith("Cluster 2")
@@ -221,8 +229,9 @@ def test_primitives_within_half_a_width_are_called_alike():
     assert note.startswith("Primitives 1, 3, 4 and 5 each lie within 1 m")
 
 
-@pytest.mark.parametrize(("settings", "notes"), [({}, ["Mixed clusters: 2."]), ({"k": 5}, [])])
-def test_auto_is_suggested_only_if_no_k_was_chosen(settings, notes):
-    mixed = study(settings=settings)
-    mixed.clusters["words_fit"] = 0.5
-    assert [note[:18] for note in summary.notes(mixed)] == notes
+@pytest.mark.parametrize(("unfit", "said"), [(2, []), (3, ["Most conflicts fit no earlier"])])
+def test_a_later_run_opens_by_saying_that_most_fit_none(unfit, said, tmp_path):
+    later = study(4, saved=tmp_path / "primitives.csv", comparison=Comparison(census(8), census(8)))
+    later.clusters = later.clusters.loc[[1]].assign(fit_none=unfit)
+    assert [line[:29] for line in summary.cautions(later)] == said
+    assert summary.lines(later)[0].startswith((*said, "Conflicts an hour")[0])

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread, imsave
 from traffic.conflicts.planted import FROM_SOUTH, FROM_WEST, drive, junction, pair
 
-from compendium import InputError, Interactions, cli, find_conflicts
+from compendium import InputError, cli, find_conflicts
 from compendium.cli import analysis, report, study
 from compendium.cli.report import calls, replay
 from compendium.cli.report.panels import panels_of
@@ -107,7 +107,7 @@ def as_read(tracks):
 def analyse(monkeypatch):
     """Run a command on a table of tracks, with no figures. Return its summary and its record."""
     monkeypatch.setattr(analysis, "plots", Mock())
-    monkeypatch.setattr(analysis, "render", lambda *_: b"figure")
+    monkeypatch.setattr(analysis, "render", lambda *_, **__: b"figure")
     monkeypatch.setattr(analysis, "panels_of", Mock())
     monkeypatch.setattr(report, "page", lambda *_: "page")
     monkeypatch.setattr(provenance, "commit_of", lambda _: {})
@@ -195,16 +195,6 @@ def test_separate_scenes_are_suspected_once(scenes, joined, why, count, monkeypa
         pd.DataFrame({"scene": [*scenes]}), Settings(one_recording=joined)
     )
     assert said.count("one_recording") == count
-
-
-@pytest.mark.parametrize(
-    ("count", "values", "k"), [(6, {}, 5), (4, {}, 4), (4, {"trim": 0.25}, 3), (4, {"k": 5}, 5)]
-)
-def test_only_the_default_k_is_lowered_for_a_quiet_site(count, values, k, monkeypatch):
-    monkeypatch.setattr(study, "log", log := Mock())
-    X = Interactions(np.random.default_rng(0).normal(size=(count, 2, 4, 2)), None, None)
-    assert study._k_for_conflicts(X, Settings.from_values(values)) == k
-    assert log.warning.called == (k < 5)
 
 
 def test_a_clusters_times_leave_out_bodies_that_overlap():
@@ -295,4 +285,6 @@ def test_a_report_names_both_recordings_and_keeps_them_as_text(saved, earlier_da
     for name in ("summary", "closest_calls", "_vulnerable_left_out", "provenance", "built_by"):
         monkeypatch.setattr(report, name, Mock())
     made = Mock(settings=Settings(data="<b>.csv"), saved=saved, clusters_to_show=pd.DataFrame())
-    assert report.page(made, {}).startswith(f"Conflicts in &lt;b&gt;.csv|{earlier_data}|1,200|6|")
+    assert report.page(made, {}, {}).startswith(
+        f"Conflicts in &lt;b&gt;.csv|{earlier_data}|1,200|6|"
+    )

@@ -1,7 +1,8 @@
 """How often conflicts happen, and whether that differs between two recordings.
 
 Conflicts come in bunches, as traffic does. So each recording is counted in blocks of time, whose
-scatter says how far its rate can be trusted.
+scatter says how far its rate can be trusted. A recording that was saved as clips must give the
+rates of the whole, so its scenes are joined up again, and each cut is allowed for.
 """
 
 from typing import NamedTuple
@@ -17,6 +18,8 @@ SHORT_BLOCK = 90.0  # s, about a cycle of signals. Blocks shrink to this, to hav
 FEWEST_BLOCKS, ENOUGH_BLOCKS = 4, 6
 SHORTEST_RECORDING = FEWEST_BLOCKS * SHORT_BLOCK  # s of recording, for an interval.
 SWITCHED_OFF = 600.0  # s. A longer time with no road user in sight was not recorded.
+AT_THE_CUT = 0.15  # s. A track that comes this near to an end of its scene was cut there.
+LEAST_SEEN = 0.2  # The lowest chance of escaping the cuts that a conflict is credited with.
 CONFIDENCE = 0.95
 EXPOSURES = ["hour", "pair"]
 
@@ -24,13 +27,22 @@ EXPOSURES = ["hour", "pair"]
 class Clock:
     """The seconds of recording that have gone by at any time of any scene.
 
-    The scenes are laid end to end on one line of time. The clock stands still between them, and
-    whenever no road user is in sight for so long that the recording must have been switched off.
+    The scenes are laid end to end on one line of time. The clock stands still whenever no road
+    user is in sight for so long that the recording must have been switched off.
     """
 
     def __init__(self, tracks: pd.DataFrame) -> None:
         spans = _spans(tracks)
-        self._shifts = _shifts_onto_one_line(spans)
+        scenes = spans.groupby("scene").agg({"start": "min", "end": "max"})
+        scenes = scenes.sort_values("start", kind="stable")
+        lengths, gaps = scenes["end"] - scenes["start"], _gaps(spans)
+        # A scene is known only from its first road user to its last. A cut at a random moment
+        # falls into a gap g with the chance g / T, and then hides it.
+        self._share_empty = gaps.sum() / (lengths.sum() or 1)
+        hidden = (gaps**2).sum() / (lengths.sum() or 1)
+        self._shifts = (lengths + hidden).cumsum() - scenes["end"]
+        self._cuts = scenes.assign(start=scenes["start"].iloc[1:], end=scenes["end"].iloc[:-1])
+        self.n_cuts = len(scenes) - 1
         starts, ends = (self.in_line(spans["scene"], spans[end]) for end in ("start", "end"))
         on, off = _stretches_recorded(starts, ends)
         elapsed_at_off = np.cumsum(off - on)
@@ -49,15 +61,25 @@ class Clock:
         elapsed = np.interp(in_line, self._switches, self._readings)
         return np.digitize(elapsed, np.linspace(0, self.duration, n_blocks + 1)[1:-1])
 
+    def weights(self, spans: pd.DataFrame) -> np.ndarray:
+        """Return how much of a road user each track is: 1, less a half for each end that is cut.
 
-def _shifts_onto_one_line(spans: pd.DataFrame) -> pd.Series:
-    """Return the seconds to add to each scene's times, so that it follows the one before.
+        The pieces of one road user then add up to 1, whether or not they keep its id.
+        """
+        ends = ["start", "end"]
+        from_cut = spans[ends].to_numpy() - self._cuts.loc[spans["scene"], ends].to_numpy()
+        is_cut = np.abs(from_cut) < AT_THE_CUT
+        # Where a cut falls into a gap, the tracks on either side of it only seem to be cut.
+        seeming = 2 * self.n_cuts * self._share_empty / max(is_cut.sum(), 1)
+        return 1 - is_cut.sum(axis=1) / 2 * max(1 - seeming, 0)
 
-    The break between two scenes is long enough to count as switched off.
-    """
-    scenes = spans.groupby("scene").agg({"start": "min", "end": "max"})
-    new_ends = (scenes["end"] - scenes["start"] + 2 * SWITCHED_OFF).cumsum()
-    return new_ends - scenes["end"]
+
+def _gaps(spans: pd.DataFrame) -> pd.Series:
+    """Return the seconds of each time in which a scene was recorded with nobody in sight."""
+    spans = spans.sort_values("start")
+    all_gone = spans.groupby("scene")["end"].cummax().groupby(spans["scene"]).shift()
+    gaps = spans["start"] - all_gone
+    return gaps[gaps.between(0, SWITCHED_OFF)]
 
 
 def _stretches_recorded(starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -90,17 +112,40 @@ def count_in_blocks(
     """
     clock, spans = Clock(everyone), _spans(tracks)
     n_blocks = _n_blocks(clock.duration)
-    middles = np.sort(clock.in_line(spans["scene"], (spans["start"] + spans["end"]) / 2))
-    # Each pair is counted once, in the block of its later road user.
-    partners_ahead = np.arange(len(middles)) - np.searchsorted(middles, middles - TOGETHER)
-    pairs = np.bincount(clock.blocks_of(middles, n_blocks), partners_ahead, n_blocks)
-    table = pd.DataFrame({"hour": clock.duration / 3600 / n_blocks, "pair": pairs.astype(int)})
+    middles = clock.in_line(spans["scene"], (spans["start"] + spans["end"]) / 2)
+    pairs = _pairs_ahead(middles, clock.weights(spans))
+    in_blocks = np.bincount(clock.blocks_of(middles, n_blocks), pairs, n_blocks)
+    table = pd.DataFrame({"hour": clock.duration / 3600 / n_blocks, "pair": in_blocks})
     blocks = clock.blocks_of(clock.in_line(conflicts["scene"], conflicts["time"]), n_blocks)
     counts = {
         what: np.bincount(blocks[chosen], minlength=n_blocks)
         for what, chosen in selections(conflicts, k).items()
     }
     return table.join(pd.DataFrame(counts))
+
+
+def _pairs_ahead(middles: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Count each road user's pairs with earlier ones. A pair counts as its weights' product."""
+    order = np.argsort(middles)
+    ahead = np.cumsum(weights[order]) - weights[order]
+    partners = np.empty(len(order))
+    partners[order] = ahead - ahead[np.searchsorted(middles[order], middles[order] - TOGETHER)]
+    return weights * partners
+
+
+def shares_seen(everyone: pd.DataFrame, conflicts: pd.DataFrame, k: int) -> dict[str, float]:
+    """Estimate, for each of the :func:`selections`, the share of it that the cuts have left.
+
+    A conflict is lost if a scene ends in the ``pet`` seconds between its two road users. So each
+    one that is found stands for ``1 / (1 - pet * cuts per second)``.
+    """
+    clock = Clock(everyone)
+    chances = 1 - conflicts["pet"].to_numpy() * clock.n_cuts / clock.duration
+    return {
+        what: float(1 / np.mean(1 / chances[chosen].clip(min=LEAST_SEEN)))
+        for what, chosen in selections(conflicts, k).items()
+        if chosen.any()
+    }
 
 
 def _n_blocks(duration: float) -> int:
@@ -163,11 +208,21 @@ def rate_ratio(before: Rate, after: Rate) -> tuple[float, float, float]:
     return ratio, ratio / factor, ratio * factor
 
 
-def compare_rates(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
-    """Compare two tables of :func:`count_in_blocks`, with a row for each count and exposure."""
+def rate_of(blocks: pd.DataFrame, seen: dict[str, float], what: str, per: str) -> Rate:
+    """Return one rate, over as much of the exposure as the cuts have left to be ``seen``."""
+    return Rate.of(blocks[what], blocks[per] * seen.get(what, 1))
+
+
+def compare_rates(
+    before: pd.DataFrame, after: pd.DataFrame, seen: tuple[dict, dict] = ({}, {})
+) -> pd.DataFrame:
+    """Compare two tables of :func:`count_in_blocks`, with a row for each count and exposure.
+
+    ``seen`` has the :func:`shares_seen` of each.
+    """
     rows = []
     for what in before.columns.drop(EXPOSURES):
         for per in EXPOSURES:
-            earlier, later = (Rate.of(blocks[what], blocks[per]) for blocks in (before, after))
+            earlier, later = rate_of(before, seen[0], what, per), rate_of(after, seen[1], what, per)
             rows.append((what, per, earlier.events, later.events, *rate_ratio(earlier, later)))
     return pd.DataFrame(rows, columns=["what", "per", "before", "after", "ratio", "low", "high"])

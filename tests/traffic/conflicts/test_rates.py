@@ -7,7 +7,13 @@ from helpers import seeds
 from hypothesis import given, settings
 from scipy import stats
 
-from compendium.traffic.conflicts.rates import Rate, compare_rates, count_in_blocks, rate_ratio
+from compendium.traffic.conflicts.rates import (
+    Rate,
+    compare_rates,
+    count_in_blocks,
+    rate_ratio,
+    shares_seen,
+)
 
 
 def seen(*spans, scene="a"):
@@ -51,13 +57,47 @@ def test_a_long_time_with_no_one_in_sight_was_not_recorded(gap, seconds):
 @given(seeds)
 def test_pairs_and_hours_match_a_brute_force(seed):
     rng = np.random.default_rng(seed)
-    spans = {scene: np.sort(rng.uniform(0, 400, (15, 2))) + rng.choice([0, 1e9]) for scene in "abc"}
-    tracks = pd.concat([seen(*spans[scene], scene=scene) for scene in spans])
-    table = count_in_blocks(tracks, tracks, met([spans["c"].max()], "c"), 1)
-    middles = [times.mean(axis=1) for times in spans.values()]
-    pairs = [abs(a - b) <= 30 for scene in middles for a, b in itertools.combinations(scene, 2)]
+    spans = np.sort(rng.uniform(0, 400, (30, 2))) + rng.choice([0, 1e9])
+    table = count_in_blocks(seen(*spans), seen(*spans), met([spans.max()]), 1)
+    pairs = [abs(a - b) <= 30 for a, b in itertools.combinations(spans.mean(axis=1), 2)]
     assert table["pair"].sum() == sum(pairs) and table["all"].iloc[-1] == 1
-    assert 3600 * table["hour"].sum() == pytest.approx(sum(map(np.ptp, spans.values())))
+    assert 3600 * table["hour"].sum() == pytest.approx(np.ptp(spans))
+
+
+def in_clips(spans, seconds):
+    """Save tracks as clips, each with a clock of its own."""
+    return pd.DataFrame(
+        [
+            (str(clip), number, np.clip(t - clip * seconds, 0, seconds))
+            for number, (start, end) in enumerate(spans)
+            for clip in range(int(start // seconds), int(end // seconds) + 1)
+            for t in (start, end)
+        ],
+        columns=["scene", "track", "t"],
+    )
+
+
+@pytest.mark.parametrize(("headway", "seconds"), [(2, 120), (2, 25), (10, 120), (30, 600)])
+def test_clips_have_the_pairs_and_the_hours_of_the_whole(headway, seconds):
+    rng = np.random.default_rng(0)
+    starts = rng.exponential(headway, 1500).cumsum()
+    spans = np.column_stack([starts, starts + rng.uniform(5, 20, len(starts))])
+    whole, clips = (
+        count_in_blocks(tracks, tracks, met([0], "0"), 1)[["hour", "pair"]].sum()
+        for tracks in (in_clips(spans, 1e9), in_clips(spans, seconds))
+    )
+    assert list(clips / whole) == pytest.approx([1, 1], abs=0.04)
+
+
+def test_the_conflicts_that_cuts_take_are_allowed_for():
+    rng = np.random.default_rng(0)
+    times, pet = rng.uniform(0, 2990, 5000), rng.uniform(0, 10, 5000)
+    conflicts = met(times, body_pet=pet - 1).assign(pet=pet)
+    is_uncut = times // 30 == (times + pet) // 30
+    shares = shares_seen(in_clips([(0, 2999)], 30), conflicts[is_uncut], 1)
+    assert shares["all"] == pytest.approx(is_uncut.mean(), abs=0.015)
+    assert shares["close"] == pytest.approx(is_uncut[pet < 2.5].mean(), abs=0.015)
+    assert set(shares_seen(seen((0, 3000)), conflicts, 1).values()) == {1}
 
 
 def rate(counts, exposures=1.0):
