@@ -267,8 +267,8 @@ pd.DataFrame(gaps).round(1)
 page.figure(
     page.titled(figure6),
     "figure6",
-    f"""Figure 6: The three most typical interactions of each cluster, for all five methods. Each
-    panel has its cluster's size above it, and its own scale below. {page.KEY}""",
+    """Figure 6: The three most typical interactions of each cluster, for all five methods. Each
+    panel has its cluster's size above it, and its own scale below.""",
 )
 
 # %% [markdown]

@@ -229,14 +229,11 @@ tests = {
     "With a planted change": test(first, changed),
     "The halves, dealt one by one": test(first, second, groups=one_by_one),
 }
-outcomes = pd.DataFrame(
-    [
-        (t.statistic, np.median(t.null_distribution), t.pvalue)
-        for t in tests.values()
-    ],
-    pd.Index(tests, name="comparison"),
-    ["statistic", "by_chance", "pvalue"],
-)
+rows = {
+    name: (found.statistic, np.median(found.null_distribution), found.pvalue)
+    for name, found in tests.items()
+}
+outcomes = pd.DataFrame(rows, ["statistic", "by_chance", "pvalue"]).T
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.table(
@@ -244,7 +241,7 @@ page.table(
         "Comparison"
     ),
     "Table W2: Three tests of two samples. The distance by chance is the median of the deals.",
-    {"two_samples.csv": outcomes},
+    {"two_samples.csv": outcomes.rename_axis("comparison")},
     "{:.3f}".format,
 )
 
@@ -253,13 +250,14 @@ page.table(
 # about two minutes of each recording.
 #
 # In the default run the halves do not differ, and the planted change is found. Dealt one by one, the same
-# halves seem to differ, because chance then looks far smaller than it is. A [recorded
+# halves seem to differ, because chance then looks smaller than it is. A [recorded
 # benchmark](../book/evidence.md) counts the test's false alarms over many splits.
 #
 # The result also says *what* differs.
 
 # %%
-carriers = plots.differences(tests["With a planted change"])
+sides = "The first half", "The second, changed"
+carriers = plots.differences(tests["With a planted change"], names=sides)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(

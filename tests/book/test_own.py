@@ -101,7 +101,7 @@ def test_the_printed_table_has_each_variance_after_its_mean(table):
 
 def test_the_tex_says_what_it_is_and_keeps_text_as_text(table):
     text = paper.as_tex(table, 7, "a\n\\input{b}.npz")
-    assert text.startswith("% k = 7; data: a \\input{b}.npz\n% Made by interaction-compendium")
+    assert text.startswith("% k = 7; data: a \\input{b}.npz\n% Parameters that")
     assert "commit" in text and "counts as 1" in text and "AMI is" in text
     assert "AMI" not in paper.as_tex(table.drop(columns="ami"), 7, "")
     assert f"{table['total_within'].iloc[-1]:.2f}" in text

@@ -83,6 +83,7 @@ def execute(chapter: Chapter, parameters: dict[str, Any], environment: dict[str,
                 kernel_name="python3",
                 language="python",
                 start_timeout=300,
+                coalesce_streams=True,  # Or the timing would decide how a page splits its prints.
                 iopub_timeout=300,  # A busy machine can take seconds to pass on a large output.
                 shutdown_kernel="immediate",
                 kernel_manager_class=Kernel,
