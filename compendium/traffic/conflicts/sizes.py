@@ -19,6 +19,8 @@ BY_KIND: Sizes = {
     "van": (5.5, 2.0),
     "truck": (10.0, 2.5),
     "bus": (12.0, 2.5),
+    "coach": (14.0, 2.6),
+    "tram": (30.0, 2.4),
     "motorbike": (2.2, 0.9),
     "bicycle": (1.8, 0.65),
     "pedestrian": (0.5, 0.5),
@@ -28,6 +30,8 @@ SUMO_CAR = (5.0, 1.8)
 SUMO_BY_KIND: Sizes = BY_KIND | {
     "van": (6.5, 2.16),
     "truck": (7.1, 2.4),
+    "trailer": (16.5, 2.55),  # With the truck that tows it.
+    "tram": (22.0, 2.4),
     "bicycle": (1.6, 0.65),
     "pedestrian": (0.215, 0.478),
 }
@@ -108,7 +112,9 @@ def _usual_size(kind: str, front: bool, sizes: Sizes) -> tuple[float, float]:
     """Return the user's size for a kind, or for its broad kind, or else the default one."""
     by_kind, car = (SUMO_BY_KIND, SUMO_CAR) if front else (BY_KIND, CAR)
     broad = broad_kind(kind)
-    return sizes.get(plain_kind(kind)) or sizes.get(broad) or by_kind.get(broad, car)
+    narrow = "coach" if "coach" in kind.lower() else broad
+    given = sizes.get(plain_kind(kind)) or sizes.get(narrow) or sizes.get(broad)
+    return given or by_kind.get(narrow, car)
 
 
 def _as_table(bodies: Bodies) -> pd.DataFrame:

@@ -14,7 +14,9 @@ _MOTORISED = {
     "car": "car cars auto automobile passengercar passenger sedan suv taxi pkw",
     "van": "van vans minivan",
     "truck": "truck trucks lorry hgv heavyvehicle truckbus semitrailer lkw",
-    "bus": "bus buses coach",
+    "bus": "bus buses",
+    "coach": "coach coaches",
+    "tram": "tram trams streetcar",
     "motorbike": "motorbike motorbikes motorcycle motorcycles motorcyclist moped",
 }
 _SPELLINGS = _MOTORISED | {
@@ -27,7 +29,7 @@ _KIND_OF = {word: kind for kind, words in _SPELLINGS.items() for word in words.s
 _FILLERS = {"type", "class", "default", "object", "human", "moto", "vehicle", "veh"}
 _TRAILER_WORDS = {"trailer", "trailers", "caravan", "anhänger"}
 #: The kinds that fill a lane, and those that have no motor.
-WIDE, UNPOWERED = ("car", "van", "truck", "bus"), ("pedestrian", "bicycle")
+WIDE, UNPOWERED = ("car", "van", "truck", "bus", "tram"), ("pedestrian", "bicycle")
 #: INTERACTION's label for those of whom it does not say whether they walk or ride.
 WALKER_OR_CYCLIST = "pedestrian/bicycle"
 
@@ -79,17 +81,25 @@ def broad_kind(label: str) -> str:
     >>> [broad_kind(label) for label in ("school_bus", "passenger_van", "vehicle.trailer", "3")]
     ['bus', 'van', 'trailer', 'vehicle']
     """
-    if (kind := plain_kind(label)) in _SPELLINGS:
+    kind, words = plain_kind(label), _words(label)
+    kinds = {kind} if kind in _SPELLINGS else {_KIND_OF[word] for word in words if word in _KIND_OF}
+    if "coach" in kinds:
+        return "bus"
+    if kind in _SPELLINGS:
         return kind
-    words = _words(label)
-    kinds = {_KIND_OF[word] for word in words if word in _KIND_OF}
     # A "truck_trailer" may be the whole of the two.
     if words & _TRAILER_WORDS and "truck" not in kinds:
         return "trailer"
     if "motor" in words and "bicycle" in kinds and "non" not in words:
         return "motorbike"
-    largest_first = ("bus", "truck", "van", "car", "motorbike", "bicycle", "pedestrian")
+    largest_first = ("tram", "bus", "truck", "van", "car", "motorbike", "bicycle", "pedestrian")
     return next((kind for kind in largest_first if kind in kinds), "vehicle")
+
+
+def names_a_kind(label: str) -> bool:
+    """Whether ``label`` is a known kind of road user. A lower-case "auto" is often a mode."""
+    is_vague = simplify(label) in ("vehicle", "defaultvehtype")
+    return is_vague or (broad_kind(label) != "vehicle" and label != "auto")
 
 
 def as_kind_names(kinds: str | Sequence[str]) -> list[str]:
@@ -158,6 +168,8 @@ def _as_read(names: list[str], labels: Sequence[str]) -> set[str]:
     plain = set(map(plain_kind, compound))
     if WALKER_OR_CYCLIST in plain:  # The reader has since told the two apart by their speed.
         plain.update(UNPOWERED)
+    if "bus" in names:
+        plain.add("coach")
     return {*names, *plain}
 
 

@@ -23,7 +23,7 @@ class Layout:
     front: bool = False
     #: Where a box is the body itself, the roles that give its length and its width.
     box_sides: Mapping[str, str] = field(default_factory=dict)
-    #: x and y may be longitude and latitude, with nothing to say so but their size.
+    #: x and y may be longitude and latitude, in that order, although the layout has a unit.
     maybe_degrees: bool = False
     #: Persons stand among the vehicles, and are numbered apart from them.
     persons: bool = False
@@ -47,20 +47,33 @@ class Layout:
     bare_times: tuple[float, float] = (0, 0)
 
 
+def _axis(axis: str, patterns: str) -> str:
+    """Spell out headers such as ``pos_?`` for one axis."""
+    return patterns.replace("?", axis)
+
+
+_PLACES = "? pos_? ?_pos position_? ?_position ?_center center_? ?_centre centre_? ?_coord "
+_PLACES += "?_coordinate local_? global_? world_? vehicle_?"
+_FRONTS, _REARS = "front_? ?_front", "rear_? ?_rear back_? ?_back"
+_PIXELS = "pixel_? px_? image_? img_? ?_image ?_img"
+#: Headers of a column that may tell stretches of recording apart, once simplified.
+PERIODS = (
+    r"(period|half|session|recording|run|scenario|episode|trial|take|experiment|simulation|"
+    r"replication|seed|day|hour|site|clip|video|(source|video)?file)(id|no|nr|num|number|name|index|idx)?"
+)
 SYNONYMS = {
     "scene": "scene scene_id scenario scenario_id case_id recording recording_id encounter_id "
     "encounter run run_id sequence_id episode episode_id",
     "track": "track track_id vehicle_id veh_id agent_id object_id obj_id car_id trajectory_id "
-    "traj_id ped_id pedestrian_id actor_id device_id id vehicle agent object device trip_id uuid "
-    "tracker_id uid",
+    "traj_id ped_id pedestrian_id actor_id device_id player_id individual_id id vehicle agent "
+    "object device trip_id uuid tracker_id uid player individual",
     "t": "t time timestamp date_time time_stamp_utc unix_time epoch epoch_time gps_time sim_time "
-    "global_time elapsed_time elapsed seconds ts utc timestep_time tracked_at date",
-    "date": "date",
+    "global_time elapsed_time elapsed seconds ts utc timestep_time tracked_at date "
+    "utc_time time_utc time_of_day hhmmss",
+    "date": "date utc_date gps_date local_date recording_date",
     "frame": "frame frame_id frame_number frame_num frame_no frame_index frame_idx timestep step",
-    "x": "x pos_x x_pos position_x x_position x_center center_x x_centre centre_x x_coord "
-    "x_coordinate local_x global_x world_x vehicle_x easting east utm_x utm_easting",
-    "y": "y pos_y y_pos position_y y_position y_center center_y y_centre centre_y y_coord "
-    "y_coordinate local_y global_y world_y vehicle_y northing north utm_y utm_northing",
+    "x": _axis("x", f"{_PLACES} easting east utm_x utm_easting {_FRONTS} {_PIXELS}"),
+    "y": _axis("y", f"{_PLACES} northing north utm_y utm_northing {_FRONTS} {_PIXELS}"),
     "latitude": "latitude lat gps_latitude gps_lat latitude_wsu",
     "longitude": "longitude lon lng long gps_longitude gps_lon gps_long longitude_wsu",
     "speed": "speed velocity v vel gps_speed vehicle_speed",
@@ -76,13 +89,15 @@ SYNONYMS = {
     "bottom": "",
     "vehicle_length": "length vehicle_length veh_length object_length dimension_length",
     "vehicle_width": "width vehicle_width veh_width object_width dimension_width",
-    "z": "z pos_z z_pos position_z z_position z_center center_z z_centre centre_z z_coord "
-    "z_coordinate local_z global_z world_z vehicle_z",
+    "z": _axis("z", _PLACES),
     "tracked_point": "tracked_point",
     "trailer_end": "trailer_end",
+    **{f"front_{axis}": _axis(axis, _FRONTS) for axis in "xy"},
+    **{f"rear_{axis}": _axis(axis, _REARS) for axis in "xy"},
 }
 #: The roles that tell of the body. A file is read as well without them.
 BODY = ("vehicle_length", "vehicle_width", "z", "tracked_point", "trailer_end")
+BODY += ("front_x", "front_y", "rear_x", "rear_y")
 # Where a row holds two agents, a plain id is the pair's, and each agent has roles of its own:
 # x1 is played by a header such as x1, pos_x_1 or x_a, and x2 by x2, pos_x_2 or x_b.
 _PAIRED = {
@@ -94,7 +109,7 @@ _PAIRED = {
     for role in ("track", "t", "x", "y", "latitude", "longitude", "speed", "kind", *BODY[:3])
     for agent, letter in ("1a", "2b")
 }
-ROLES = (*(SYNONYMS | _PAIRED), "lost")
+ROLES = (*(SYNONYMS | _PAIRED), "lost", "period")
 _SUMO = {"track": "id", "x": "x", "y": "y", "z": "z", "speed": "speed", "kind": "type"}
 _BOXES = Layout(
     columns={
@@ -215,13 +230,13 @@ LAYOUTS = {
             "scene": "SIMRUN",
             "track": "NO",
             "t": "SIMSEC",
-            "point": "COORDFRONT",  # x, y and z in one cell.
-            "x": "COORDFRONTX",
-            "y": "COORDFRONTY",
-            "z": "COORDFRONTZ",
+            "point": "COORDFRONT COORDCENT",  # x, y and z in one cell.
+            "rear_point": "COORDREAR",
+            **{axis: _axis(axis, "COORDFRONT? COORDCENT?") for axis in "xyz"},
+            **{f"rear_{axis}": f"COORDREAR{axis}" for axis in "xy"},
             "kind": r"VEHTYPE\NAME VEHTYPE VEHTYPE\NO",
         },
-        kind_codes={"100": "car", "200": "truck", "300": "bus"},
+        kind_codes={"100": "car", "200": "truck", "300": "bus", "400": "tram"},
         length_unit="m",
         time_unit="s",
         front=True,

@@ -1,11 +1,12 @@
 """Matching a file's headers to a layout: which column plays which role."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from compendium.errors import InputError
-from compendium.traffic.reading.layouts import BODY, LAYOUTS, SYNONYMS, Layout
-from compendium.traffic.reading.units import simplify, split_unit
+from compendium.traffic.reading.layouts import BODY, LAYOUTS, PERIODS, SYNONYMS, Layout
+from compendium.traffic.reading.units import PIXELS, simplify, split_unit
 
 Positions = dict[str, int]  # For each role, the place of its column, counted from 0.
 
@@ -63,7 +64,7 @@ def match_layout(headers: Sequence[str], layout: str | None, chosen: Mapping[str
 def check_distinct(file: str, headers: Sequence[str], match: Match, chosen: Mapping) -> None:
     """Refuse to pick between two columns of the same name."""
     for role, position in match.positions.items():
-        if role not in chosen and _is_repeated(headers, position):
+        if role not in chosen and not role.startswith("period") and _is_repeated(headers, position):
             raise InputError(
                 f"{file} has more than one column named {headers[position]!r}. Say which to use "
                 f"by its number, with the option columns, such as '{role}={position + 1}'."
@@ -126,6 +127,10 @@ def _match(name: str, headers: Sequence[str], chosen: Mapping[str, str]) -> Matc
     positions = _with_recognised(positions, layout, places, chosen)
     if "kind" not in chosen:
         positions |= _scores(layout, places)
+    if "period" not in chosen and not layout.absolute_clock:
+        free = (place for place in range(len(headers)) if place not in positions.values())
+        periods = [place for place in free if re.fullmatch(PERIODS, simplify(headers[place]))]
+        positions |= {f"period ({place})": place for place in periods}
 
     doubtful = _doubtful_roles(headers, positions) - chosen.keys()
     positions = {role: place for role, place in positions.items() if role not in doubtful}
@@ -152,7 +157,8 @@ def _places(headers: Sequence[str]) -> dict[str, int]:
     places: dict[str, int] = {}
     for position, header in enumerate(headers):
         places.setdefault(simplify(header), position)
-    for position, header in enumerate(headers):
+    # Of x_px and x_m, the second is the better.
+    for position, header in sorted(enumerate(headers), key=lambda h: split_unit(h[1])[1] in PIXELS):
         places.setdefault(split_unit(header)[0], position)
     return places
 
@@ -191,7 +197,8 @@ def _doubtful_roles(headers: Sequence[str], positions: Positions) -> set[str]:
         if is_optional and _is_repeated(headers, position):
             doubtful.add(role)
         # A width with no length beside it is that of a box in an image, or of a lane.
-        if role.startswith("vehicle_width") and role.replace("width", "length") not in positions:
+        lengths = {role.replace("width", "length"), "rear_x", "rear_point"}
+        if role.startswith("vehicle_width") and lengths.isdisjoint(positions):
             doubtful.add(role)
     return doubtful
 

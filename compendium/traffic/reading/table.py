@@ -1,6 +1,6 @@
 """The columns that a file offers, before their values are interpreted."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +28,8 @@ class Table:
     columns: dict[str, pa.ChunkedArray]
     #: The number of each row, as an editor or a spreadsheet shows it.
     rows: np.ndarray
+    #: The headers of the file's other columns.
+    unused: list[str]
 
     def put(self, role: str, column: pa.ChunkedArray, header: str) -> None:
         """Let ``column``, which messages call ``header``, play ``role``."""
@@ -36,6 +38,10 @@ class Table:
     def take(self, role: str) -> tuple[pa.ChunkedArray, str]:
         """Remove the column that plays ``role``, and return it with its header."""
         return self.columns.pop(role), self.headers.pop(role)
+
+    def set_aside(self, role: str) -> None:
+        """Remove the column that plays ``role``, as one that is not used."""
+        self.unused.append(self.take(role)[1])
 
     def keep(self, which: np.ndarray) -> None:
         """Keep only the rows that the mask ``which`` selects."""
@@ -61,6 +67,20 @@ class Table:
         return InputError(
             f"{self.place(position)}: {value!r} in the column {self.headers[role]!r} {problem}"
         )
+
+
+def new_table(
+    name: str,
+    headers: Sequence[str],
+    match: Match,
+    column: Callable[[int], pa.ChunkedArray],
+    rows: np.ndarray,
+) -> Table:
+    """Fetch by position the columns that play a role."""
+    places = match.positions
+    used = {role: headers[place] for role, place in places.items()}
+    unused = [header for place, header in enumerate(headers) if place not in places.values()]
+    return Table(name, match, used, {role: column(p) for role, p in places.items()}, rows, unused)
 
 
 def no_layout(name: str, headers: Sequence[str], match: Match) -> NotTracksError:

@@ -42,7 +42,8 @@ METRES_PER_SECOND = _spellings(
         "kn kt knots": 1852 / 3600,
     }
 )
-_OTHER_UNITS = ["deg", "degrees", "px", "pixel", "pixels", "utc"]
+DEGREES, PIXELS = ("deg", "degrees"), ("px", "pix", "pixel", "pixels")
+_OTHER_UNITS = [*DEGREES, *PIXELS, "utc", "hhmmss"]
 UNITS = frozenset([*METRES, *SECONDS, *METRES_PER_SECOND, *_OTHER_UNITS])
 
 

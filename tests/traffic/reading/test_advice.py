@@ -38,7 +38,7 @@ PIXELS = {"length_unit": 0.05, "y_down": True}
 ADVICE = [
     (in_pixels, "too fast.*length_unit.*y_down to true", PIXELS),
     (lambda s: in_pixels(s, 100), "length_unit.*y_down", PIXELS | {"length_unit": 0.01}),
-    (lambda s: in_pixels(s).rename(columns={"x": "x_px"}), "length_unit.*y_down to true", PIXELS),
+    (lambda s: in_pixels(s).rename(columns={"x": "x_px"}), "length_unit", {"length_unit": 0.05}),
     (
         on_the_globe,
         "1.63 times.*Web Mercator.*'latitude=lat,longitude=lon'",
@@ -74,7 +74,7 @@ ADVICE = [
             .assign(speed=s.speed)
             .rename(columns={"lat": "y", "lon": "x"})
         ),
-        "name them as longitude and latitude",
+        "Name them as longitude and latitude",
         {"columns": "longitude=x,latitude=y"},
     ),
 ]

@@ -1,9 +1,12 @@
 """Sizes, heights and tracked points: kept where a file has them, and never invented."""
 
 import numpy as np
+import pandas as pd
 import pytest
+from traffic.reading.traffic import ticks, track
 
-from compendium import load_tracks, read_tracks
+from compendium import find_conflicts, load_tracks, read_tracks
+from compendium.traffic.reading.kinds import select_kinds
 
 PLAIN = ["scene", "track", "t", "x", "y", "speed", "kind"]
 
@@ -73,3 +76,63 @@ def test_heights_that_cannot_tell_roads_apart_are_left_out(scene, read):
     gps = scene[["track", "t"]].assign(lat=42 + scene["y"] / 1e5, lon=scene["x"] / 1e5, z=7)
     assert "z" not in read(gps)
     assert "z" in read(gps, columns="z=z")
+
+
+def vissim(scene, table="VEHICLE", **columns):
+    rows = scene[[]].assign(SIMSEC=scene["t"], NO=scene["track"], **columns)
+    return f"$VISION\n${table}:" + rows.to_csv(index=False, sep=";")
+
+
+def test_a_length_is_the_way_from_the_front_to_the_rear(scene, read):
+    x, y, plain = scene["x"], scene["y"], scene[["track", "t"]]
+    rear = {"rear_x": x - 18, "y_rear": y + 24}
+
+    def cells(x, y):
+        return x.astype(str) + " " + y.astype(str) + " 0"
+
+    for content, is_front in [
+        (vissim(scene, COORDFRONT=cells(x, y), COORDREAR=cells(x - 18, y + 24), WIDTH=2), True),
+        (vissim(scene, COORDREARX=x - 30, COORDREARY=y, COORDFRONT=cells(x, y), WIDTH=2), True),
+        (vissim(scene, COORDREARX=x - 15, COORDREARY=y, COORDCENT=cells(x, y), WIDTH=2), False),
+        (plain.assign(front_x=x, front_y=y, width=2, **rear), True),
+        (plain.assign(x=x - 9, y=y + 12, front_x=x, front_y=y, width=2, **rear), False),
+    ]:
+        tracks = read(content)
+        np.testing.assert_allclose(sizes(tracks), [[30, 2]] * 3)
+        assert ("tracked_point" in tracks) == is_front
+    assert "length" not in read(scene.assign(**rear))
+    assert set(read(plain.assign(front_x=x, front_y=y, length=7, **rear))["length"]) == {7}
+
+
+def test_positions_that_are_named_as_centres_are_not_fronts(scene, read):
+    walkers = read(vissim(scene, "PEDESTRIAN", COORDCENTX=scene["x"], COORDCENTY=scene["y"]))
+    assert ("tracked_point" in walkers, set(walkers["kind"])) == (False, {"pedestrian"})
+    table = scene.assign(kind="DEFAULT_VEHTYPE")
+    assert "tracked_point" in read(table)
+    assert "tracked_point" not in read(table.rename(columns={"x": "x_center", "y": "y_center"}))
+
+
+@pytest.mark.parametrize(
+    ("kind", "point", "length"),
+    [
+        ("Tram", "centre", 30),
+        ("tram_tram", "front", 22),
+        ("coach", "centre", 14),
+        ("motor coach", "front", 14),
+        ("trailer", "front", 16.5),
+        ("bus", "front", 12),
+    ],
+)
+def test_long_vehicles_have_their_own_sizes(kind, point, length):
+    t = ticks(-6, 6)
+    long = track(1, t, 10 * t, kind=kind, tracked_point=point)
+    car = track(2, t, 10j * (t - 4), kind="car", tracked_point="front")
+    found = find_conflicts(read_tracks(pd.concat([long, car]))).index
+    tail = length if point == "front" else length / 2
+    # The tail must clear half a car's width, and the car's front reach half of the long one's.
+    assert found["body_pet"].item() == pytest.approx(4 - (tail + 0.9 + 1.25) / 10, abs=0.02)
+
+
+def test_a_coach_is_still_among_the_buses(scene):
+    tracks = read_tracks(scene.assign(kind=scene["kind"].replace("truck", "Coach")))
+    assert set(select_kinds(tracks, "bus")["kind"]) == {"coach"}

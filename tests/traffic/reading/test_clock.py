@@ -6,8 +6,6 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from compendium import InputError
-
 
 def straight(track, t, y=0.0):
     return pd.DataFrame({"track": track, "t": t, "x": 10 * np.asarray(t), "y": y})
@@ -78,11 +76,6 @@ def test_every_loss_is_counted_and_located(read):
 def test_doubtful_units_are_reported(scene, read):
     report = read(scene.assign(t=scene.t * 1.3)).attrs["report"]
     assert any(line.startswith("The speeds are 1.3 times") for line in report)
-    degrees = scene.assign(x=scene.x / 1e5 - 83, y=scene.y / 1e5 + 42)
-    with pytest.raises(InputError, match="if x and y are degrees"):
-        read(degrees)
-    report = read(degrees.drop(columns="speed")).attrs["report"]
-    assert any("if x and y are degrees" in line for line in report)
 
 
 @settings(

@@ -111,6 +111,10 @@ def test_points_on_a_map_that_is_not_in_true_metres(scene, assert_is_scene, crs)
     plane = "+proj=tmerc +lat_0=40.7 +lon_0=-74 +ellps=WGS84"
     x, y = Transformer.from_crs(plane, crs, always_xy=True).transform(scene.x, scene.y)
     assert_is_scene(read_tracks(geo_frame(scene[["track", "t"]], x, y, crs)))
+    assert_is_scene(read_tracks(geo_frame(scene.assign(x=x, y=y), x, y, crs)))
+    np.testing.assert_array_equal(read_tracks(geo_frame(scene, x, y, crs)).y, scene.y)
+    with pytest.raises(InputError, match="2 times those in the latitude and longitude"):
+        read_tracks(geo_frame(scene.assign(x=2 * scene.x, y=2 * scene.y), x, y, crs))
 
 
 @pytest.mark.parametrize("crs", [32632, None])

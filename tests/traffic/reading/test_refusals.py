@@ -49,7 +49,7 @@ REFUSALS = [
     ("id;t;x;y\n1;0;1,234;0\n", "row 2: '1,234'.*option decimal"),
     ("id,frame,x,y\n1,0,0,0\n", "row 2.*option frame_rate"),
     (timed(0, 100, 200), "row 2.*advance by 100.*option time_unit"),
-    (timed(20240315120000, 20240315120001), "option time_unit"),
+    (timed(30240315120000, 30240315120001), "option time_unit"),
     (timed("01/02/2024 10:00:00"), "row 2.*option day_first"),
     (timed("31/02/2024 10:00:00"), "row 2.*not a valid date"),
     (timed("10:00:00", "noon 1"), "row 3.*not a time"),

@@ -86,6 +86,14 @@ def test_every_form(rows, read, assert_is_scene, monkeypatch, form, geographic):
     assert "passengers and containers dropped: 141" in str(tracks.attrs["report"])
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_xml_that_an_editor_has_saved_still_declares_utf8(rows, read, monkeypatch, encoding):
+    monkeypatch.setattr("compendium.traffic.reading.files.formats._PIECE", 499)
+    rows = rows[rows.tag == "vehicle"].replace({"id": {"2": "Straße–2"}})
+    tracks = read(xml(rows).replace("\n", "\r\n").encode(encoding))
+    assert list(tracks.track.unique()) == ["1", "Straße–2"]
+
+
 def test_plain_headers_are_sumos_only_with_a_sign_of_it(rows, read):
     rows = rows[rows.tag == "vehicle"]
     assert "tracked_point" in read(plain(rows, "x y angle speed"))
@@ -129,7 +137,6 @@ def test_a_folder_with_other_output(rows, tmp_path, assert_is_scene):
         ("<fcd-export>" + "<timestep>" * 100, "nested more than 8 deep"),
         ('<fcd-export><timestep time="0"><vehicle id="a" x', "cut short.*let the simulation"),
         ('<fcd-export><timestep time="0"/></fcd-export>', "no road user"),
-        ('<?xml version="1.0" encoding="none"?><fcd-export/>', "damaged"),
         ('<?xml version="1.0"?><tripinfos/>', "<tripinfos>.*--fcd-output"),
         (
             '<fcd-export>\n<timestep time="0">\n<vehicle id="a" x="east" y="0"/>'

@@ -4,13 +4,14 @@ None of it is needed, so a value that makes no sense is left out, and never refu
 """
 
 import numpy as np
+import pyarrow as pa
 
 from compendium.errors import InputError
 from compendium.traffic.reading.columns.values import as_floats, is_text, matches
 from compendium.traffic.reading.options import ReaderOptions, parse_columns
 from compendium.traffic.reading.report import Report
 from compendium.traffic.reading.table import Table
-from compendium.traffic.reading.units import METRES, split_unit
+from compendium.traffic.reading.units import METRES, simplify, split_unit
 
 # For each column of the result, its role and the metres that a road user can have in it.
 _MEASURES = {
@@ -29,12 +30,32 @@ def read_bodies(
 
     ``metres`` is the size of the positions' unit, or ``None`` if they are in degrees.
     """
-    bodies = _read_measures(table, metres, options, report)
     front = _is_front(table)
+    _add_length_between_ends(table, front, metres, options)
+    bodies = _read_measures(table, metres, options, report)
     if np.any(front):
         report.note("Positions are front bumpers", table.name)
         bodies["front"] = np.where(front, np.ones(len(table.rows), dtype=np.float32), np.nan)
     return bodies
+
+
+def _add_length_between_ends(
+    table: Table, front: np.ndarray | bool, metres: float | None, options: ReaderOptions
+) -> None:
+    """Give a table that has no lengths the distances from the front, or the centre, to the rear."""
+    if metres is None or "vehicle_length" in table.columns or not _has(table, "rear_"):
+        return
+    rear_x, rear_y = (_read_metres(table, f"rear_{axis}", metres, options) for axis in "xy")
+    prefix = "front_" if _has(table, "front_") else ""
+    x, y = (_read_metres(table, prefix + axis, metres, options) for axis in "xy")
+    is_centre = not prefix and "cent" in simplify(table.headers["x"])
+    if prefix or is_centre or np.all(front):
+        length = np.hypot(x - rear_x, y - rear_y) * (2 if is_centre else 1)
+        table.put("vehicle_length", pa.chunked_array([length]), "length [m]")
+
+
+def _has(table: Table, end: str) -> bool:
+    return {f"{end}x", f"{end}y"} <= table.columns.keys()
 
 
 def _read_measures(
@@ -60,9 +81,12 @@ def _read_measures(
 
 
 def _is_front(table: Table) -> np.ndarray | bool:
-    """Whether the position is the front bumper: as each row says, or else as the layout does."""
+    """Whether the position is the front bumper: as each row says, or its header, or the layout."""
     point = table.columns.get("tracked_point")
-    return matches(point, "(?i)^front$") if point and is_text(point) else table.match.layout.front
+    if point and is_text(point):
+        return matches(point, "(?i)^front$")
+    header = simplify(table.headers.get("x", ""))
+    return "front" in header or (table.match.layout.front and "cent" not in header)
 
 
 def _is_altitude(table: Table, metres: float | None, options: ReaderOptions) -> bool:
@@ -74,7 +98,8 @@ def _is_altitude(table: Table, metres: float | None, options: ReaderOptions) -> 
 def _read_metres(table: Table, role: str, metres: float, options: ReaderOptions) -> np.ndarray:
     """Return a column in metres: by its header's unit, or else by one of ``metres``."""
     unit = split_unit(table.headers[role])[1]
-    scale = METRES.get(unit, np.nan) if unit else metres
+    is_a_position = role.endswith(("x", "y"))  # Those have one unit, which the user may have given.
+    scale = METRES.get(unit, np.nan) if unit and not is_a_position else metres
     try:
         return scale * as_floats(table, role, options.decimal, strict=False)
     except InputError:  # The column's type holds no numbers.

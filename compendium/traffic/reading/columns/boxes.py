@@ -45,7 +45,7 @@ def recognise_boxes(table: Table, options: ReaderOptions, report: Report) -> Non
     may_be_boxes = options.layout is None and (has_track_ids or _headers_allow_boxes(table))
     if not (may_be_boxes and _behave_like_boxes(table, owner, options)):
         for role in table.columns.keys() & {"owner", "lost"}:  # Only a box has these.
-            table.take(role)
+            table.set_aside(role)
         return
 
     table.put("track", *table.take(owner))

@@ -8,13 +8,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from compendium.traffic.reading.columns.values import MISSING, as_text, matches
+from compendium.traffic.reading.columns.values import MISSING, as_labels, as_text, matches
 from compendium.traffic.reading.report import Report
 from compendium.traffic.reading.table import Table
 
-_HOUR, _DAY = 3600, 86_400
-# Seconds without a sample, from which on a clock has paused and does not just run.
-_PAUSE = 60
+HOUR, DAY = 3600, 86_400
+#: Seconds since 1970 from 1989 to 2100: a number of this size gives its own unit away.
+RECENT = (6e8, 4.1e9)
+#: A date and a time with nothing between their digits, as in 20240131T120000 or 20240131120000.5.
+COMPACT = r"^((?:19|20)\d\d[01]\d[0-3]\d)T?([0-2]\d)([0-5]\d)([0-5]\d)[.,]?(\d{3}\b|\b\d*|$)"
 # [date] [hour:]minute:second [am or pm] [zone] [offset], as in "3/15/2024 1:05:09.5 PM +01:00".
 _MOMENT = (
     r"(?i)^(?:(?P<date>[^:]*?)[\sT_,]+)??"
@@ -29,6 +31,11 @@ _UNREADABLE = (
 NO_ZONE = "Times name no offset from UTC: taken as UTC"
 
 
+def has_dates(t: np.ndarray) -> bool:
+    """Whether the seconds ``t`` count from 1970."""
+    return bool((t > RECENT[0]).any())
+
+
 def temporal_seconds(column: pa.ChunkedArray) -> np.ndarray:
     """Return a column of timestamps, durations or times of day as seconds."""
     per_second = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}[column.type.unit]
@@ -38,32 +45,44 @@ def temporal_seconds(column: pa.ChunkedArray) -> np.ndarray:
     return np.where(np.asarray(column.is_null()), np.nan, whole + part / per_second)
 
 
-def parse_moments(table: Table, role: str, day_first: bool | None, report: Report) -> np.ndarray:
-    """Return dates as seconds since 1970 UTC, and bare times of day as seconds since midnight."""
+def parse_moments(
+    table: Table, role: str, day_first: bool | None, report: Report
+) -> tuple[np.ndarray, int | None]:
+    """Return dates as seconds since 1970 UTC, and bare times as seconds since their clock's zero.
+
+    For bare times, the seconds after which that clock starts again are returned too.
+    """
     text = as_text(table, role)
     if table.match.layout.counts_days:
         # 1:00:00:01.5 becomes "01 days 00:00:01.5Z", and a time with no count is on day 0.
         days = r"^(?:(\d+):)?(\d+:\d\d:[\d.,]+)$"
         text = pc.replace_substring_regex(text, days, r"0\1 days \2Z")
     if (seconds := _parse_iso(text, table.name, report)) is not None:
-        return seconds
+        return seconds, None
 
     missing = matches(text, MISSING)
-    parts, date_role = _split_moments(text, missing, table, role), role
-    if "date" in table.columns and not matches(parts["date"], ".").any():
-        date_role = "date"
-        parts["date"] = pc.replace_substring_regex(as_text(table, "date"), r"[ T]00:00.*", "")
+    parts = _split_moments(text, missing, table, role)
     dated = matches(parts["date"], ".")
     seconds = np.where(missing, np.nan, _time_of_day(parts, dated))
     if not dated.any():
         has_hours = matches(parts["hour"], ".").any()
         form = "hours:minutes:seconds" if has_hours else "minutes:seconds"
-        report.note(f"Times have no date: read as {form}", table.name)
-        return _unwrap(seconds, _DAY if has_hours else _HOUR, table, report)
+        report.note(f"Times are read as {form}", table.name)
+        offsets = _offsets(parts, table, role, report) if "date" in table.columns else 0
+        return seconds - offsets, DAY if has_hours else HOUR
     if (undated := ~dated & ~missing).any():
         raise table.error(role, int(undated.argmax()), "has no date, unlike others.")
-    midnights = _midnights(parts["date"], table, date_role, day_first, report)
-    return midnights - _offsets(parts, table, role, report) + seconds
+    midnights = _midnights(parts["date"], table, role, day_first, report)
+    return midnights - _offsets(parts, table, role, report) + seconds, None
+
+
+def read_dates(table: Table, day_first: bool | None, report: Report) -> np.ndarray:
+    """Return the start of each row's day, from the column of dates. A blank repeats the last."""
+    encoded = as_labels(table, "date")
+    days = encoded.categories.str.replace(r"[ T]\d\d?:\d\d.*", "", regex=True)
+    days = days.where(~days.str.fullmatch(MISSING), "")
+    starts = _midnights(pa.array(days).take(encoded.codes), table, "date", day_first, report)
+    return pd.Series(starts).ffill().bfill().fillna(0).to_numpy()
 
 
 def _parse_iso(text: pa.ChunkedArray, name: str, report: Report) -> np.ndarray | None:
@@ -84,8 +103,7 @@ def _split_moments(
 ) -> dict[str, pa.ChunkedArray]:
     """Return a column of text for each part that ``_MOMENT`` names. An absent part is empty."""
     text = pc.replace_substring_regex(text, '[\u00a0\u202f"]', " ")
-    # ISO 8601's compact form, as in 20240131T120000, gains its colons.
-    text = pc.replace_substring_regex(text, r"(\d{8}T\d\d)(\d\d)(\d\d)", r"\1:\2:\3")
+    text = pc.replace_substring_regex(text, COMPACT, r"\1T\2:\3:\4.\50")
     found = pc.extract_regex(pc.utf8_trim_whitespace(text), _MOMENT)
     wrong = np.asarray(found.is_null()) & ~missing
     if wrong.any():
@@ -100,25 +118,12 @@ def _time_of_day(parts: dict[str, pa.ChunkedArray], dated: np.ndarray) -> np.nda
         digits = pc.replace_substring(pc.utf8_lpad(parts[name], 1, "0"), ",", ".")
         return np.asarray(digits.cast(pa.float64()))
 
-    seconds = _HOUR * number("hour") + 60 * number("minute") + number("second")
+    seconds = HOUR * number("hour") + 60 * number("minute") + number("second")
     # After a date, 12:30 is hours and minutes.
     seconds = np.where(dated & ~matches(parts["hour"], "."), 60 * seconds, seconds)
-    half_a_day, is_pm = _DAY / 2, matches(parts["half"], "(?i)p")
+    half_a_day, is_pm = DAY / 2, matches(parts["half"], "(?i)p")
     twelve_hour = seconds % half_a_day + half_a_day * is_pm  # 12:30 am comes before 1 am.
     return np.where(matches(parts["half"], "."), twelve_hour, seconds)
-
-
-def _unwrap(seconds: np.ndarray, period: int, table: Table, report: Report) -> np.ndarray:
-    """Let a clock that passes midnight, or the full hour, run on."""
-    known = np.unique(seconds[~np.isnan(seconds)])
-    if len(known) < 2:
-        return seconds
-    across_zero, pauses = known[0] + period - known[-1], np.diff(known)
-    # The recording began after its longest pause. With no pause, it may have begun anywhere.
-    if not 0 < across_zero < _PAUSE or pauses.max() < _PAUSE:
-        return seconds
-    report.note("The clock passes zero: the earliest times are taken to come last", table.name)
-    return np.where(seconds <= known[pauses.argmax()], seconds + period, seconds)
 
 
 def _offsets(parts: dict, table: Table, role: str, report: Report) -> np.ndarray:
@@ -146,7 +151,7 @@ def _seconds_ahead(offset: str) -> int:
     if not found:
         return 0
     sign, hours, minutes = found.groups(default="0")
-    seconds = _HOUR * int(hours) + 60 * int(minutes)
+    seconds = HOUR * int(hours) + 60 * int(minutes)
     return -seconds if sign == "-" else seconds
 
 
@@ -200,8 +205,12 @@ def _midnight(date: str, day_first: bool) -> float:
         year = 2000 + year if year < 100 else year
         return datetime(year, month, day, tzinfo=UTC).timestamp()
     if found := re.fullmatch(r"(\d+) days?", date):  # How pandas writes a duration.
-        return int(found[1]) * _DAY
-    has_year = re.search(r"\d{4}|\d+\W+[^\W\d]+\W+\d", date)  # 2024, or as in 15-Mar-24.
-    if not has_year:
+        return int(found[1]) * DAY
+    if re.fullmatch(r"[34]\d{4}", date):  # A spreadsheet's count of days from the end of 1899.
+        return (int(date) - 25_569) * DAY
+    has_year = re.search(
+        r"\b(19|20)\d\d(\d{4})?\b|\d+\W+[^\W\d]+\W+\d", date
+    )  # 2024, or as in 15-Mar-24.
+    if not has_year or re.fullmatch(r"\d{4}", date):
         raise ValueError("a date needs a year")
     return pd.Timestamp(date, tz="UTC").timestamp()

@@ -37,7 +37,7 @@ def recognise_sumo(table: Table, options: ReaderOptions) -> None:
     if options.layout is None and _has_sumos_values(table):
         table.match = replace(table.match, name="sumo")
     elif "tag" in table.columns:
-        table.take("tag")
+        table.set_aside("tag")
 
 
 def _has_sumos_values(table: Table) -> bool:
@@ -145,7 +145,7 @@ def _relabel_persons(table: Table, person: np.ndarray) -> None:
     table.columns["kind"] = pa.chunked_array(pc.if_else(person, "pedestrian", kind))
 
 
-def separate_periods(table: Table, options: ReaderOptions, report: Report) -> None:
+def separate_by_frames(table: Table, options: ReaderOptions, report: Report) -> None:
     """Make a scene of each recording period: the rows whose frames count from the same time."""
     layout = table.match.layout
     if not (layout.periods and layout.rate and {"t", "frame"} <= table.columns.keys()):

@@ -10,12 +10,18 @@ import pyarrow.compute as pc
 from compendium.errors import InputError
 from compendium.traffic.reading.columns.bodies import read_bodies
 from compendium.traffic.reading.columns.boxes import recognise_boxes
+from compendium.traffic.reading.columns.degrees import split_hemispheres
 from compendium.traffic.reading.columns.identities import (
     drop_invalid,
     join_trips,
     recognise_sumo,
-    separate_periods,
+    separate_by_frames,
     separate_persons,
+)
+from compendium.traffic.reading.columns.overlaps import (
+    check_clock_runs_on,
+    separate_kinds,
+    separate_periods,
 )
 from compendium.traffic.reading.columns.positions import read_positions, split_points
 from compendium.traffic.reading.columns.times import read_times
@@ -28,7 +34,7 @@ from compendium.traffic.reading.columns.values import (
 )
 from compendium.traffic.reading.kinds import plain_kind
 from compendium.traffic.reading.options import ReaderOptions
-from compendium.traffic.reading.report import Report
+from compendium.traffic.reading.report import Report, some
 from compendium.traffic.reading.table import Table
 from compendium.traffic.reading.units import METRES_PER_SECOND, split_unit
 
@@ -36,6 +42,8 @@ _TIMES_AND_PLACES = ("t", "frame", "x", "y", "latitude", "longitude")
 _OTHER_NUMBERS = ("speed", "vx", "vy", "width", "height", "right", "bottom")
 # What loggers write for a speed that they do not know. Any other below 0 is one in reverse.
 _UNKNOWN_SPEEDS = (-1, -99, -999, -9999)
+_NOBODY = ("", "-1", "-1.0")  # The rows of these ids need not form a track.
+_DEGREE = 111e3  # m, at most.
 
 
 def read_samples(
@@ -49,6 +57,7 @@ def read_samples(
     """
     report.count("Rows read", len(table.rows))
     split_points(table, options)
+    split_hemispheres(table)
     _drop_rows_of_words(table, report)
     unused = _unused_clock(table, options)
     if options.decimal is None:
@@ -61,12 +70,15 @@ def read_samples(
     drop_invalid(table, report)
     join_trips(table)
     separate_persons(table, report)
-    separate_periods(table, options, report)
-    table.columns = {role: column for role, column in table.columns.items() if role not in unused}
+    separate_by_frames(table, options, report)
+    for role in sorted(unused & table.columns.keys()):
+        table.set_aside(role)
     if table.match.layout.paired:
         frames = _read_pair(table, options, report)
     else:
         frames = [_read_agent(table, "", options, kinds, report)]
+    if others := [header[:40] for header in dict.fromkeys(table.unused) if header]:
+        report.note(f"Columns not used: {some(others, 30)}", table.name)
     return [_drop_incomplete(frame, table, report) for frame in frames]
 
 
@@ -75,7 +87,7 @@ def _note_columns(table: Table, unused: set[str], options: ReaderOptions, report
     used = [
         f"{role} = {header}"
         for role, header in table.headers.items()
-        if role not in unused and not role.startswith("spare ")
+        if role not in unused and not role.startswith(("spare ", "period", "date", "N/S", "E/W"))
     ]
     report.note(f"Layout: {table.match.name}", table.name)
     report.note(f"Columns: {', '.join(used)}", table.name)
@@ -169,9 +181,10 @@ def _read_agent(
         return relabel(np.zeros(len(table.rows), dtype=np.int8), [default])
 
     scene, track = labels("scene", table.name), labels("track", agent)
-    # A number for each pair of scene and id, since two scenes may use the same ids.
-    agents = pd.factorize(scene.codes.astype(np.int64) * len(track.categories) + track.codes)[0]
+    agents = _number(scene, track)
     t = read_times(table, "t" if "t" in table.columns else "frame", agents, options, report)
+    if (periods := separate_periods(table, scene, t, agents, report)) is not scene:
+        scene, agents = periods, _number(periods, track)
     x, y, metres = read_positions(table, t, agents, options, report)
     columns = {
         "scene": scene,
@@ -184,7 +197,20 @@ def _read_agent(
         "row": table.rows,
         "degrees": metres is None,
     }
-    return pd.DataFrame(columns | read_bodies(table, metres, options, report), copy=False)
+    samples = pd.DataFrame(columns | read_bodies(table, metres, options, report), copy=False)
+
+    points = (x + 1j * y) * _DEGREE if metres is None else x + 1j * y
+    points[track.isin(_NOBODY)] = np.nan
+    if len((ids := separate_kinds(samples, points, agents)).categories) > len(track.categories):
+        report.note("Kinds that share an id are separate tracks, named like car/1", table.name)
+        samples["track"], agents = ids.remove_unused_categories(), _number(scene, ids)
+    check_clock_runs_on(table, t, points, agents, strict=options.repair_faults)
+    return samples
+
+
+def _number(scene: pd.Categorical, track: pd.Categorical) -> np.ndarray:
+    """Return a number for each pair of scene and id, since two scenes may use the same ids."""
+    return pd.factorize(scene.codes.astype(np.int64) * len(track.categories) + track.codes)[0]
 
 
 def _read_speed(table: Table, metres: float, options: ReaderOptions, report: Report) -> np.ndarray:

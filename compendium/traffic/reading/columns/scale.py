@@ -19,15 +19,21 @@ _STEADY = 0.1  # The quartiles of a true stretch differ by less than this share.
 
 
 def check_against_degrees(
-    table: Table, points: np.ndarray, t: np.ndarray, agents: np.ndarray, options: ReaderOptions
+    table: Table,
+    x: np.ndarray,
+    y: np.ndarray,
+    t: np.ndarray,
+    agents: np.ndarray,
+    options: ReaderOptions,
 ) -> None:
-    """Refuse ``points``, complex and in supposed metres, that the degrees show to be stretched."""
+    """Refuse x and y, in supposed metres, that the degrees show to be stretched."""
     if options.length_unit or _SPARE[0] not in table.columns:
         return
     try:
         longitude, latitude = (as_floats(table, r, options.decimal, strict=False) for r in _SPARE)
     except InputError:  # The columns' type holds no numbers, and they are not needed.
         return
+    points = x + 1j * y
     has_degrees = np.isfinite(longitude) & (np.abs(latitude) < 90)
     known = np.flatnonzero(has_degrees & np.isfinite(points) & np.isfinite(t))
     one, other = _pairs_along_tracks(known, t, agents)

@@ -2,7 +2,9 @@
 
 import csv
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from statistics import mode
 
 import numpy as np
@@ -11,10 +13,11 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from compendium.errors import InputError
+from compendium.traffic.reading.contents import GLIMPSE, with_roles_by_values
 from compendium.traffic.reading.matching import Match, bare_headers, check_distinct, match_layout
 from compendium.traffic.reading.options import ReaderOptions, parse_columns
 from compendium.traffic.reading.report import Report
-from compendium.traffic.reading.table import NotTracksError, Table, no_layout
+from compendium.traffic.reading.table import NotTracksError, Table, new_table, no_layout
 from compendium.traffic.reading.units import UNITS, simplify
 
 _DELIMITERS = "\t;,| "
@@ -60,11 +63,32 @@ def read_delimited(text: bytes, name: str, options: ReaderOptions, report: Repor
         raise NotTracksError(f"{name} has a header but no rows.")
     if header.delimiter == " ":
         body = _squeeze_spaces(body)
+    header.match = with_roles_by_values(
+        header.match, header.cells, _glimpse(body, header), parse_columns(options.columns)
+    )
     data, rows = _split_rows(body, header, _usual_width(head, header), name, report)
-    positions = header.match.positions
-    headers = {role: header.cells[place] for role, place in positions.items()}
-    columns = {role: pc.utf8_trim_whitespace(data[str(place)]) for role, place in positions.items()}
-    return Table(name, header.match, headers, columns, rows)
+    table = new_table(
+        name, header.cells, header.match, lambda at: pc.utf8_trim_whitespace(data[str(at)]), rows
+    )
+    if head[header.above].lstrip('"').upper().startswith("$PEDESTRIAN:"):
+        table.put("kind", pa.chunked_array([pa.repeat("pedestrian", len(rows))]), "$PEDESTRIAN")
+    return table
+
+
+def _glimpse(body: bytes, header: _Header) -> Callable[[int], list]:
+    """Return a function that gives a few cells of a column, from rows all over ``body``."""
+
+    @cache
+    def rows() -> list[list[str]]:
+        starts = {
+            body.rfind(b"\n", 0, at) + 1 for at in range(0, len(body), 1 + len(body) // GLIMPSE)
+        }
+        lines = (
+            body[at : at + 10_000].partition(b"\n")[0].decode(errors="ignore") for at in starts
+        )
+        return [cells for line in lines if _is_data(cells := split_line(line, header.delimiter))]
+
+    return lambda place: [cells[place] for cells in rows() if place < len(cells)]
 
 
 def check_width(n_columns: int, name: str) -> None:

@@ -30,13 +30,13 @@ def is_xml(start: bytes) -> bool:
     return bool(_XML_OPENING.match(letters))
 
 
-def read_fcd(pieces: Iterable[bytes], name: str) -> pa.Table:
+def read_fcd(pieces: Iterable[bytes], name: str, encoding: str = "UTF-8") -> pa.Table:
     """Return one row of strings for each agent and time step, and the ``line`` that it is on.
 
     The file comes in ``pieces``, as it may be huge. The parser calls ``start`` at each opening tag,
     which adds to ``rows``, and after each piece those are packed into a batch.
     """
-    parser, batches = expat.ParserCreate(), []
+    parser, batches = expat.ParserCreate(encoding), []
     rows: list[tuple] = []
     times: list[str] = []  # The time that holds inside each open element.
 
@@ -77,7 +77,7 @@ def read_fcd(pieces: Iterable[bytes], name: str) -> pa.Table:
                 rows.clear()
     except InputError:
         raise
-    except (expat.ExpatError, LookupError, ValueError) as error:  # The last two: its encoding.
+    except expat.ExpatError as error:
         is_sumos = bool(times or batches)  # Other XML in a folder is passed over, even if damaged.
         raise (InputError if is_sumos else NotTracksError)(
             f"{name} is XML that is damaged or cut short ({error}). "

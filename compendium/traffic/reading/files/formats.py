@@ -17,7 +17,12 @@ from compendium.traffic.reading.files.delimited import read_delimited
 from compendium.traffic.reading.files.fcd import is_xml, read_fcd
 from compendium.traffic.reading.files.foreign import ZIP, refuse_arrays, refuse_foreign
 from compendium.traffic.reading.files.text import as_utf8
-from compendium.traffic.reading.files.typed import typed_table
+from compendium.traffic.reading.files.typed import (
+    arrow_table,
+    glimpse_of,
+    may_hold_words,
+    typed_table,
+)
 from compendium.traffic.reading.files.workbook import read_workbook
 from compendium.traffic.reading.options import ReaderOptions
 from compendium.traffic.reading.report import Report
@@ -33,8 +38,13 @@ def read_tables(file: Path, name: str, options: ReaderOptions, report: Report) -
     pieces = _read_pieces(file, name)
     start = next(pieces, b"")
     if is_xml(start):
-        data = read_fcd(chain([start], pieces), name)
-        return [typed_table(name, data.column_names, data.column, data["line"].to_numpy(), options)]
+        pieces = chain([start], pieces)
+        # What the file declares is overruled: an editor leaves that as it is when it saves.
+        if b"\0" in start[:100]:
+            data = read_fcd(pieces, name, "UTF-16")
+        else:
+            data = read_fcd((as_utf8(p, name, options.encoding, report) for p in pieces), name)
+        return [arrow_table(name, data.drop_columns("line"), data["line"].to_numpy(), options)]
     content = _join(chain([start], pieces), file, name)
     refuse_arrays(content, name)
     if content.startswith(_PARQUET):
@@ -61,7 +71,8 @@ def _read_pieces(file: Path, name: str) -> Iterator[bytes]:
             found = (lib for magic, lib in _COMPRESSIONS.items() if raw.peek().startswith(magic))
             library = next(found, None)
             with library.open(raw) if library else raw as stream:
-                while piece := stream.read(_PIECE):
+                # A piece ends with its line, so that no letter is cut in two.
+                while piece := stream.read(_PIECE) + stream.readline(_PIECE):
                     yield piece
     except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
         if library is None:
@@ -92,11 +103,17 @@ def _read_parquet(content: bytes, name: str, options: ReaderOptions) -> Table:
         values.validate(full=True)
         return values
 
+    def glimpse(position: int) -> list:
+        if not may_hold_words(file.schema_arrow.types[position]):
+            return []
+        start = next(file.iter_batches(columns=[headers[position]]), None)
+        return glimpse_of(start[0]) if start else []
+
     try:
         file = parquet.ParquetFile(pa.BufferReader(content))
         check_fits(name, file.metadata.num_rows)
-        headers = file.schema_arrow.names
-        return typed_table(name, headers, column, np.arange(file.metadata.num_rows) + 1, options)
+        headers, rows = file.schema_arrow.names, np.arange(file.metadata.num_rows) + 1
+        return typed_table(name, headers, column, glimpse, rows, options)
     except MemoryError:  # Arrow's own is an ArrowException too.
         raise
     except (pa.ArrowException, OSError, KeyError, UnicodeError) as error:
