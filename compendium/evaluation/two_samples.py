@@ -104,8 +104,10 @@ def wasserstein_test(
     both = np.concatenate([first, second])
     metric: dict[str, Any] = {"separation_weight": separation_weight, "ordered": ordered}
     k = count_distinct(both, check_integer("n_clusters", n_clusters, 2), **metric)
-    # Any fair summary of the two serves, so one start is enough.
-    model = InteractionClustering(k, "kmeans", random_state, n_init=1, **metric).fit(both)
+    # Any fair summary of the two serves, so one short run is enough.
+    model = InteractionClustering(k, "kmeans", random_state, n_init=1, max_iter=30, **metric).fit(
+        both
+    )
     found = difference_in_shares(
         model.primitives_,
         (model.labels_[: len(first)], model.labels_[len(first) :]),

@@ -25,7 +25,7 @@ from compendium.plots.style import (
     zoom,
 )
 
-SHAPE = 0.3  # The height of a primitive's picture, over its width.
+SHAPE = 0.18  # The height of a primitive's picture, over its width.
 
 
 @styled

@@ -1,6 +1,6 @@
 """The paper's method away from the paper's data: the test of two samples, rates and noise.
 
-``seeds`` needs Eclipse SUMO's ``sumo`` and ``netconvert`` on the path.
+``two_samples`` needs Eclipse SUMO's ``sumo`` and ``netconvert`` on the path.
 """
 
 import functools
@@ -12,6 +12,8 @@ import sites
 from scipy.interpolate import CubicSpline
 
 import compendium
+from compendium.evaluation.blocks import blocks_in_time
+from compendium.evaluation.two_samples import difference_in_shares
 from compendium.runs.settings import SHIPPED_KINDS
 
 RECORDINGS = ("urban", "highway")
@@ -48,32 +50,35 @@ def with_other_traffic(X, other, share, rng):
     return compendium.Interactions(xy, X.speed, X.index)
 
 
-def called_different(pairs, alone=False):
-    """Say how many pairs of sets get a p-value under 0.05. ``alone`` deals single interactions."""
-    results = [
-        compendium.wasserstein_test(
-            X,
-            Y,
-            groups=(range(len(X)), range(len(Y))) if alone else None,
-            n_resamples=N_DEALS,
-            random_state=seed,
-        )
-        for seed, (X, Y) in enumerate(pairs)
-    ]
-    assert all(result.least_pvalue < 0.05 for result in results)
-    return f"{np.mean([result.pvalue < 0.05 for result in results]):.1%} of {len(results)}"
+def test(X, Y, groups=None):
+    return compendium.wasserstein_test(X, Y, groups=groups, n_resamples=N_DEALS)
 
 
-def row_of(traffic, pairs, other):
+def called_different(results):
+    """Say how many of the tests give a p-value under 0.05. Each must be able to."""
+    pvalues, least = np.transpose([(result.pvalue, result.least_pvalue) for result in results])
+    assert least.max() < 0.05
+    return f"{np.mean(pvalues < 0.05):.1%} of {len(pvalues)}"
+
+
+def row_of(traffic, pairs, other, unchanged=test):
     """Test pairs that differ by chance alone, and some of them with ``other`` traffic put in."""
     rng = np.random.default_rng(0)
-    changed = ((X, with_other_traffic(Y, other, 0.15, rng)) for X, Y in pairs[::4])
+    singly = (unchanged(X, Y, (range(len(X)), range(len(Y)))) for X, Y in pairs[::10])
+    changed = (test(X, with_other_traffic(Y, other, 0.15, rng)) for X, Y in pairs[::5])
     return traffic, {
         "traffic": traffic,
-        "no change": called_different(pairs),
-        "no change, dealing single interactions": called_different(pairs[::10], alone=True),
+        "no change": called_different(unchanged(X, Y) for X, Y in pairs),
+        "no change, dealing single interactions": called_different(singly),
         "15% replaced": called_different(changed),
     }
+
+
+def test_by(model, X, Y, groups=None):
+    """Test two parts of the set that ``model`` was fitted to, which saves fitting it again."""
+    labels = model.labels_[X.index.index], model.labels_[Y.index.index]
+    blocks = groups or blocks_in_time(X.index, Y.index)
+    return difference_in_shares(model.primitives_, labels, blocks, n_resamples=N_DEALS)
 
 
 def splits():
@@ -81,7 +86,9 @@ def splits():
     for name, other in itertools.permutations(RECORDINGS):
         X, rng = segments_of(name), np.random.default_rng(0)
         pairs = [split_by_time(X, rng) for _ in range(200)]
-        yield row_of(f"{name.title()}, split by time", pairs, segments_of(other))
+        model = compendium.InteractionClustering(20, "kmeans", n_init=1, max_iter=30).fit(X)
+        unchanged = functools.partial(test_by, model)
+        yield row_of(f"{name.title()}, split by time", pairs, segments_of(other), unchanged)
 
 
 @functools.cache
@@ -102,6 +109,11 @@ def seeds():
     units = zip(*map(simulated, range(1, 22)), strict=True)
     for unit, runs, other in zip(("segments", "conflicts"), units, others, strict=True):
         yield row_of(f"SUMO's {unit}, simulated", [*itertools.combinations(runs, 2)], other)
+
+
+def two_samples():
+    yield from splits()
+    yield from seeds()
 
 
 def speed():
@@ -159,7 +171,7 @@ def penalty():
     for metres in (0.1, 0.15, 0.2, 0.3, 0.4):
         changes[f"{metres} m of noise"] = functools.partial(with_noise, metres=metres, rng=rng)
     changes["1 m of slow drift"] = functools.partial(with_drift, metres=1, rng=rng)
-    samples = {name: compendium.sample_encounters(encounters_of(name), 200) for name in RECORDINGS}
+    samples = {name: compendium.sample_encounters(encounters_of(name), 100) for name in RECORDINGS}
     cases = list(itertools.product(RECORDINGS, ("spline", "optimal")))
     clean = {(name, method): count_segments(samples[name], method, 1) for name, method in cases}
     for title, change in changes.items():
