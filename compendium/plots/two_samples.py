@@ -1,8 +1,8 @@
 """Where two sets of interactions differ."""
 
 from collections.abc import Sequence
+from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -16,6 +16,7 @@ from compendium.plots.style import (
     Drawing,
     colour,
     key,
+    label_below,
     panels,
     plain,
     styled,
@@ -25,7 +26,7 @@ from compendium.plots.style import (
     zoom,
 )
 
-SHAPE = 0.18  # The height of a primitive's picture, over its width.
+SHAPE = 0.25  # The height of a primitive's picture, over its width.
 
 
 @styled
@@ -49,19 +50,19 @@ def differences(
     if isinstance(names, str) or len(names) != 2:
         raise InputError(f"names must be two, such as ('before', 'after'), not {names!r}.")
     shown = result.shares.nlargest(check_integer("count", count, 1), "carried")
-    figure, axes = panels(2 * len(shown), 2, 1.3, width=width)
+    figure, axes = panels(2 * len(shown), 2, 1.6, width=width)
     for number, picture, chart in zip(shown.index, axes[::2], axes[1::2], strict=True):
         primitive = paths.level(result.primitives[number])
-        size = float(np.abs(primitive).max()) or 1.0
-        paths.draw(picture, primitive, INK, standing=size / 25)
-        paths.frame(picture, primitive, SHAPE, size)
+        paths.draw(picture, primitive, INK, standing=paths.slight_move(result.primitives))
+        paths.frame(picture, 1.2 * primitive, SHAPE)  # With room for the arrowheads.
         paths.scale_bar(picture)
         title(picture, f"Primitive {number + 1} carries {shown['carried'][number]:.2g} m", 9)
         _draw_shares(chart, shown.loc[number], shown[["high_x", "high_y"]].to_numpy().max())
-    axes[-1].set_xlabel("Share, with its 95% interval", size=text_size(9))
+    label = wrapped("Share, with its 95% interval", width / 2, text_size(9))
+    axes[-1].set_xlabel(label, size=text_size(9))
     key(figure, [*map(plain, names)])
     verdict = f"The sets are {result.statistic:.2g} m apart in all, with p = {result.pvalue:.2g}."
-    figure.supxlabel(wrapped(verdict, width, text_size(10)))
+    label_below(figure, verdict)
     figure.numbers = shown.rename(index=lambda number: number + 1).reset_index()
     return figure
 
@@ -70,7 +71,7 @@ def _draw_shares(axes: Axes, row: pd.Series, most: float) -> None:
     """Draw one primitive's two shares, the first set's above the second's."""
     for place, side in enumerate("xy"):
         share, ends = row[f"share_{side}"], row[[f"low_{side}", f"high_{side}"]]
-        look = {"color": colour(place), "clip_on": False}
+        look: dict[str, Any] = {"color": colour(place), "clip_on": False}
         axes.plot(ends, [place, place], lw=2 * zoom(), **look)
         axes.plot(share, place, "o", ms=6 * zoom(), **look)
     axes.set(xlim=(0, 1.05 * most), ylim=(1.8, -0.8), yticks=[])
