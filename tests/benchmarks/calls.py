@@ -46,7 +46,9 @@ def urban_as_published(folder):
 
 def rectangles(folder):
     """Compare with every pair of samples. A time that only one side has counts as a miss."""
-    brute_force = runpy.run_path(ROOT / "tests" / "conflicts" / "rectangles.py")["between_bodies"]
+    brute_force = runpy.run_path(ROOT / "tests" / "traffic" / "conflicts" / "rectangles.py")[
+        "between_bodies"
+    ]
     tracks, raw = tracks_of(Settings(data="urban")), urban_as_published(folder)
     found = compendium.find_conflicts(tracks).index
     pairs = (raw[raw["track"].isin([row.track_1, row.track_2])] for row in found.itertuples())

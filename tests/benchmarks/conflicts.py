@@ -206,17 +206,14 @@ def sumo_detection(folder):
     tracks = compendium.read_tracks(folder / "fcd.xml.gz")
     logged = logged_crossings(folder / "ssm.xml.gz")
     opposing = set(filter(are_opposing_left_turns, logged))
-    for width, setting in (2.0, ""), (2.5, ", with `width=2.5`"):
-        found = compendium.find_conflicts(tracks, width=width).index
-        rows = found[["track_1", "track_2", "relation"]].to_numpy()
-        ours = {frozenset(pair) for *pair, relation in rows if relation == "crossing"}
-        site = f"SUMO, simulated{setting}"
-        work = f"{site}: logged crossings of up to 6 s that are found as crossings"
-        yield share(work, len(logged & ours), len(logged), 0.95)
-        work = f"{site}: the opposing left turns among them"
-        yield share(work, len(opposing & ours), len(opposing))
-        false = sum(is_false(*row) for row in rows)
-        yield share(f"{site}: conflicts that the routes rule out", false, len(rows), most=0.02)
+    rows = compendium.find_conflicts(tracks).index[["track_1", "track_2", "relation"]].to_numpy()
+    ours = {frozenset(pair) for *pair, relation in rows if relation == "crossing"}
+    site = "SUMO, simulated"
+    work = f"{site}: logged crossings of up to 6 s that are found as crossings"
+    yield share(work, len(logged & ours), len(logged), 0.95)
+    yield share(f"{site}: the opposing left turns among them", len(opposing & ours), len(opposing))
+    false = sum(is_false(*row) for row in rows)
+    yield share(f"{site}: conflicts that the routes rule out", false, len(rows), most=0.02)
 
 
 def detection(folder):

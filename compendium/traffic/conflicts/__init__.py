@@ -9,19 +9,19 @@ import pandas as pd
 from compendium.errors import InputError, check_choice, check_integer, check_memory, check_number
 from compendium.interactions import Interactions
 from compendium.metric.space import to_plane
-from compendium.tracks.check import check_tracks
 from compendium.traffic.conflicts.candidates import candidates
+from compendium.traffic.conflicts.given import as_read, check_rate, is_shown
 from compendium.traffic.conflicts.meetings import RELATIONS, meetings
 from compendium.traffic.conflicts.passages import Conflict, timed
 from compendium.traffic.conflicts.paths import Path, paths_of
 from compendium.traffic.conflicts.pieces import are_one_agent, original_ids
 from compendium.traffic.conflicts.roundabouts import Roundabout, find_roundabouts, roles_at
 from compendium.traffic.conflicts.sizes import (
+    Bodies,
     as_sizes,
     assumptions,
     bodies_of,
     refuse_misspelt_kinds,
-    with_metres,
 )
 
 COLUMNS = {
@@ -54,12 +54,15 @@ def find_conflicts(
     The agents need not be tracked at the same moment. Paths that run side by side, and never come
     within half of ``width``, neither merge nor diverge. If the table has a height ``z``, paths
     that are over 3 m above one another do not meet. The pieces into which the reader cut one id,
-    such as ``17`` and ``17#2``, never conflict with each other.
+    such as ``17`` and ``17#2``, never conflict with each other. Bodies that are larger than a car's
+    also cross where their paths come near and part again, if they sweep common ground.
 
     Parameters
     ----------
     tracks
-        A table as from :func:`read_tracks`. Every track in it takes part, whatever its kind.
+        A table as from :func:`read_tracks`. Every track in it takes part, whatever its kind. Any
+        other table goes through the reader first. Where a track's fixes are too far apart to show
+        its path it has no conflict, and a table with no quicker track is then refused.
     max_pet
         The most seconds from the first tracked point's leaving the place to the second one's
         reaching it: the post-encroachment time (PET). One that halts with its tail in the way has
@@ -89,8 +92,9 @@ def find_conflicts(
 
         ``body_pet`` is the least time from one body covering a spot of the road to the other
         covering it, within 25 m of the place. It is 0 if they overlap, and NaN if they cover
-        no spot in common. It starts at ``body_time``, and ``speed_1`` and ``speed_2`` are each
-        one's speed at that spot. ``wait_1`` and ``wait_2`` are the seconds that each spent under
+        no spot in common, or if the later was already in the way when its track began.
+        It starts at ``body_time``, and ``speed_1`` and ``speed_2`` are each one's speed at that
+        spot. ``wait_1`` and ``wait_2`` are the seconds that each spent under
         0.5 m/s, from ``reach`` before the place until it passed it, and ``stood_1`` and ``stood_2``
         are the same on the whole approach. ``slowest_1`` and ``slowest_2`` are the lowest speeds
         within ``reach`` before the place.
@@ -121,22 +125,31 @@ def find_conflicts(
     reach = check_number("reach", reach, strict=True)
     n_points = check_integer("n_points", n_points, 2)
     wanted = as_relations(relations)
-    tracks, sizes = with_metres(check_tracks(tracks)), as_sizes(body_sizes)
+    tracks, sizes = as_read(tracks), as_sizes(body_sizes)
     bodies = bodies_of(tracks, sizes)
     refuse_misspelt_kinds(sizes, bodies)
-    met = []
-    for scene, table in tracks.groupby("scene", observed=True):
-        paths = paths_of(table, bodies[str(scene)], width)
-        met += [(str(scene), conflict) for conflict in _passing(paths, width, max_pet, wanted)]
+    scenes = _paths_by_scene(tracks, bodies, width)
+    every_path = [path for paths in scenes.values() for path in paths]
+    sparse, roundabouts = check_rate(every_path, width), find_roundabouts(every_path)
+    met = [
+        (scene, conflict)
+        for scene, paths in scenes.items()
+        for conflict in _passing(paths, width, max_pet, wanted, roundabouts)
+    ]
     # A headroom that is unknown is NaN, and that conflict is kept.
     found = [(scene, conflict) for scene, conflict in met if not conflict.headroom > HEADROOM]
     found.sort(key=_by_scene_and_time)
     z, speed = _cut_out([conflict for _, conflict in found], reach, n_points)
-    index, roundabouts = _index(found, reach)
-    index.attrs["report"] = [assumptions(bodies), *map(str, roundabouts)]
+    index = _index(found, reach, roundabouts)
+    index.attrs["report"] = [assumptions(bodies), *map(str, roundabouts), *sparse]
     if bridged := len(met) - len(found):
         index.attrs["report"].append(f"{AT_OTHER_HEIGHTS}: {bridged:,}.")
     return Interactions(to_plane(z), speed, index)
+
+
+def _paths_by_scene(tracks: pd.DataFrame, bodies: Bodies, width: float) -> dict[str, list[Path]]:
+    scenes = tracks.groupby("scene", observed=True)
+    return {str(scene): paths_of(table, bodies[str(scene)], width) for scene, table in scenes}
 
 
 def _by_scene_and_time(found: tuple[str, Conflict]) -> tuple[str, float, float]:
@@ -165,11 +178,9 @@ def _cut_out(
 
 
 def _index(
-    found: list[tuple[str, Conflict]], reach: float
-) -> tuple[pd.DataFrame, list[Roundabout]]:
-    """Measure each conflict. Return the table, and the roundabouts that gave its roles."""
-    paths = {id(p.path): p.path for _, conflict in found for p in conflict.passages}
-    roundabouts = find_roundabouts(list(paths.values()))
+    found: list[tuple[str, Conflict]], reach: float, roundabouts: list[Roundabout]
+) -> pd.DataFrame:
+    """Measure each conflict, and give it its roles at any of the ``roundabouts``."""
     rows = []
     for scene, conflict in found:
         row: dict[str, Any] = {"scene": scene, **conflict.measures(reach)}
@@ -177,7 +188,7 @@ def _index(
         row["role_1"], row["role_2"] = roles_at(roundabouts, conflict.passages, place)
         rows.append(row)
     index = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
-    return index.rename_axis("interaction"), roundabouts
+    return index.rename_axis("interaction")
 
 
 def as_relations(relations: Any) -> tuple[str, ...]:
@@ -193,21 +204,35 @@ def as_relations(relations: Any) -> tuple[str, ...]:
 
 
 def _passing(
-    paths: list[Path], width: float, max_pet: float, relations: tuple[str, ...]
+    paths: list[Path],
+    width: float,
+    max_pet: float,
+    relations: tuple[str, ...],
+    roundabouts: list[Roundabout],
 ) -> Iterator[Conflict]:
     """Yield the conflicts among one scene's paths that have one of the ``relations``."""
     if len(paths) < 2:
         return
+
+    def is_one_lane(place: complex) -> bool:
+        return any(roundabout.is_one_lane(place) for roundabout in roundabouts)
+
     ids = original_ids([path.track for path in paths])
     for numbers in candidates(paths, width, max_pet):
         one, other = _by_shape(*(paths[number] for number in numbers))
         if are_one_agent(one, other, ids):
             continue
-        for relation, *places in meetings(one, other, width, max_pet):
+        for relation, *places in meetings(one, other, width, max_pet, is_one_lane):
             if relation in relations:
                 conflict = timed(relation, zip((one, other), places, strict=True), width)
-                if conflict.pet <= max_pet + 1e-6:
+                if conflict.pet <= max_pet + 1e-6 and _was_seen(conflict, width):
                     yield conflict
+
+
+def _was_seen(conflict: Conflict, width: float) -> bool:
+    """Tell whether the fixes show both ways, and the second coming. A pick-up is no arrival."""
+    are_shown = all(is_shown(path, width, along) for path, along, _ in conflict.passages)
+    return are_shown and conflict.second.along > 0
 
 
 def _by_shape(one: Path, other: Path) -> tuple[Path, Path]:
@@ -229,15 +254,14 @@ def why_none_can_meet(tracks: pd.DataFrame, width: float) -> str:
     """Say why no scene has two tracks that move, or return nothing if one has."""
     if tracks.empty:
         return "no track is of a chosen kind. Set the parameter kinds, for example to all."
-    tracks = with_metres(check_tracks(tracks))
+    tracks = as_read(tracks)
     bodies = bodies_of(tracks, {})
     if max(map(len, bodies.values())) < 2:
         return (
             "no scene has two tracks of the chosen kinds, and separate scenes never pair up. "
             "If several files hold one recording, set one_recording."
         )
-    scenes = tracks.groupby("scene", observed=True)
-    if max(len(paths_of(table, bodies[str(scene)], width)) for scene, table in scenes) < 2:
+    if max(map(len, _paths_by_scene(tracks, bodies, width).values())) < 2:
         return f"no two tracks of a scene move {2 * width:g} m. Check length_unit, or lower width."
     return ""
 

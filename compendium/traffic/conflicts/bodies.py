@@ -17,7 +17,12 @@ def poses(path: Path, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     # What extends far behind the tracked point follows where that point has been.
     back = body.tail if body.tail > body.nose else CHORD / 2
     on = CHORD / 2 if body.nose else 0  # Nothing lies ahead of a tracked front bumper.
-    points, behind, ahead = path.position_at(np.add.outer((0, -back, on), distances))
+    if path.unfolded is path:
+        points, behind, ahead = path.position_at(np.add.outer((0, -back, on), distances))
+    else:  # In reverse, the body keeps its heading, and its tail leads the way.
+        points, steps = path.position_at(distances), np.arange(len(path.gears)) + 0.5
+        shift = (back - on) * (np.interp(distances / path.spacing, steps, path.gears) < 0)
+        behind, ahead = path.unfolded.position_at(np.add.outer((-back, on), distances + shift))
     chords = np.where(ahead == behind, 1, ahead - behind)
     headings = chords / np.abs(chords)
     centres = points + (body.nose - body.tail) / 2 * headings

@@ -25,7 +25,8 @@ def _visits_of(path: Path, number: int, width: float) -> np.ndarray:
     extent = 2 * path.spacing + max(path.overhang, 1.5 * width)
     arrivals = np.interp(along - extent, path.travelled, path.t)
     departures = np.interp(along + extent, path.travelled, path.t)
-    visits = _visits(path.points / (CELL * width), arrivals, departures, MARGIN / CELL)
+    margin = min(MARGIN + path.swing / width, 0.499 * CELL)  # A point is near four cells at most.
+    visits = _visits(path.points / (CELL * width), arrivals, departures, margin / CELL)
     return np.column_stack([visits, np.full(len(visits), number)])
 
 

@@ -1,11 +1,12 @@
 """Where two paths meet, and in which relation. Lengths are in widths unless marked."""
 
 import cmath
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from compendium.traffic.conflicts.bodies import is_in_the_way, sweep
 from compendium.traffic.conflicts.nearest import nearest
 from compendium.traffic.conflicts.paths import Path
 
@@ -25,8 +26,13 @@ class Meeting(NamedTuple):
     along_other: float
 
 
-def meetings(path: Path, other: Path, width: float, max_pet: float) -> Iterator[Meeting]:
-    """Yield what happens where ``path`` lies within ``width`` of ``other``, at about one time."""
+def meetings(
+    path: Path, other: Path, width: float, max_pet: float, is_one_lane: Callable[[complex], bool]
+) -> Iterator[Meeting]:
+    """Yield what happens where two paths, or their bodies, share ground at about one time.
+
+    ``is_one_lane`` tells whether a place is known to have no room for paths to cross.
+    """
     offsets, feet = nearest(path, other, NEXT_LANE * width)
     offsets /= width
     gaps = np.abs(offsets)
@@ -36,7 +42,14 @@ def meetings(path: Path, other: Path, width: float, max_pet: float) -> Iterator[
         other_arrives, other_leaves = _stay(other, beside.min(), beside.max(), width)
         least_pet = max(arrives - other_leaves, other_arrives - leaves)
         if gaps[first:stop].min() <= 1 and least_pet <= max_pet:
-            yield from _Stretch(path, other, width, offsets, feet, first, stop).meetings()
+            yield from _Stretch(path, other, width, offsets, feet, first, stop).meetings(
+                is_one_lane
+            )
+    if swing := (path.swing + other.swing) / width:
+        for first, stop in _runs(np.isfinite(gaps)):
+            is_brief = (stop - first) * path.spacing < LONG * width
+            if is_brief and 1 < gaps[first:stop].min() <= 1 + swing:
+                yield from _Stretch(path, other, width, offsets, feet, first, stop).brushes()
 
 
 def _runs(mask: np.ndarray) -> np.ndarray:
@@ -64,7 +77,20 @@ class _Stretch(NamedTuple):
     first: int
     stop: int
 
-    def meetings(self) -> Iterator[Meeting]:
+    def brushes(self) -> Iterator[Meeting]:
+        """Yield a crossing if the paths come near and part, and the bodies share ground."""
+        edges = self.first, self.stop - 1
+        if any(self.runs_out(point, end) for point in edges for end in (START, END)):
+            return
+        closest = self.first + int(np.abs(self.offsets[self.first : self.stop]).round(6).argmin())
+        way, spacing = sweep(self.other, self.feet[closest]), self.path.spacing
+        along = np.arange(self.first * spacing, self.stop * spacing + self.path.body.tail, 0.25)
+        if is_in_the_way(self.path, along, way).any():
+            yield self.at("crossing", closest)
+
+    def meetings(
+        self, is_one_lane: Callable[[complex], bool] = lambda _: False
+    ) -> Iterator[Meeting]:
         """Yield the relation, by whether the paths are seen apart before the stretch and after.
 
         They come within one width at the point ``joins``, and are so until the point ``parts``.
@@ -83,7 +109,9 @@ class _Stretch(NamedTuple):
             if self.is_head_on(joins, parts):
                 yield self.head_on(joins, parts)
                 return
-            if self.is_crossing(joins, parts):
+            goes_along = self.angle_midway(joins, parts) < 2 * PARALLEL
+            must_merge = goes_along and is_one_lane(self.path.points[(joins + parts) // 2])
+            if self.is_crossing(joins, parts) and not must_merge:
                 closest = self.first + int(gaps.round(6).argmin())
                 yield self.crossing(closest)
                 return

@@ -11,6 +11,7 @@ from compendium.traffic.conflicts.paths import WIDEST_SWATH, Path
 HALTED, WAITING = 0.1, 0.5  # m/s
 CLEARING = 8.0  # s. A body that would take longer to get out of the way is as good as halted.
 HALF_A_CAR = 1.0  # m of its width.
+JUST_SEEN = 0.5  # s since a tracker picked a road user up.
 
 
 class Passage(NamedTuple):
@@ -68,10 +69,24 @@ class Conflict(NamedTuple):
         one, other = (np.interp(p.time, p.path.t, p.path.height) for p in self.passages)
         return abs(one - other)
 
+    def between_bodies(self) -> tuple[float, float]:
+        """Return the nearest moments at which each body covers one spot, or NaN if none is seen.
+
+        A body that is in the other's way when its track begins got there at an unknown time.
+        """
+        sweeps = [sweep(p.path, p.along) for p in self.passages]
+        moments = encroachment(*sweeps)
+        later = int(moments[1] > moments[0])
+        path = self.passages[later].path
+        is_new = self.relation in ("crossing", "merging") and moments[later] < path.t[0] + JUST_SEEN
+        if is_new and is_in_the_way(path, np.zeros(1), sweeps[1 - later])[0]:
+            return np.nan, np.nan
+        return moments
+
     def measures(self, reach: float) -> dict[str, Any]:
         """Return the row of the index that :func:`find_conflicts` describes."""
         both, place = self.passages, self.place
-        moments = encroachment(*(sweep(p.path, p.along) for p in both))
+        moments = self.between_bodies()
         row = {
             "start": min(p.path.time_at(p.along - reach) for p in both),
             "end": max(p.path.time_at(p.along + reach) for p in both),
@@ -84,7 +99,7 @@ class Conflict(NamedTuple):
             "body_pet": abs(moments[1] - moments[0]),
             "body_time": min(moments),
         }
-        if np.isnan(moments[0]):  # The bodies share no spot, so take the speeds at the place.
+        if np.isnan(moments[0]):  # Then take the speeds at the place.
             moments = self.first.time, self.second.time
         for number, passage, moment in zip((1, 2), both, moments, strict=True):
             row[f"track_{number}"] = passage.path.track
@@ -142,8 +157,8 @@ def _reaching(first: Passage, second: Passage, width: float) -> float:
         return second.time
     first_halt = short[by_its_nose][0]
     pulls_up = path.time_at(second.along - first_halt - width / 10)  # Clear of any jitter.
-    # If it stood there while the first went by, it was not in the way.
-    return pulls_up if pulls_up >= first.time else second.time
+    # If it stood there while the first went by, it was not in the way. Nor is a pick-up a halt.
+    return pulls_up if pulls_up >= first.time and pulls_up > path.t[0] else second.time
 
 
 def _blocking(path: Path, near: np.ndarray, overhang: float, other: Passage) -> np.ndarray:

@@ -1,20 +1,24 @@
 """A track as a path: where it went by distance travelled, and when it got there."""
 
 import functools
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from compendium.compiled import kernel
-from compendium.errors import InputError, check_memory
+from compendium.errors import check_memory
 from compendium.traffic.conflicts.sizes import Body
+from compendium.traffic.reading.repairs.gaps import curve
+from compendium.traffic.reading.repairs.steps import WINDOW
 
 SMOOTHING = 1.0  # s
-BRIDGED = 2.0  # s without a sample. Across a longer gap, the way that an agent took is unknown.
 WIDEST_SWATH = 4.0  # m. Farther from where two paths cross, a bumper is not on the crossing.
 HEADING = 4  # Points over which a direction is measured.
+FASTEST_REVERSE = 5.0  # m/s
+# A body that is longer or wider than this, in metres, may sweep ground beyond a path's width.
+LARGEST_CAR = (5.0, 1.85)
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class Path:
     travelled: np.ndarray  # (samples,) m, never falling
     speed: np.ndarray  # (samples,) m/s
     height: np.ndarray  # (samples,) m, or NaN
+    interval: float = 0.0  # s between the fixes, which the reader may have filled in.
 
     @property
     def length(self) -> float:
@@ -38,6 +43,38 @@ class Path:
     def overhang(self) -> float:
         """The most metres from a place at which some of the body may still be in the way there."""
         return self.body.tail + WIDEST_SWATH
+
+    @property
+    def swing(self) -> float:
+        """The most metres by which the body sweeps farther to a side than a car's, in a bend."""
+        length, width = LARGEST_CAR
+        return max(self.body.width - width, 0) / 2 + max(self.body.length - length, 0) / 4
+
+    @functools.cached_property
+    def gears(self) -> np.ndarray:
+        """For each step between ``points``: 1 forwards, -1 in reverse, or 0 as it changes gear.
+
+        It does so where the path doubles back. The fastest leg is forwards, as is any fast one.
+        """
+        steps = np.diff(self.points)
+        full = np.flatnonzero(np.abs(steps) > 0.7 * self.spacing)
+        doubles_back = (steps[full[1:]] * steps[full[:-1]].conj()).real < -0.5 * self.spacing**2
+        if not doubles_back.any():
+            return np.ones(len(steps))
+        leg = np.append(0, doubles_back.cumsum())
+        speeds = np.interp(self.times[full], self.t, self.progress)
+        fastest = np.maximum.reduceat(speeds, np.flatnonzero(np.append(True, doubles_back)))
+        forwards = ((leg - fastest.argmax()) % 2 == 0) | (fastest[leg] > FASTEST_REVERSE)
+        gears = np.zeros(len(steps))
+        gears[full] = np.where(forwards, 1, -1)
+        return gears
+
+    @functools.cached_property
+    def unfolded(self) -> "Path":
+        """The path with its steps in reverse turned round, so that it runs as the body points."""
+        if self.gears.min() > 0:
+            return self
+        return replace(self, points=np.append(0, (np.diff(self.points) * self.gears).cumsum()))
 
     def time_at(self, distance: float) -> float:
         """Return when the agent first got ``distance`` metres along, or else its nearer end."""
@@ -76,14 +113,14 @@ class Path:
 
 
 def paths_of(scene: pd.DataFrame, bodies: Mapping[str, Body], width: float) -> list[Path]:
-    """Return the paths of one scene's tracks. An agent that moves under two widths has none."""
+    """Return the paths of one scene's tracks, as read. One that moves under two widths has none."""
     track, names = pd.factorize(scene["track"])
     order = np.lexsort((scene["t"].to_numpy(), track))
     t = scene["t"].to_numpy(float)
     z = scene["x"].to_numpy(float) + 1j * scene["y"].to_numpy(float)
     given = {
         name: scene[name].to_numpy(float, na_value=np.nan)
-        for name in ("speed", "z")
+        for name in ("speed", "z", "fix_interval")
         if name in scene
     }
     is_next_track = np.diff(track[order]) != 0
@@ -96,25 +133,10 @@ def paths_of(scene: pd.DataFrame, bodies: Mapping[str, Body], width: float) -> l
     paths = []
     for rows in np.split(order, np.flatnonzero(is_next_track) + 1):
         name = str(names[track[rows[0]]])
-        for run in _unbroken(name, rows, t):
-            columns = {key: values[run] for key, values in given.items()}
-            path = _path(name, bodies[name], t[run], z[run], columns, width)
-            if path is not None:
-                paths.append(path)
+        columns = {key: values[rows] for key, values in given.items()}
+        if len(rows) > 1 and (path := _path(name, bodies[name], t[rows], z[rows], columns, width)):
+            paths.append(path)
     return paths
-
-
-def _unbroken(name: str, rows: np.ndarray, t: np.ndarray) -> Iterator[np.ndarray]:
-    """Split a track's ``rows`` at each gap that is too long to bridge, and drop lone samples."""
-    steps = np.diff(t[rows])
-    if (steps == 0).any():
-        raise InputError(
-            f"The track {name!r} has two rows at one time. read_tracks resolves these."
-        )
-    if len(steps):
-        longest = max(BRIDGED, 2.5 * np.median(steps))  # A slow tracker may miss one sample.
-        gaps = np.flatnonzero(steps > longest)
-        yield from (run for run in np.split(rows, gaps + 1) if len(run) > 1)
 
 
 def _path(
@@ -122,13 +144,21 @@ def _path(
 ) -> Path | None:
     """Smooth an unbroken track, and space its points evenly. Under two widths, it is no path.
 
-    ``given`` holds the table's own ``speed`` and height ``z``, if it has them. The odd factors
-    here are just off round numbers, so that rounding decides nothing in simulated tracks.
+    ``given`` holds the table's ``speed``, height ``z`` and ``fix_interval``, if any. The odd
+    factors here are just off round numbers, so that rounding decides nothing in simulated tracks.
     """
-    n_steps = round((t[-1] - t[0]) / np.median(np.diff(t)))
+    tick = float(np.median(np.diff(t)))
+    parts = (
+        1 if tick <= 1.01 * WINDOW else 4
+    )  # Between fixes that are not close, the way is a curve.
+    n_steps = parts * round((t[-1] - t[0]) / tick)
     clock, step = np.linspace(t[0], t[-1], n_steps + 1), (t[-1] - t[0]) / n_steps
     origin = z[0]  # A map's large coordinates would cost digits.
     measured = np.interp(clock, t, z - origin)
+    if parts > 1:
+        share, rows = np.modf(np.arange(n_steps) * (len(t) - 1) / n_steps)
+        limits = np.array([[0], [len(t) - 1]])
+        measured[:-1] = curve(t, z - origin, rows.astype(int), limits, share)
     window = 2 * round(SMOOTHING / step / 2.001) + 1  # An odd number of samples.
     smooth = _smoothed(measured, window) if 5 <= window <= len(clock) else measured
 
@@ -143,10 +173,11 @@ def _path(
     even, spacing = np.linspace(0, length, n_points, retstep=True)
     points = origin + np.interp(even, along, corners)
 
+    interval = float(np.fmax(tick, given.get("fix_interval", [0])[0]))
     given = {key: np.interp(clock, t, values) for key, values in given.items()}
     speed = given["speed"] if "speed" in given else np.abs(np.gradient(smooth, step))
     height = given.get("z", np.broadcast_to(np.nan, len(clock)))
-    return Path(name, body, points, float(spacing), clock, travelled, speed, height)
+    return Path(name, body, points, float(spacing), clock, travelled, speed, height, interval)
 
 
 def _smoothed(z: np.ndarray, window: int) -> np.ndarray:

@@ -31,10 +31,15 @@ class Roundabout(NamedTuple):
     radius: float  # Of the middle of the traffic.
     edge: float  # The radius beyond which an agent is outside the ring.
     clockwise: bool
+    has_one_lane: bool = False
 
     def is_at(self, place: complex) -> bool:
         """Tell whether a place is on the ring, or in the mouth of one of its arms."""
         return abs(place - self.centre) <= self.edge + LANE
+
+    def is_one_lane(self, place: complex) -> bool:
+        """Tell whether a place is on a ring of one lane, where paths merge and cannot cross."""
+        return self.has_one_lane and abs(place - self.centre) <= self.edge
 
     def role_of(self, passage: Passage) -> str:
         """Say whether an agent is ``entering`` or ``circulating`` as it comes to its place."""
@@ -121,7 +126,8 @@ def _ring_round(centre: complex, arcs: Arcs) -> Roundabout | None:
     all_round = _widest_break(outwards[follows]) <= WIDEST_BREAK
     bent_all_round = _widest_break(outwards[bends_round]) <= WIDEST_UNBENT
     if keeps_off and one_way and all_round and bent_all_round:
-        return Roundabout(centre, float(radius), float(edge), bool(clockwise_share > 0.5))
+        clockwise, has_one_lane = bool(clockwise_share > 0.5), bool(outer - inner < 0.7 * LANE)
+        return Roundabout(centre, float(radius), float(edge), clockwise, has_one_lane)
     return None
 
 

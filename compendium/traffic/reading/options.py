@@ -77,10 +77,11 @@ class ReaderOptions:
         ),
     )
     max_gap: float = field(
-        default=1.0,
+        default=5.0,
         metadata=_help(
-            "The most seconds of missing samples that are bridged by a straight line. "
-            "A longer gap starts a new track."
+            "The most seconds of missing samples that are bridged, by a curve, where the motion on "
+            "both sides bears it out. A wait on one spot may last 60 times as long. Any other gap "
+            "starts a new track."
         ),
     )
     duplicates: str = field(

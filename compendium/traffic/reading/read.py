@@ -19,7 +19,7 @@ from compendium.traffic.reading.files.meta_files import read_frame_rate, read_ki
 from compendium.traffic.reading.files.paths import Paths, find_files, short_names, side_files
 from compendium.traffic.reading.layouts import LAYOUTS
 from compendium.traffic.reading.options import ReaderOptions, parse_options
-from compendium.traffic.reading.repairs.clock import find_steps, put_on_clock
+from compendium.traffic.reading.repairs.clock import find_steps, put_on_clock, steps_of_ids
 from compendium.traffic.reading.repairs.heights import drop_noisy_heights
 from compendium.traffic.reading.repairs.jumps import mark_jumps
 from compendium.traffic.reading.repairs.leaps import check_pace, drop_spikes
@@ -27,13 +27,14 @@ from compendium.traffic.reading.repairs.packed import Packed
 from compendium.traffic.reading.repairs.parked import hold_parked
 from compendium.traffic.reading.repairs.pieces import find_starts
 from compendium.traffic.reading.repairs.repair import check_extent, drop_repeats, sort_samples
+from compendium.traffic.reading.repairs.sides import note_side
 from compendium.traffic.reading.repairs.speeds import (
     convert_speeds,
     derive_speeds,
     forget_dropouts,
     tell_walkers_from_cyclists,
 )
-from compendium.traffic.reading.repairs.steps import spans
+from compendium.traffic.reading.repairs.steps import SPARSE, spans
 from compendium.traffic.reading.repairs.successors import join_successors
 from compendium.traffic.reading.repairs.trailers import join_trailers
 from compendium.traffic.reading.repairs.twins import join_twins
@@ -41,7 +42,9 @@ from compendium.traffic.reading.repairs.unmatched import drop_unmatched
 from compendium.traffic.reading.report import Report, some
 from compendium.traffic.reading.table import SPLIT, NotTracksError, Table
 
-_COLUMNS = (
+#: The key in a table's ``attrs`` that shows that it has been read. It holds ``repair_faults``.
+READ = "repair_faults"
+COLUMNS = (
     "scene",
     "track",
     "t",
@@ -54,6 +57,7 @@ _COLUMNS = (
     "z",
     "tracked_point",
     "trailer_end",
+    "fix_interval",
 )
 _LARGEST_LONGITUDE = 180
 
@@ -82,7 +86,9 @@ def read_tracks(path: Paths | pd.DataFrame, **options: Any) -> pd.DataFrame:
         Only where a file has them, there follow ``length`` and ``width`` (one value a track, NaN
         for a track without), the height ``z``, and ``tracked_point``, which is ``"front"`` where
         the positions are front bumpers. If a vehicle has been joined to its trailer,
-        ``trailer_end`` has the metres from its position back to the trailer's tail.
+        ``trailer_end`` has the metres from its position back to the trailer's tail. If some
+        tracks have been filled in between fixes over 1.6 s apart, ``fix_interval`` has each track's
+        seconds between fixes.
         ``attrs["report"]`` is a list of lines that say what was assumed, dropped and bridged.
 
     Raises
@@ -106,6 +112,7 @@ def _read(path: Paths | pd.DataFrame, settings: ReaderOptions) -> pd.DataFrame:
     _note_oddities(packed, report)
     table = _assemble(packed)
     table.attrs["report"] = Lines([f"Read {some(report.files)}.", *report.lines()])
+    table.attrs[READ] = settings.repair_faults
     return table
 
 
@@ -175,7 +182,8 @@ def _mend_samples(sources: list[Source], options: ReaderOptions, report: Report)
 def _cut_into_tracks(samples: pd.DataFrame, options: ReaderOptions, report: Report) -> Packed:
     """Cut each id where it breaks, join it to one that carries it on, and put it on the clock."""
     steps = find_steps(samples)
-    step = steps[samples["scene"].cat.codes.to_numpy()]
+    step = steps_of_ids(samples, steps)
+    samples = samples.assign(fix_interval=step)
     starts = find_starts(samples, step, options, report)
     if options.repair_faults:
         samples, starts = join_successors(samples, starts, step[starts], options.max_gap, report)
@@ -205,6 +213,7 @@ def _note_oddities(packed: Packed, report: Report) -> None:
     """Report what is no fault, but may show that a column was misread."""
     unspecific = (packed.roster["kind"] == "vehicle").sum()
     report.count("Tracks of no specific kind, taken as vehicles", unspecific)
+    note_side(packed, report)
     x, y = packed.values["x"].to_numpy(), packed.values["y"].to_numpy()
     extent = max(np.ptp(x), np.ptp(y))
     could_be_degrees = max(abs(x[0]), abs(y[0])) <= _LARGEST_LONGITUDE
@@ -221,12 +230,14 @@ def _assemble(packed: Packed) -> pd.DataFrame:
     roster["track"] = _number_pieces(roster, packed.values["t"].to_numpy()[packed.starts])
     if "front" in roster:
         roster["tracked_point"] = roster["front"].map({1: "front"})
+    if not (roster["fix_interval"] > np.maximum(SPARSE, 1.5 * roster["step"])).any():
+        del roster["fix_interval"]
     order = roster.sort_values(["scene", "track"]).index.to_numpy()
     # For each row of the result: its track in the roster, and its row among the values.
     owner = order.repeat(packed.sizes[order])
     rows = spans(packed.starts[order], packed.sizes[order])
     columns = {}
-    for name in _COLUMNS:
+    for name in COLUMNS:
         if name in roster:
             columns[name] = roster[name].array.take(owner)
         elif name in packed.values:

@@ -11,7 +11,7 @@ from compendium.errors import InputError, check_choice
 from compendium.sources import SOURCES
 from compendium.traffic.reading.files.paths import Paths
 from compendium.traffic.reading.options import parse_options
-from compendium.traffic.reading.read import read_tracks
+from compendium.traffic.reading.read import READ, read_tracks
 
 RECORDINGS = ("urban", "highway")
 
@@ -64,7 +64,7 @@ def load_tracks(name: Paths | pd.DataFrame = "urban", **options: Any) -> pd.Data
 def _read_recording(name: str) -> pd.DataFrame:
     """Return a recording in metres and seconds. It is stored in whole millimetres and ticks."""
     stored = pd.read_parquet(recording_file(name))
-    return pd.DataFrame(
+    tracks = pd.DataFrame(
         {
             "scene": name,
             "track": stored["track"].astype(str),
@@ -77,3 +77,5 @@ def _read_recording(name: str) -> pd.DataFrame:
             "width": stored["width_mm"] / 1000,
         }
     )
+    tracks.attrs[READ] = True  # They need no repair.
+    return tracks

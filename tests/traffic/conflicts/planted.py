@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from compendium.traffic.reading.read import READ
+
 ARMS = {"E": 1, "N": 1j, "W": -1, "S": -1j}
 LANE = 1.75  # m from the middle of the road. Traffic keeps right.
 FROM_WEST, FROM_SOUTH = [-60, 60], [-60j, 60j]
@@ -14,7 +16,9 @@ def drive(name, route, start=0.0, speed=8.0, wait=(0, 0), rate=10, **columns):
     along = np.append(0, np.abs(np.diff(route)).cumsum())
     t = np.arange(int((along[-1] / speed + wait[1]) * rate) + 1) / rate
     z = np.interp(speed * (t - (t - wait[0] / speed).clip(0, wait[1])), along, route)
-    return pd.DataFrame({"track": name, "t": start + t, "x": z.real, "y": z.imag, **columns})
+    table = pd.DataFrame({"track": name, "t": start + t, "x": z.real, "y": z.imag, **columns})
+    table.attrs[READ] = False  # As if read without repairs, so that the geometry alone is tried.
+    return table
 
 
 def through(arms):

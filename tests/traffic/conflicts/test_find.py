@@ -126,7 +126,7 @@ def test_a_track_that_ends_just_after_a_merge_has_merged():
 
 def test_nothing_is_made_up_across_a_gap_or_from_a_stub():
     tracks = pair(FROM_WEST, FROM_SOUTH)
-    assert everything(tracks[(tracks["track"] == "a") | (tracks["y"].abs() > 12)]).empty
+    assert everything(tracks[(tracks["track"] == "a") | (tracks["y"].abs() > 22)]).empty
     stubs = [drive("parked", [0, 0.01], wait=(0, 30)), drive("glimpse", [0, 0.1])]
     assert everything(noisy(pd.concat([drive("a", FROM_WEST), *stubs]), 0.2)).empty
 
@@ -267,7 +267,7 @@ def test_bad_options_are_named(options, cause):
 def test_bad_tracks_are_named():
     tracks = pair(FROM_WEST, FROM_SOUTH)
     for bad, cause in [
-        (pd.concat([tracks, tracks]), "two rows at one time"),
+        (pd.concat([tracks, tracks.assign(x=0)]), "read_tracks .* two positions"),
         (tracks.assign(x=np.nan), "NaN"),
         (tracks.drop(columns="t"), "lacks"),
         ("urban", "table"),

@@ -70,13 +70,6 @@ def test_a_shared_stretch_is_judged_by_the_angle_at_its_middle():
     assert relations(pair(FROM_WEST, [10 - 70j, 10, -10, -10 + 70j])) == ["crossing"]
 
 
-@pytest.mark.parametrize(("seconds", "count"), [(1.9, 1), (2.1, 0)])
-def test_a_hole_of_up_to_two_seconds_is_bridged(seconds, count):
-    tracks = pair(FROM_WEST, FROM_SOUTH)
-    hidden = (tracks["track"] == "a") & tracks["t"].between(6.55, 6.45 + seconds)
-    assert len(relations(tracks[~hidden])) == count
-
-
 @pytest.mark.parametrize(("metres", "count"), [(3.6, 0), (4.4, 1)])
 def test_a_path_is_at_least_two_widths_long(metres, count):
     short = drive("b", [-0.5j * metres, 0.5j * metres], 8, speed=1)

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 from traffic.conflicts.planted import FROM_SOUTH, FROM_WEST, drive, pair
 
-from compendium import InputError
 from compendium.traffic import conflicts
 from compendium.traffic.conflicts import paths, rates, roundabouts
 from compendium.traffic.conflicts.bodies import sweep
@@ -348,19 +347,6 @@ def test_a_stride_is_half_a_width_up_to_a_metre_or_more_for_jitter(
     monkeypatch.setattr(paths, "_walk", lambda z, stride: strides.append(stride) or walk(z, stride))
     path_of(drive("a", FROM_WEST), width)
     assert strides == [pytest.approx(stride, rel=0.005)]
-
-
-@pytest.mark.parametrize(
-    ("t", "runs"),
-    [([0, 4, 8, 17.9], [4]), ([0, 4, 8, 18.1, 22], [3, 2]), ([0, 4, 8, 18.1], [3]), ([0], [])],
-)
-def test_a_slow_tracker_may_miss_one_sample_but_not_two(t, runs):
-    assert [len(run) for run in paths._unbroken("a", np.arange(len(t)), np.array(t))] == runs
-
-
-def test_one_repeated_time_is_refused():
-    with pytest.raises(InputError, match="two rows at one time"):
-        path_of(drive("a", FROM_WEST).iloc[[0, 1, 1, 2]])
 
 
 @pytest.mark.parametrize(("start", "same"), [(10, True), (9, False), (-9, False), (-10, True)])

@@ -64,7 +64,7 @@ def test_every_loss_is_counted_and_located(read):
         "Samples dropped for lack of a valid position": 8,
         "Samples dropped for lack of an id": 9,
         "Samples dropped for lack of a time": 10,
-        "Short gaps bridged": 11,
+        "Gaps bridged": 11,
         "Samples dropped for being too few to form a track": 13,
         "Rows dropped for holding neither a time nor a position": 14,
         "Rows dropped for being incomplete": 15,

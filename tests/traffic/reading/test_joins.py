@@ -5,9 +5,8 @@ import itertools
 import numpy as np
 import pytest
 from traffic.reading.stages import new_report, packed_of, said, samples_of
-from traffic.reading.traffic import points_of, ticks, track
+from traffic.reading.traffic import ticks, track
 
-from compendium.traffic.reading.repairs.chains import bridge
 from compendium.traffic.reading.repairs.companions import (
     count_seconds_alongside,
     find_companions,
@@ -81,18 +80,6 @@ def test_each_tick_of_a_merged_track_is_from_its_best_member():
     assert roster == [["b", "van", 8], ["d", "vehicle", 2]]
 
 
-def test_a_bridge_follows_a_cubic_exactly():
-    def path(t):
-        return 5 + 2j + t - 1j * t**2 + 0.5 * t**3
-
-    t = np.array([0.5, 1, 2, 3.5, 3.52, 5])
-    samples = samples_of(track("a", t, path(t), speed=3 * t))
-    new = bridge(samples, np.array([[0, 1, 2, 3], [2, 3, 4, 5]]), np.array([0.25, 0.25]))
-    assert new["t"].tolist() == [1.25, 1.5, 1.75] and set(new["gap"]) == {0}
-    np.testing.assert_allclose(points_of(new), path(new["t"].to_numpy()))
-    np.testing.assert_allclose(new["speed"], 3 * new["t"])
-
-
 def joined(*parts):
     """The id and the times of each track after joining, and the report."""
     starts, report = np.cumsum([0, *map(len, parts[:-1])]), new_report()
@@ -100,7 +87,7 @@ def joined(*parts):
         samples_of(*parts), starts, np.full(len(parts), 0.1), 1, report
     )
     t, stops = samples["t"].to_numpy(), np.append(starts[1:], len(samples))
-    assert all(np.allclose(np.diff(times), 0.1) for times in np.split(t, starts[1:]))
+    assert all((np.diff(times) > 0.099).all() for times in np.split(t, starts[1:]))
     return list(zip(samples["track"][starts], t[starts], t[stops - 1], strict=True)), said(report)
 
 
@@ -108,7 +95,7 @@ def test_a_chain_in_any_order_has_the_id_of_its_first_piece():
     parts = [car("a", 22.8, 25), car("b", 22.2, 22.5), car("c", 20, 22), car("d", 24.7, 26)]
     tracks, report = joined(track("lone", ticks(3, 3), 0), *parts)
     assert tracks == [("lone", 3, 3), ("c", 20, 26)]
-    assert "carries them on: 3" in report and "to the new: 3." in report
+    assert "carries them on: 3" in report
 
 
 def test_a_fast_car_is_found_again_far_on():
@@ -128,7 +115,7 @@ def test_a_renamed_id_keeps_its_new_name_unless_another_carries_it_on():
     assert [name for name, *_ in tracks] == ["a", "b", "b"]
 
 
-@pytest.mark.parametrize(("degrees", "count"), [(115, 1), (125, 2)])
+@pytest.mark.parametrize(("degrees", "count"), [(130, 1), (140, 2)])
 def test_a_successor_has_not_turned_round(degrees, count):
     parts = car("a", -2, 0, v=2), car("b", 0.1, 2, v=2 * np.exp(1j * np.radians(degrees)))
     assert len(joined(*parts)[0]) == count

@@ -178,11 +178,12 @@ def test_each_cut_is_counted_once_under_its_cause():
     x = 500 * np.isin(np.arange(20), [7, 15, 16]).cumsum()
     samples = one(seconds.cumsum(), x, jump=np.isin(np.arange(20), [9, 11, 12, 13]))
     report, step = new_report(), np.full(20, 0.2)
-    starts = find_starts(samples, step, parse_options({}), report)
+    starts = find_starts(samples, step, parse_options({"max_gap": 1}), report)
     assert starts.tolist() == [0, 7, 9, 11, 12, 13, 15, 16]
     assert report.lines() == [
-        "Short gaps bridged: 2 (such as f, row 3).",
-        "New tracks started after a gap of over 1 s (max_gap): 1 (such as f, row 7).",
+        "Gaps bridged: 2 (such as f, row 3).",
+        "New tracks started after a gap of over 1 s (max_gap), or one that the motion does not "
+        "bear out: 1 (such as f, row 7).",
         "New tracks started where an id jumps to another place: 4 (such as f, row 9).",
     ]
     unrepaired = find_starts(samples, step, parse_options({"repair_faults": False}), report)

@@ -37,12 +37,15 @@ def test_a_conflict_in_a_blind_spot_comes_back(rate, v):
     [
         ({"shift": 1.9j}, {}, ONE),
         ({"shift": 2.1j}, {}, TWO),
-        ({"shift": -2.1}, {}, TWO),
-        ({"gap": 1.1}, {}, ONE),
-        ({"gap": 1.2}, {}, TWO),
+        ({"shift": -2.3}, {}, TWO),
+        ({"gap": 5.1}, {}, ONE),
+        ({"gap": 5.2}, {}, TWO),
+        ({"gap": 1.2}, {"max_gap": 1}, TWO),
+        ({"gap": 3, "shift": 3.5j}, {}, TWO),  # The next lane's...
+        ({"gap": 3, "shift": -8}, {}, TWO),  # ...and the next vehicle.
+        ({"gap": 3, "shift": -5}, {}, ONE),
         ({"gap": 0.1}, {"max_gap": 0}, ONE),
-        ({"gap": 4.9}, {"max_gap": 60}, ONE),
-        ({"gap": 5.1}, {"max_gap": 60}, TWO),
+        ({"gap": 5.4}, {"max_gap": 60}, TWO),
         ({"gap": 0.9}, {"resample_rate": 1}, ONE),
         ({"gap": 0}, {}, ONE),
         ({"gap": -0.9, "shift": 1.5j}, {}, ONE),
@@ -51,8 +54,8 @@ def test_a_conflict_in_a_blind_spot_comes_back(rate, v):
         ({"gap": 1, "v": 18, "after": 2}, {}, TWO),  # ...but not so hard.
         ({"gap": 1, "v": 10.8, "after": 10.8j, "shift": 1 + 1j}, {}, ONE),
         ({"gap": 1, "v": 11.2, "after": 11.2j, "shift": 1 + 1j}, {}, TWO),
-        ({"gap": 1, "v": 12, "after": 4, "shift": 2.7j}, {}, ONE),
-        ({"gap": 1, "v": 12, "after": 4, "shift": 2.9j}, {}, TWO),
+        ({"gap": 1, "v": 12, "after": 4, "shift": 1.9j}, {}, ONE),
+        ({"gap": 1, "v": 12, "after": 4, "shift": 2.1j}, {}, TWO),
         ({"v": 1.4, "after": -1.4}, {}, TWO),  # One leaves the view where another enters.
         ({"v": 0.6, "after": -0.6}, {}, ONE),
         ({"kinds": ("car", "truck")}, {}, ONE),
@@ -86,8 +89,8 @@ def test_a_hidden_turn_is_bridged_by_its_curve():
     t = ticks(-3, 3)
     whole = track(np.where(t < 0, "a", "b"), t, 8 * np.exp(0.8j * t), speed=6.4 + t / 10, z=t / 9)
     tracks, columns = read_tracks(whole[abs(t) > 0.45]), ["t", "x", "y", "speed", "z"]
-    np.testing.assert_allclose(tracks[columns], whole[columns], atol=0.04)
-    assert "on a curve from the old id to the new: 9." in str(tracks.attrs["report"])
+    np.testing.assert_allclose(tracks[columns], whole[columns], atol=0.3)
+    assert "made by interpolation: 9." in str(tracks.attrs["report"])
 
 
 def test_rivals_are_left_apart():
@@ -109,7 +112,7 @@ def test_a_turn_is_no_rival_to_going_straight_on():
 
 def test_the_rest_of_a_new_id_is_a_piece_of_the_old():
     a, b = lost_and_found()
-    again = track("b", ticks(6, 8), 28 + 1j * ticks(0, 2))
+    again = track("b", ticks(9, 11), 28 + 1j * ticks(0, 2))
     assert ids(a, b, again) == ["a", "a#2"]
     # The old id may go to another road user, while the first is still tracked.
     reused = track("a", ticks(2, 4), 90j + ticks(2, 4))

@@ -1,51 +1,19 @@
-"""Making one track of each chain of pieces, along the curve that leads from one to the next."""
+"""Making one track of each chain of pieces."""
 
 import numpy as np
 import pandas as pd
 
 from compendium.traffic.reading.repairs.pieces import TIME_ROUNDING
-from compendium.traffic.reading.repairs.steps import as_points, order_by_owner_and_time, spans
-
-
-def bridge(samples: pd.DataFrame, anchors: np.ndarray, step: np.ndarray) -> pd.DataFrame:
-    """Return samples that fill some gaps, ``step`` seconds apart, with the number of their ``gap``.
-
-    ``anchors`` has four rows for each gap: two before it, and two after. The new positions lie on
-    the cubic through those. A straight line would cut the corner of a turn by a metre.
-    """
-    t = samples["t"].to_numpy()[anchors]
-    seconds = t[:, 2] - t[:, 1]
-    counts = np.maximum(np.rint(seconds / step) - 1, 0).astype(int)
-    gap = np.repeat(np.arange(len(counts)), counts)
-    place_in_gap = spans(np.ones_like(counts), counts)  # 1, 2, 3 and so on.
-    share = place_in_gap / (counts + 1)[gap]
-    t, anchors = t[gap], anchors[gap]
-
-    new = samples.take(anchors[:, 1]).assign(gap=gap)
-    for column in samples.columns.intersection(["t", "speed", "z"]):
-        before, after = samples[column].to_numpy()[anchors[:, 1:3]].T
-        new[column] = before + share * (after - before)
-    points = _on_cubic(t, as_points(samples, anchors), new["t"].to_numpy())
-    return new.assign(x=points.real, y=points.imag)
-
-
-def _on_cubic(t: np.ndarray, points: np.ndarray, when: np.ndarray) -> np.ndarray:
-    """Return Lagrange's polynomial through each row of ``t`` and ``points``, at its ``when``."""
-    total = np.zeros(len(when), dtype=complex)
-    for anchor in range(4):
-        others = np.delete(t, anchor, axis=1)
-        weight = np.prod((when[:, None] - others) / (t[:, [anchor]] - others), axis=1)
-        total += weight * (points[:, anchor] - points[:, 0])
-    return points[:, 0] + total
+from compendium.traffic.reading.repairs.steps import order_by_owner_and_time
 
 
 def join_chains(
-    samples: pd.DataFrame, starts: np.ndarray, links: np.ndarray, bridges: pd.DataFrame
+    samples: pd.DataFrame, starts: np.ndarray, links: np.ndarray
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """Return the samples with the rows of each chain together, and the row at which each begins.
 
     The pieces begin at the rows ``starts``. Each of ``links`` is an earlier piece and its
-    successor, and is the ``gap`` of some ``bridges``. Where two overlap, the earlier counts.
+    successor. Where two overlap, the earlier counts.
     """
     t, sizes = samples["t"].to_numpy(), np.diff(starts, append=len(samples))
     stops = starts + sizes
@@ -56,14 +24,12 @@ def join_chains(
         rows, earlier_ends = slice(starts[later], stops[later]), t[stops[earlier] - 1]
         kept[rows] = t[rows] > earlier_ends + TIME_ROUNDING
 
-    joined = pd.concat([samples[kept], bridges.drop(columns="gap")], ignore_index=True)
-    piece_before_bridge = links[bridges["gap"], 0]
-    owner = np.append(chain.repeat(sizes)[kept], chain[piece_before_bridge])
-    ids = _ids_of_chains(samples, starts, chain, links)[owner]
-    joined["track"] = pd.Categorical.from_codes(ids, dtype=samples["track"].dtype)
-    order = order_by_owner_and_time(owner, joined["t"].to_numpy())
-    new_starts = np.flatnonzero(np.diff(owner[order], prepend=-1))
-    return joined.take(order).reset_index(drop=True), new_starts
+    ids = _ids_of_chains(samples, starts, chain, links)
+    rows, owner = np.flatnonzero(kept), chain.repeat(sizes)[kept]
+    order = order_by_owner_and_time(owner, t[rows])
+    joined, owner = samples.take(rows[order]).reset_index(drop=True), owner[order]
+    joined["track"] = pd.Categorical.from_codes(ids[owner], dtype=samples["track"].dtype)
+    return joined, np.flatnonzero(np.diff(owner, prepend=-1))
 
 
 def _ids_of_chains(

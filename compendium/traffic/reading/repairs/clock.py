@@ -1,24 +1,41 @@
 """One regular clock for each scene, and the tracks interpolated to it."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from compendium.errors import InputError, check_memory
+from compendium.traffic.reading.repairs.gaps import curve
 from compendium.traffic.reading.repairs.packed import Packed
 from compendium.traffic.reading.repairs.pieces import TIME_ROUNDING
-from compendium.traffic.reading.repairs.steps import change, continues, runs, spans
+from compendium.traffic.reading.repairs.steps import (
+    SPARSE,
+    WINDOW,
+    as_points,
+    change,
+    continues,
+    runs,
+    spans,
+)
 from compendium.traffic.reading.report import Report, some
 
 _BYTES_PER_SAMPLE = 200
 _USUAL = 0.45  # An interval within this share of the median is one step, and no gap.
 _ON_TICK = 0.1  # However fast the clock, a sample is moved by at most this share of a step.
+_SLOWEST = 600  # A track with more ticks than this between its fixes would fill the memory.
+_SOME = 0.02  # The share of a scene's samples that quick tracks need, to set its clock.
 
 
 def find_steps(samples: pd.DataFrame) -> np.ndarray:
     """Return the seconds between samples in each scene, or NaN if no id has two samples."""
     scenes = samples["scene"].array  # Grouping by categories is quicker than by their codes.
     intervals = pd.Series(np.where(continues(samples), change(samples, "t"), np.nan))
-    median = intervals.groupby(scenes, observed=False).quantile(0.5, interpolation="lower")
+    median = _median(intervals, scenes)
+    if (median > SPARSE).any():  # So slow a clock would spoil the tracks that do show their way.
+        quick = intervals.where(_own_steps(intervals, samples["agent"]) <= SPARSE)
+        are_some = quick.notna().groupby(scenes, observed=False).mean() >= _SOME
+        median = median.mask((median > SPARSE) & are_some, _median(quick, scenes))
     # The median is as coarse as the file's rounding. In the mean of a run, the rounding cancels.
     is_usual = (intervals / median.to_numpy()[scenes.codes] - 1).abs() < _USUAL
     usual = intervals.where(is_usual).groupby(scenes, observed=False).agg(["mean", "std", "count"])
@@ -31,6 +48,28 @@ def find_steps(samples: pd.DataFrame) -> np.ndarray:
     precision = np.spacing(samples["t"].abs().groupby(scenes, observed=False).max())
     doubt = (jitter + 2 * precision * n_runs) / usual["count"]
     return _roundest(usual["mean"], doubt)
+
+
+def _median(intervals: pd.Series, groups: Any) -> pd.Series:
+    return intervals.groupby(groups, observed=False).quantile(0.5, interpolation="lower")
+
+
+def _own_steps(intervals: pd.Series, agent: pd.Series) -> np.ndarray:
+    """Return for each interval the median of its id's, or NaN if the id has only the one."""
+    counts = intervals.groupby(agent.to_numpy()).count()
+    return _median(intervals, agent.to_numpy()).where(counts > 1)[agent].to_numpy()
+
+
+def steps_of_ids(samples: pd.DataFrame, steps: np.ndarray) -> np.ndarray:
+    """Return for each sample the seconds between its id's fixes: its scene's step, or a longer."""
+    step = steps[samples["scene"].cat.codes.to_numpy()]
+    intervals = np.where(continues(samples), change(samples, "t"), np.nan)
+    agent = samples["agent"]
+    rows = np.flatnonzero(agent.isin(agent[intervals > (1 + _USUAL) * step].unique()))
+    own = _own_steps(pd.Series(intervals[rows]), agent.iloc[rows])
+    is_slower = (own > (1 + _USUAL) * step[rows]) & (own <= _SLOWEST * step[rows])
+    step[rows[is_slower]] = own[is_slower]
+    return step
 
 
 def _roundest(mean: pd.Series, doubt: pd.Series) -> np.ndarray:
@@ -79,8 +118,30 @@ def put_on_clock(
     known, wanted = (ticks + shift[owner])[kept], new_ticks + shift.repeat(sizes)
     for column in samples.columns.intersection(["x", "y", "speed", "z"]):
         values[column] = np.interp(wanted, known, samples[column].to_numpy()[kept])
+    # Between fixes that are not close, the way is a curve.
+    is_long = np.diff(t) > np.minimum(WINDOW, (1 + _USUAL) * steps[scene])[owner[1:]]
+    rows = np.flatnonzero(is_long & (np.diff(owner) == 0) & kept[1:])
+    n_within = (np.ceil(ticks[rows + 1]) - np.floor(ticks[rows]) - 1).clip(0).astype(int)
+    within, rows = spans(np.floor(ticks[rows]) + 1, n_within), rows.repeat(n_within)
+    if len(rows):
+        track, share = owner[rows], (within - ticks[rows]) / (ticks[rows + 1] - ticks[rows])
+        limits = np.array([starts, starts + counts - 1])[:, track]
+        points = curve(t, as_points(samples), rows, limits, share)
+        made = (within + (sizes.cumsum() - sizes - first)[track]).astype(int)
+        values["x"][made], values["y"][made] = points.real, points.imag
     roster = _roster(samples, starts, owner).assign(step=step, size=sizes)
+    _name_the_lost(roster, report)
     return Packed(roster[sizes > 0].reset_index(drop=True), pd.DataFrame(values, copy=False))
+
+
+def _name_the_lost(roster: pd.DataFrame, report: Report) -> None:
+    """Name the ids of which no piece is long enough to be a track."""
+    if not roster["size"].all():
+        sizes = roster.groupby(["scene", "track"], observed=True)["size"].sum()
+        names = [f"{track} in scene {scene}" for scene, track in sizes.index[sizes == 0]]
+        report.count(
+            "Ids left out, with too few fixes to form a track", len(names), some(names, 10)
+        )
 
 
 def _report_changes(
@@ -141,7 +202,8 @@ def _tidy(t: np.ndarray) -> np.ndarray:
 
 def _roster(samples: pd.DataFrame, starts: np.ndarray, owner: np.ndarray) -> pd.DataFrame:
     """Return what holds for the whole of each track: its names, its kind and its median sizes."""
-    roster = samples.loc[starts, ["scene", "track", "file"]].reset_index(drop=True)
+    names = samples.columns.intersection(["scene", "track", "file", "fix_interval"])
+    roster = samples.loc[starts, names].reset_index(drop=True)
     roster["kind"] = commonest_kinds(samples["kind"], owner)
     for column in samples.columns.intersection(["length", "width", "trailer_end", "front"]):
         roster[column] = samples[column].groupby(owner).median()

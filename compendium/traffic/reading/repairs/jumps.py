@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from compendium.traffic.reading.repairs.steps import (
+    LANE_CHANGE,
     LONGEST_HOLD,
     LONGEST_STEP,
     WINDOW,
@@ -24,8 +25,7 @@ from compendium.traffic.reading.repairs.steps import (
 )
 from compendium.traffic.reading.report import Report
 
-# The metres by which a step may miss: SUMO changes lane in one, but not while it turns sharply.
-_CHANGE_OF_LANE, _CORNER = 4.2, 1.5
+_CORNER = 1.5  # m by which a sharp turn may miss. SUMO changes lane in one step, but not then.
 _SHARP = 3.0  # m/s. A sharp turn loses this much of the speed in the old direction.
 _ACCELERATION = 3.0  # m/s², beyond that on either side of the step.
 _NOISES, _NEIGHBOURS = 6, 15  # A jump is this many times the usual miss of this many steps.
@@ -208,7 +208,7 @@ def _usual(
 def _is_jump(steps: _Steps) -> np.ndarray:
     """Whether each step misses by more than a change of lane, the noise and braking explain."""
     turns_sharply = steps.speed * (1 - steps.cosine) > np.hypot(_SHARP, steps.sway)
-    sideways = np.where(turns_sharply, _CORNER, _CHANGE_OF_LANE)
+    sideways = np.where(turns_sharply, _CORNER, LANE_CHANGE)
     braking = _ACCELERATION * steps.seconds**2
     return steps.miss > np.hypot(sideways, _NOISES * steps.noise) + braking
 

@@ -11,6 +11,10 @@ WINDOW = 0.5
 LONGEST_STEP = 5.0
 #: A logger may repeat its last fix for so many seconds, while the vehicle moves.
 LONGEST_HOLD = 1.5
+#: Fixes that are more seconds apart than this may not show the way between them.
+SPARSE = 1.6
+#: A change of lane takes a road user up to so many metres off its course.
+LANE_CHANGE = 4.2
 #: No road user outruns this speed, in m/s.
 TOP_SPEED = 100.0
 

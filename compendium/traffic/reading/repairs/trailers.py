@@ -19,6 +19,9 @@ from compendium.traffic.reading.report import Report
 _LONGEST_HITCH = 12.0  # m, between the tracked points of a lorry and of its trailer.
 _SLACK = 1.5  # m. A hitch seems to stretch by less, and to point aside by less.
 _SHORTEST_TOW = 1.0  # s. For less, any two vehicles keep their distance.
+# A truck is a trailer if its speed ranges over so many m/s, and its distance grows by under so many
+# seconds' worth of that. A driver leaves more room at speed.
+_CHANGE_OF_SPEED, _NO_HEADWAY = 3.0, 0.2
 _USUAL_LENGTH = 4.6  # m. A trailer of no given length is as long as a car.
 
 
@@ -30,11 +33,12 @@ def join_trailers(packed: Packed, report: Report) -> Packed:
     """
     kinds = packed.broad_kinds()
     is_trailer = kinds == "trailer"
-    if not is_trailer.any():
+    among = ~np.isin(kinds, UNPOWERED) if is_trailer.any() else kinds == "truck"
+    if not among.any():
         return packed
-    pairs = find_companions(packed, ~np.isin(kinds, UNPOWERED), _LONGEST_HITCH + _SLACK)
+    pairs = find_companions(packed, among, _LONGEST_HITCH + _SLACK)
     towed_by = {}  # Of several vehicles ahead of a trailer, the nearest tows it.
-    for length, vehicle, trailer in sorted(_find_hitches(packed, pairs, is_trailer)):
+    for length, vehicle, trailer in sorted(_find_hitches(packed, pairs, kinds)):
         if trailer not in towed_by:
             towed_by[trailer] = vehicle
             _couple(packed, vehicle, trailer, length)
@@ -45,23 +49,28 @@ def join_trailers(packed: Packed, report: Report) -> Packed:
     packed.count("Trailers that nothing is seen to tow, kept", alone, report)
     if not links:
         return packed
-    return merge(packed, np.array(links), merit=np.where(is_trailer, 0, packed.sizes))
+    is_towed = np.isin(np.arange(len(kinds)), list(towed_by))
+    return merge(packed, np.array(links), merit=np.where(is_towed, 0, packed.sizes))
 
 
 def _find_hitches(
-    packed: Packed, pairs: np.ndarray, is_trailer: np.ndarray
+    packed: Packed, pairs: np.ndarray, kinds: np.ndarray
 ) -> Iterator[tuple[float, int, int]]:
     """Yield the length, the vehicle and the trailer of each of ``pairs`` that could be hitched."""
     either_way_round = np.vstack([pairs, pairs[:, ::-1]])
     for vehicle, trailer in either_way_round:
-        if is_trailer[trailer] and not is_trailer[vehicle]:
-            length = _hitch(packed, vehicle, trailer)
+        is_named = kinds[trailer] == "trailer" != kinds[vehicle]
+        if is_named or kinds[trailer] == kinds[vehicle] == "truck":
+            length = _hitch(packed, vehicle, trailer, is_named)
             if length < _LONGEST_HITCH:
                 yield length, vehicle, trailer
 
 
-def _hitch(packed: Packed, vehicle: int, trailer: int) -> float:
-    """Return the fixed metres that ``vehicle`` keeps straight ahead of ``trailer``, or infinity."""
+def _hitch(packed: Packed, vehicle: int, trailer: int, is_named: bool) -> float:
+    """Return the fixed metres that ``vehicle`` keeps straight ahead of ``trailer``, or infinity.
+
+    Unless the one behind ``is_named`` a trailer, they must be fixed through a change of speed.
+    """
     ahead, behind = shared_rows(packed, vehicle, trailer)
     velocity = packed.velocity(behind)
     moving = np.abs(velocity) > HAS_A_HEADING
@@ -71,6 +80,10 @@ def _hitch(packed: Packed, vehicle: int, trailer: int) -> float:
     hitch = as_points(packed.values, ahead) - as_points(packed.values, behind)
     length = float(np.median(np.abs(hitch)))
     is_rigid = np.quantile(np.abs(np.abs(hitch) - length), 0.9) < _SLACK
+    if not is_named:
+        speed = np.abs(velocity)
+        changes = np.ptp(np.quantile(speed, [0.05, 0.95])) > _CHANGE_OF_SPEED
+        is_rigid &= changes and abs(np.polyfit(speed, np.abs(hitch), 1)[0]) < _NO_HEADWAY
     # As seen from the trailer, forwards is real. In a bend the hitch points aside for a while.
     seen = hitch[moving] * np.exp(-1j * np.angle(velocity[moving]))
     is_ahead = np.median(seen.real) > 0 and np.quantile(np.abs(seen.imag), 0.25) < _SLACK
