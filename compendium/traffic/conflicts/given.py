@@ -10,7 +10,13 @@ from compendium.tracks.check import check_tracks
 from compendium.traffic.conflicts.paths import Path
 from compendium.traffic.conflicts.sizes import with_metres
 from compendium.traffic.reading.read import COLUMNS, READ, read_tracks
-from compendium.traffic.reading.repairs.steps import LANE_CHANGE, LONGEST_STEP, SPARSE, as_points
+from compendium.traffic.reading.repairs.steps import (
+    LANE_CHANGE,
+    LONGEST_STEP,
+    SPARSE,
+    as_points,
+    order_by_owner_and_time,
+)
 from compendium.traffic.reading.report import some
 
 CLOSE_FIXES = 3  # Widths. Fixes that are no farther apart show the way, however slow their rate.
@@ -37,16 +43,15 @@ def as_read(tracks: pd.DataFrame) -> pd.DataFrame:
 
 def _is_intact(tracks: pd.DataFrame, is_repaired: bool) -> bool:
     """Tell whether a table that was read has gained no hole since, and no stray position."""
-    same = np.ones(len(tracks) - 1, dtype=bool)
-    for name in ("scene", "track"):
-        same &= np.asarray(tracks[name].array[1:] == tracks[name].array[:-1], dtype=bool)
-    if len(tracks) - same.sum() > len(tracks[np.append(True, ~same)].groupby(["scene", "track"])):
-        return False  # The rows of some track are no longer together.
-    seconds, within = np.diff(tracks["t"].to_numpy(float)), same[1:] & same[:-1]
+    track, t = tracks.groupby(["scene", "track"], observed=True).ngroup(), tracks["t"].to_numpy()
+    order = order_by_owner_and_time(track.to_numpy(), t.astype(float))
+    seconds, track = np.diff(t[order]), track.to_numpy()[order]
     is_wrong = ~(np.abs(np.diff(seconds)) < seconds[1:] / 2)
     if is_repaired:
-        is_wrong |= np.abs(np.diff(as_points(tracks), 2)) > LANE_CHANGE + 10 * seconds[1:] ** 2
-    return not (is_wrong & within).any()
+        is_wrong |= (
+            np.abs(np.diff(as_points(tracks, order), 2)) > LANE_CHANGE + 10 * seconds[1:] ** 2
+        )
+    return not (is_wrong & (track[2:] == track[:-2])).any()
 
 
 def check_rate(paths: Sequence[Path], width: float) -> list[str]:
