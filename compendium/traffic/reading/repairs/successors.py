@@ -20,7 +20,7 @@ _MISS, _MISS_UNPOWERED = 2.0, 1.0
 _MOST_EXCUSED = 4.0  # m. Beyond this, the new id may be the next vehicle's.
 # A link is worth so many metres, less its miss. Of the miss that is excused, only a share counts,
 # and so does the square of a turn in radians: going straight on is the better evidence.
-_WORTH, _EXCUSED_SHARE, _PER_TURN = 9.0, 0.3, 2.0
+_WORTH, _EXCUSED_SHARE, _PER_TURN = 15.0, 0.3, 2.0
 _CLEARLY = 0.7  # m. A link is in doubt if it would be given up for so little.
 _LONGEST_OVERLAP = 1.0  # s. Two ids that last longer together are judged as twins.
 _SEARCH_SPEED = 60.0  # m/s. Successors are sought as far as this speed goes.
