@@ -26,8 +26,8 @@ from compendium.traffic.reading.shipped import RECORDINGS, load_tracks, recordin
 
 N_PROBED = 200  # The tracks from which inspect estimates the penalty.
 CREDIT = (
-    "Data: German Aerospace Center (DLR), Institute of Transportation Systems, {}. Passed on under "
-    "CC BY-NC-SA 4.0, which bars commercial use."
+    "Data: German Aerospace Center (DLR), Institute of Transportation Systems, {}. The data, and "
+    "what derives from it, is passed on under CC BY-NC-SA 4.0, which bars commercial use."
 )
 DATA_SETS = {
     "urban": "DLR Urban Traffic dataset 1.2.0 (doi:10.5281/zenodo.14773161)",

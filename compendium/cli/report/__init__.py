@@ -12,7 +12,7 @@ from compendium.cli.report.panels import Panel
 from compendium.cli.report.replay import replay_of
 from compendium.cli.study import Study
 from compendium.cli.text import printable
-from compendium.plots.site import symbol
+from compendium.plots.site import PINS, symbol
 from compendium.plots.style import colour
 from compendium.runs.provenance import built_by, provenance, without_folders
 from compendium.traffic.conflicts import rates
@@ -28,7 +28,7 @@ def page(study: Study, panels: dict[str, list[Panel]], checksums: dict[str, str]
     templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
     templates.filters |= {"counted": "{:,}".format, "percent": percent}
     templates.globals |= {"colour": colour, "symbol": symbol, "with_share": with_share}
-    templates.globals |= {"rates": rates, "n_listed": N_LISTED, "n_played": N_PLAYED}
+    templates.globals |= {"rates": rates, "n_listed": N_LISTED, "n_played": N_PLAYED, "pins": PINS}
     templates.globals["replay_of"] = lambda call: replay_of(call, study.everyone, study.settings)
     data, earlier_data = _recordings(study, checksums)
     html = templates.get_template("report.html.jinja").render(
