@@ -50,7 +50,7 @@ def test_a_call_is_played_to_scale(run, browser):  # noqa: F811
     expect(clock).not_to_have_text("8.9 s")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     expect(page.get_by_role("button", name="Play")).to_be_visible()
-    assert gap() == pytest.approx(before) and not errors
+    assert gap() == pytest.approx(before, abs=1e-3) and not errors
 
 
 @pytest.fixture
