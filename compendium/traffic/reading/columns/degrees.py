@@ -79,7 +79,8 @@ def read_degrees(
         if (outside := np.abs(degrees[axis]) >= limit).mean() > 0.25:
             pace = _pace(degrees["longitude"] + 1j * degrees["latitude"], t, agents)
             if not (pace < _FASTEST_IN_MINUTES and _may_have_minutes(*degrees.values())):
-                problem = f"is no {axis} in degrees. {_advice(*degrees.values(), pace)}"
+                advice = _advice(degrees["longitude"], degrees["latitude"], pace)
+                problem = f"is no {axis} in degrees. {advice}"
                 raise table.error(axis, int(outside.argmax()), problem)
             report.note("Positions: degrees and minutes, as in ddmm.mmmm", table.name)
             degrees = {

@@ -107,14 +107,17 @@ def check_clock_runs_on(
     earlier, last, first = rows[np.maximum(at - 1, 0)], rows[at], rows[at + 1]
     rows = rows[np.isin(agents[rows], agents[last])]
     before, after, is_far, step = _seams(rows, stretch, t, points, agents)
-    seconds = t[after] - t[before]
-    apart = np.isin(agents[last], _mostly(is_far | (seconds > _LONG_GAP + step), agents[after]))
-
+    seconds, owners = t[after] - t[before], agents[after]
+    is_gap = seconds > _LONG_GAP + step
+    apart = np.isin(agents[last], _mostly(is_far | is_gap, owners))
     stride = points[last] - points[earlier]
     wrong = apart & (np.abs(points[first] - points[last] - stride) < np.abs(stride) / 2)
+
     is_in_two_places = (is_far & (seconds == 0)).any()  # The option duplicates deals with that.
-    if strict and apart.mean() > 0.5 and not (wrong.any() or has_dates(t) or is_in_two_places):
-        wrong = apart
+    if strict and not (wrong.any() or has_dates(t) or is_in_two_places):
+        take_turns = is_far & (np.bincount(owners)[owners] > 1)  # One far seam is only a jump.
+        wrong = np.isin(agents[last], _mostly(take_turns | is_gap, owners))
+        wrong &= wrong.mean() > 0.5
     if wrong.any():
         last, first = last[wrong.argmax()], first[wrong.argmax()]
         raise InputError(
