@@ -115,7 +115,7 @@ def test_a_file_that_cannot_be_opened_is_not_called_damaged(tmp_path):
 
 def test_reading_asks_for_three_times_the_file_less_what_it_holds(save, monkeypatch):
     asked = []
-    monkeypatch.setattr(formats, "_PIECE", 400)
+    monkeypatch.setattr(formats, "_PIECE", 200)  # And as much again, to a line end.
     monkeypatch.setattr(formats, "check_fits", lambda *_, n_bytes: asked.append(n_bytes))
     formats.read_bytes(save(b"a" * 1000), "f")
     formats.read_bytes(save(gzip.compress(b"a" * 1000)), "f")
