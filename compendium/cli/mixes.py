@@ -5,11 +5,13 @@ from typing import Any
 import pandas as pd
 
 from compendium.clustering import InteractionClustering
-from compendium.evaluation.blocks import blocks_in_time
+from compendium.evaluation.blocks import ENOUGH, blocks_in_time
 from compendium.evaluation.two_samples import LEVEL, Difference, difference_in_shares
 from compendium.traffic.words import percent
 
 NO_TEST = "There is no test, only shares: "
+# A short recording has short blocks, whose neighbours are alike, so its p-values run a little low.
+LEVEL_IF_SHORT = 0.03
 # The columns that summary.csv gains, by their names in the test's own table.
 COLUMNS = {
     **{"low_x": "share_before_low", "high_x": "share_before_high"},
@@ -34,12 +36,17 @@ def compare(
         random_state=seed,
         separation_weight=model.separation_weight,
     )
-    if found.least_pvalue < LEVEL:
+    if found.least_pvalue < level_of(found):
         return found
     return NO_TEST + (
         "the recordings are too short. They give {} and {} blocks of time, and a test needs four "
         "of each: two minutes or more.".format(*found.n_blocks)
     )
+
+
+def level_of(found: Difference) -> float:
+    """Return the p-value under which two recordings are called different."""
+    return LEVEL if min(found.n_blocks) >= ENOUGH else LEVEL_IF_SHORT
 
 
 def intervals(found: Difference) -> pd.DataFrame:
@@ -55,12 +62,13 @@ def as_record(found: Difference) -> dict[str, Any]:
 
 def lines(found: Difference) -> list[str]:
     """Give the verdict, and what it rests on."""
-    verdict = "different" if found.pvalue < LEVEL else "no clear change"
-    by_chance = pd.Series(found.null_distribution).quantile(1 - LEVEL)
+    level = level_of(found)
+    verdict = "different" if found.pvalue < level else "no clear change"
+    by_chance = pd.Series(found.null_distribution).quantile(1 - level)
     return [
-        f"The mix of interactions: {verdict} (p = {found.pvalue:.2g}). The two recordings are "
-        f"{found.statistic:.3g} m apart, and chance alone gives up to {by_chance:.3g} m, 19 times "
-        "in 20.",
+        f"The mix of interactions: {verdict} (p = {found.pvalue:.2g}; a difference needs under "
+        f"{level:g}). The two recordings are {found.statistic:.3g} m apart, and chance alone "
+        f"seldom gives over {by_chance:.3g} m.",
         "That is the Wasserstein distance between their shares of the earlier primitives. Chance "
         "is measured on their {} and {} blocks of time, so it does not allow for another day or "
         "hour.".format(*found.n_blocks),

@@ -17,6 +17,7 @@ from conflicts import KINDS, share
 from other_data import N_DEALS, N_POINTS, RECORDINGS, encounters_of, split_by_time
 
 import compendium
+from compendium.cli.mixes import level_of
 from compendium.evaluation.blocks import blocks_in_time
 from compendium.evaluation.two_samples import difference_in_shares
 from compendium.traffic.conflicts.rates import compare_rates, count_in_blocks, shares_seen
@@ -115,7 +116,7 @@ def is_called_different(X, k, seed):
         blocks_in_time(before.index, after.index),
     )
     found = difference_in_shares(model.primitives_, labels, blocks, n_resamples=N_DEALS)
-    return found.pvalue < 0.05
+    return found.pvalue < level_of(found)
 
 
 def mixes():

@@ -2,10 +2,13 @@
 
 import json
 from pathlib import Path
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
 from traffic.conflicts.planted import pair
+
+from compendium.cli import mixes
 
 LATER = "--primitives before/primitives.csv"
 
@@ -34,7 +37,7 @@ def test_the_test_leads_and_the_shares_have_intervals(run):
     test = json.loads(Path("clusters/run.json").read_text())["test"]
     # Half of the pairs move from one primitive to the other, and 2 of the 924 deals are as far.
     assert test["pvalue"] == pytest.approx(2 / 924) and test["n_blocks"] == [6, 6]
-    assert text.startswith("The mix of interactions: different (p = 0.0022).")
+    assert text.startswith("The mix of interactions: different (p = 0.0022; a difference")
     row = pd.read_csv("clusters/summary.csv").iloc[0]
     assert row["share_low"] < row["share"] == 0.25 < row["share_high"]
     assert row["share_before_low"] < row["share_before"] == 0.75 < row["share_before_high"]
@@ -44,6 +47,12 @@ def test_the_test_leads_and_the_shares_have_intervals(run):
     assert run(f"cluster may.csv {LATER} --out same").startswith("The mix of interactions: no cl")
     text = run("cluster may.csv --primitives clusters/primitives.csv --out third")
     assert "different" in text and "(25% before, 75% after)" in text
+
+
+@pytest.mark.parametrize(("n_blocks", "verdict"), [((10, 10), "different"), ((9, 30), "no clear")])
+def test_a_short_recording_needs_a_lower_p_value(n_blocks, verdict):
+    found = Mock(pvalue=0.04, statistic=2.0, null_distribution=[1.0], n_blocks=n_blocks)
+    assert mixes.lines(found)[0].startswith(f"The mix of interactions: {verdict}")
 
 
 def test_with_no_test_the_shares_remain_and_the_run_says_why(run):
@@ -65,6 +74,6 @@ def test_both_sides_are_labelled_by_the_nearest_primitive(run):
     run("cluster may.csv -k 2 -p segmentation none --method mds -p beta 1 --out before")
     table = pd.read_csv("before/interactions.csv")
     table.assign(cluster=3 - table["cluster"]).to_csv("before/interactions.csv")
-    assert "no clear change (p = 1)" in run(f"cluster may.csv {LATER}")
+    assert "no clear change (p = 1;" in run(f"cluster may.csv {LATER}")
     table.drop(columns="nearest").to_csv("before/interactions.csv")
     assert "an older version" in run(f"cluster may.csv {LATER}")
