@@ -36,13 +36,14 @@ def test_a_conflict_in_a_blind_spot_comes_back(rate, v):
     ("case", "options", "expected"),
     [
         ({"shift": 1.9j}, {}, ONE),
-        ({"shift": 2.1j}, {}, TWO),
+        ({"shift": 2.2j}, {}, TWO),
         ({"shift": -2.3}, {}, TWO),
         ({"gap": 5.1}, {}, ONE),
         ({"gap": 5.2}, {}, TWO),
         ({"gap": 1.2}, {"max_gap": 1}, TWO),
         ({"gap": 3, "shift": 3.5j}, {}, TWO),  # The next lane's...
         ({"gap": 3, "shift": -8}, {}, TWO),  # ...and the next vehicle.
+        ({"gap": 1.6, "shift": 3.2j}, {}, ONE),
         ({"gap": 3, "shift": -5}, {}, ONE),
         ({"gap": 0.1}, {"max_gap": 0}, ONE),
         ({"gap": 5.4}, {"max_gap": 60}, TWO),
@@ -54,8 +55,8 @@ def test_a_conflict_in_a_blind_spot_comes_back(rate, v):
         ({"gap": 1, "v": 18, "after": 2}, {}, TWO),  # ...but not so hard.
         ({"gap": 1, "v": 10.8, "after": 10.8j, "shift": 1 + 1j}, {}, ONE),
         ({"gap": 1, "v": 11.2, "after": 11.2j, "shift": 1 + 1j}, {}, TWO),
-        ({"gap": 1, "v": 12, "after": 4, "shift": 1.9j}, {}, ONE),
-        ({"gap": 1, "v": 12, "after": 4, "shift": 2.1j}, {}, TWO),
+        ({"gap": 1, "v": 12, "after": 4, "shift": 2.4j}, {}, ONE),
+        ({"gap": 1, "v": 12, "after": 4, "shift": 2.6j}, {}, TWO),
         ({"v": 1.4, "after": -1.4}, {}, TWO),  # One leaves the view where another enters.
         ({"v": 0.6, "after": -0.6}, {}, ONE),
         ({"kinds": ("car", "truck")}, {}, ONE),

@@ -19,6 +19,7 @@ ONE_SPOT = 1.5
 # The longer a gap, the more may happen in it. That excuses a miss of so many metres times its
 # seconds squared, up to this share of the way.
 _GROWTH, _SHARE_OF_WAY = 1.0, 0.35
+_DRIFT = 1.4  # m
 _VELOCITY_NOISE = 2.0  # m/s. Noise changes a velocity by this much.
 _GRIP = 9.0  # m/s². Tyres allow no harder braking or turning, and SUMO's cars come close to it.
 _STEEPEST = 0.1  # The slope of a road.
@@ -98,7 +99,8 @@ def judge(
     excused = np.minimum(_GROWTH * seconds**2, _SHARE_OF_WAY * np.abs(farthest)).clip(0, most)
     moves = speeds.min(axis=0) > _STANDING
     turn = np.abs(np.angle(after * before.conj())) * moves
-    aside = excused * np.where(moves, turn.clip(0, 1), 1)  # One that keeps its direction has none.
+    # To the side, it takes a turn to excuse more than a drift.
+    aside = np.maximum(excused * np.where(moves, turn.clip(0, 1), 1), (excused / 2).clip(0, _DRIFT))
     unexcused = np.hypot((along - excused).clip(0), (across - aside).clip(0))
     misses = np.array([steady, np.hypot(along, across), unexcused])
 
