@@ -76,7 +76,7 @@ The Interaction Compendium contributors
   )
 })
 
-#let needed = ("claims", "findings", "premises", "numbers", "table1", "figure5", "table1_bounds")
+#let needed = ("claims", "findings", "premises", "numbers", "table1", "table1_context", "figure5", "table1_bounds")
 #let article() = [
 #let findings = by("id", "findings")
 #let remarks = by("id", "remarks")
@@ -92,28 +92,32 @@ The Interaction Compendium contributors
   let (low, median, high) = ("low", "median", "high").map(end => fixed(numbers.at(id).at(end), digits: digits))
   [#median (#low to #high)]
 }
-#let count(id) = grouped(int(float(numbers.at(id).median)))
-#let percent(id) = [#int(calc.round(100 * float(numbers.at(id).median)))%]
+#let measured(id) = numbers.at(id).median != ""
+#let count(id) = if measured(id) { grouped(int(float(numbers.at(id).median))) }
+#let percent(id) = if measured(id) [#int(calc.round(100 * float(numbers.at(id).median)))%]
+// Both texts are worked out in every run, so that a number with an unknown name is always an error.
+#let either(argument, plain) = if argued { argument } else { plain }
 // Any other run states those findings whose premises it meets, with its own numbers.
 #let found(..ids) = for id in ids.pos().filter(id => id in findings) [
   *#findings.at(id).sentence* #findings.at(id).evidence #parbreak()
 ]
-#let titled(argument, plain) = heading(level: 2, if argued { argument } else { plain })
+#let titled(argument, plain) = heading(level: 2, either(argument, plain))
 
 #heading(numbering: none)[Abstract]
 
 Guha and colleagues compare pairs of vehicle paths by a Procrustes distance, and cluster them into typical pairs
 called primitives. We rebuilt their methods from the text, and ran them on other traffic, since we had neither
 their code nor their data.
-#if argued [
+#either[
   The replication is partial. Their method makes tighter clusters than their two baselines, by factors of
-  #n("dtw_nearest_main", digits: 1) to #n("coefficients_main", digits: 1). They print about twenty, which their own table contradicts. The method wins because it aligns the pairs and measures them in metres, and baselines that are made
-  to do the same catch up at our junction. Their three algorithms tie once the two vehicles may be swapped. At the junction, however,
-  all of them only slice a continuum: the clusters are bands of the gap between the vehicles that run into
-  one another, and at the paper's $k = 5$ they repeat no better than those of a Gaussian cloud. When we cut the same tracks around the places where paths cross or merge, the same
-  distance recovers the junction's manoeuvres. What is clustered matters more than the algorithm. We also show that
-  the paper's statistic of stability levels off for random labels too.
-] else [
+  #n("dtw_nearest_main", digits: 1) to #n("coefficients_main", digits: 1). They print about twenty, which their own table contradicts, and which
+  our data could not give: shuffled labels reach only #n("random_main", digits: 1). The method wins because it aligns the pairs and measures them in
+  metres, and baselines that are made to do the same catch up at our junction. On their segments of encounters, their three algorithms tie once
+  the two vehicles may be swapped. At the junction and at the paper's $k = 5$, however, the clusters are only bands of the gap between the
+  vehicles. When we cut the same tracks around the places where paths cross or merge, the same distance recovers the junction's manoeuvres,
+  mainly because each vehicle then has its own window of time. These manoeuvres are pairs of routes, and the distance does not see their timing:
+  vehicles that never met give them as well. We also show that the paper's statistic of stability levels off for random labels too.
+][
   This copy gives the tables, figures and verdicts of one run, and those of our findings that it bears out.
   #if run.is_default [It does not meet every premise of our argument, which is therefore left out.]
 ]
@@ -187,7 +191,7 @@ DLR's recordings of a signalised junction in Braunschweig @dlr_urban and of a mo
 To recompute the paper's table and figures, we take #grouped(run.encounters) encounters of #data, which give
 #grouped(run.interactions) interactions.
 
-#if "n_encounters_highway" in numbers [
+#if measured("n_encounters_highway") [
   One sample can mislead, so we repeat each test on up to #given.n_repeats small draws. They come from three kinds of traffic:
   #main (#count("n_interactions_main") interactions), its part in which both vehicles move (#count("n_interactions_moving")),
   and the motorway (#count("n_interactions_highway"), from #count("n_encounters_highway") encounters among
@@ -206,8 +210,7 @@ chance @vinh2010.
 
 #titled[The paper's Table 1 replicates in part][The paper's Table 1]
 
-#let block-of(label, name) = {
-  let found = rows(name)
+#let block-of(label, found) = {
   let unit = float(found.first().total_within)
   (table.cell(colspan: 8, emph(label)),) + found.map(row => (
     name-of(row.method), fixed(row.total_within),
@@ -216,7 +219,7 @@ chance @vinh2010.
       fixed(float(row.total_nearest) / float(found.first().total_nearest))
     } else [–],
     ..("largest_within", "smallest_within", "largest_between", "smallest_between").map(
-      column => fixed(row.at(column), digits: 4),
+      column => fixed(row.at(column, default: ""), digits: 4),
     ),
   ))
 }
@@ -224,24 +227,29 @@ chance @vinh2010.
   ruled(
     (auto,) + (1fr,) * 7, (left,) + (right,) * 7,
     ([Method], [Total], [Over MDS], [Nearest, over MDS], [Within, largest], [Within, smallest], [Between, largest], [Between, smallest]),
-    block-of([Ours: #grouped(run.interactions) interactions of #data, k = #given.k], "table1"),
-    block-of([The paper's, quoted: 5,622 interactions in Ann Arbor, k = 5], "table1_paper"),
+    block-of([Ours: #grouped(run.interactions) interactions of #data, k = #given.k],
+      rows("table1") + (by("method", "table1_context").random,)),
+    block-of([The paper's, quoted: 5,622 interactions in Ann Arbor, k = 5], rows("table1_paper")),
   ),
   caption: [Our Table 1 beside the paper's. _Within_ is the mean squared distance from a cluster's members to its
     medoid, and _between_ that from all others, for the largest and the smallest cluster. The two halves have different
     scales, so compare the column "Over MDS". Ours is one sample, with the best of #given.n_init starts, and its total is to
-    each interaction's own medoid, or else to the _nearest_.],
+    each interaction's own medoid, or else to the _nearest_. Shuffled labels know nothing, and so are its ceiling.],
   placement: auto,
 ) <table1>
 
 @table1 repeats the paper's main experiment on one sample#if has("figure1.pdf") [, and @figure1 gives its silhouettes].
-#if argued [
+#either[
   The paper's text calls the two baselines the worst methods, and that carries over: all three algorithms make tighter clusters. That
   is so in all three kinds of traffic, and at the junction in #count("passed_baselines") of #count("repeats_baselines") repeats.
   But the margins do not carry over. Spline coefficients have #range("coefficients_main", digits: 1) times the total of MDS and DTW
   #range("dtw_main", digits: 1), where the paper has 21 and 19. By the total's other reading, to the nearest centre (@wrong), they have
   only #n("coefficients_nearest_main", digits: 1) and #n("dtw_nearest_main", digits: 1). The second geometric method, which the paper has at 26, is at
   #range("geometric2_main").
+
+  A lead also has a ceiling. Shuffled labels have only #range("random_main", digits: 1) times the total of MDS
+  here, and #n("random_highway", digits: 1) on the motorway. So on our data, and at the paper's $k$, no method could be twenty times as loose, and the paper's
+  ratios could not have come back.
 
   Why do the baselines lose? We changed their features a step at a time#see("baselines"). The coefficients record where a pair is
   and which way it faces. Centring, turning and ordering each pair takes them to #n("steps_ordered_main", digits: 1) times the
@@ -250,51 +258,55 @@ chance @vinh2010.
   read it, divides each table by its largest entry, and so forgets the metres. Without that division it reaches
   #n("steps_tables_in_metres_main"). On the motorway the coefficients reach only #n("steps_orthonormal_highway"), and the tables
   need one more rule: listing the leader first takes them from #n("steps_tables_in_metres_highway") to #n("steps_tables_ordered_highway"). What the distance is worth is that it needs no such rules.
-] else [#parbreak() #found("baselines", "geometric2", "extremes")]
+][#parbreak() #found("baselines", "geometric2", "extremes")]
 
 #picture("baselines")[The baselines' totals over that of MDS, as their features are changed a step at a time. A dot is one draw,
   and the black bar is their median.]
 
-#titled[The three algorithms tie][The order of the vehicles]
+#titled[On segments, the three algorithms tie][The order of the vehicles]
 
 The distance tries both orders of the two vehicles. The alignment inside the geometric methods, as printed, tries one#see("order").
-#if argued [
-  The paper ranks MDS first, and on the motorway it seems to be right: the geometric methods have #n("geometric1_highway") and
-  #n("geometric2_highway") times its total. But to them a car that follows another is one scene if the file lists the leader first,
+#either[
+  The paper ranks MDS first, and on the motorway it seems to be right: the geometric methods have #n("order_geometric1_highway") and
+  #n("order_geometric2_highway") times its total. But to them a car that follows another is one scene if the file lists the leader first,
   and another if it does not. With the swap they have #n("geometric1_swap_highway") and #n("geometric2_swap_highway"), and with the
   leader listed first #n("order_geometric1_leader_highway") and #n("order_geometric2_leader_highway"). At the junction, even the
   printed forms are close. MDS is the tightest by both readings of the total in only #count("passed_ranking") of
   #count("repeats_ranking") repeats, though it keeps a narrow lead on the whole sample. With the swap, the other two have
-  #n("geometric1_swap_main") and #n("geometric2_swap_main").
-] else [#parbreak() #found("ranking")]
+  #n("geometric1_swap_main") and #n("geometric2_swap_main"). This tie is for segments only. On the conflicts of @conflicts, the second
+  geometric method has #range("geometric2_swap_conflicts") times the total of MDS even with the swap, and the first
+  #n("geometric1_swap_conflicts").
+][#parbreak() #found("ranking")]
 
 #picture("order")[The geometric methods' totals over that of MDS, when only the order of the two vehicles changes. A dot is one
   draw, and the black bar is their median.]
 
-#titled[The segments form bands, and no distinct clusters][What the clusters of segments are]
+#titled[Five clusters of segments are bands of the gap][What the clusters of segments are]
 
 A low total does not show that there are clusters to find. @figure2 shows what MDS finds, as the paper's Figure 2 does.
-#if argued [
+#either[
   The primitives differ mainly in how far apart the two vehicles are. The clusters explain #percent("gaps_mds_main") of the variance
   of that gap, and five equal bins of it, which know nothing of motion, have only #range("gap_main") times the total of MDS. The
   gap outweighs the motion because the distance knows only metres. If it is given no weight, the share that k-means explains falls
-  from #percent("gaps_kmeans_main") to #percent("gaps_kmeans_without_gap_main").
+  from #percent("gaps_kmeans_main") to #percent("gaps_kmeans_without_gap_main"). All this is at $k = 5$. More clusters hold more than the gap: at
+  $k = 15$ its bins have #range("gap_k15_main", digits: 1) times the total of MDS#see("totals_by_k").
 
-  Nor do the bands have natural borders. We fitted k-means to two halves of the traffic, and did the same with one Gaussian cloud that
-  has the segments' mean and covariance, and so has no clusters#see("clouds"). The real halves agree with an ARI of
-  #range("real_ari_main"), and the cloud's with #range("cloud_ari_main"). That is at $k = 5$. The real median is above the cloud's at
-  #count("n_k_above_the_cloud") of the #count("n_k_tried") values of $k$ that we tried, so the segments are not Gaussian. But at none is there a valley between all the
-  clusters: the busiest border is always at least as crowded as the middle of a cluster beside it. None of the five descriptions that the paper reads from its
-  own clusters recurs reliably over the repeats (@verdicts). This finding is about the junction. On the motorway, bins of the gap have
+  Nor do the bands have natural borders. At no $k$ that we tried is there a valley between all the clusters: the busiest border is always at
+  least as crowded as the middle of a cluster beside it. That test is strict, and the junction's #count("n_conflicts") conflicts fail it too. At
+  $k = 5$, the clusters of two halves of the traffic agree with an ARI of #range("real_ari_main"). A Gaussian cloud with the segments' mean and
+  covariance has no clusters, and gets #range("cloud_ari_main")#see("clouds"), but that comparison depends on $k$. None of the five descriptions that the paper
+  reads from its own clusters recurs reliably over the repeats (@verdicts). This finding is about the junction. On the motorway, bins of the gap have
   #n("gap_highway", digits: 1) times the total of MDS.
-] else [#parbreak() #found("gap", "figures", "rule")]
+][#parbreak() #found("gap", "figures", "rule")]
 
 #picture("figure2", width: 92%)[The three most typical interactions of each MDS cluster on #data, as in the paper's Figure 2. One
   vehicle is solid and the other dashed, and a square is one that stands. Each panel has its own scale.]
+#picture("totals_by_k", width: 80%)[The total of each method against $k$ on #main, beside equal bins of the gap and shuffled labels. Each
+  point is the median of a few draws.]
 #picture("clouds")[How well clusters come back on the other half of the traffic, beside a simulated cloud that has none. A dot is one
   split, and the black bar is their median.]
 
-#titled[Around conflicts, the same distance finds manoeuvres][Conflicts]
+#titled[Around conflicts, the same distance finds pairs of routes][Conflicts] <conflicts>
 
 A segment of an encounter need not be an event for a driver. We therefore also cut interactions around _conflicts_: places where two
 paths cross or merge, and are passed within #given.max_pet s of each other. Each path is kept for #given.reach m on either side and
@@ -302,20 +314,26 @@ sampled by distance, so that a wait changes no shape. A k-means under $d$ itself
 the fewest primitives that bring 90% of the conflicts within #given.tolerance m of theirs. We chose the default tolerance with our
 sites in view, so none of them is held out.
 
-#if argued [
+#either[
   The junction has only #count("n_conflicts") conflicts, and they form #count("chosen_k") primitives. A rule that plays no part in the
   clustering classes #count("n_classed") of them by the arms on which the vehicles enter and leave. The clusters agree with these
   manoeuvres at an AMI of #n("ami_kmeans"). And unlike the bands, they come back: at $k = 5$ two halves agree at
   #range("real_ari_conflicts"), and those of their cloud at #range("cloud_ari_conflicts").
 
-  The unit is the cause, by which we mean the window and its sampling together. For the #count("n_unit_conflicts") pairs that have both a conflict and an encounter, we kept the distance, the
+  Both the unit and the method matter. For the #count("n_unit_conflicts") pairs that have both a conflict and an encounter, we kept the distance, the
   algorithm and $k$. Their conflicts give #n("unit_conflicts"), and their segments #n("unit_segments"). Even the one segment in which the
-  first vehicle passes the place gives only #n("unit_passing"). Once features are aligned, the choice among them matters little. The paper's baselines get
-  #n("ami_coefficients") and #n("ami_dtw") on conflicts, but coefficients in a fixed frame and order get #n("ami_ordered_coefficients"),
+  first vehicle passes the place gives only #n("unit_passing"). On the same conflicts, MDS gets #n("ami_mds") and the paper's baselines
+  #n("ami_coefficients") and #n("ami_dtw"), but coefficients in a fixed frame and order get #n("ami_ordered_coefficients"),
   and three plain angles #n("ami_angles"). A recorded benchmark on 1,310 pairs at a junction in Lyft's data, with the labels of Rahmani
   and colleagues @rahmani2024, has the same pattern: 0.93 on conflicts against 0.02 on segments, with 0.81 for the ordered coefficients
   and 0.84 for the angles.
-] else [#found("conflicts")]
+
+  Most of the gain over segments comes from giving each vehicle its own window of time. We cut the conflicts out again in four ways. One window for both
+  vehicles gives #n("window_shared_by_time") if it is sampled in time, and #n("window_shared_by_distance") by distance. A window for each, in which it drives
+  its own stretch, gives #n("window_own_by_time") and #n("window_own_by_distance"). But then a path no longer says when the other vehicle came. We shifted
+  each track by a random time of its own, found the conflicts again, and left out the pairs that had a real one. Among these vehicles that never met, the
+  AMI is #range("ami_never_met"). So conflicts recover pairs of routes, and do not see timing.
+][#found("conflicts")]
 
 #picture("primitives")[Conflicts and their primitives, each with its share and a name given by a rule. Left: one real pair from
   each cluster. #if run.supplied [If the supplied data has under 20 conflicts, these are of DLR's junction.]]
@@ -325,19 +343,23 @@ sites in view, so none of them is held out.
 The paper calls a method stable where @statistic is flat#if has("figure4.pdf") [, and @figure4 and @figure5 recompute its grids]. But
 that statistic falls like $1 slash k$ for equal groups, and so levels off for random labels too#see("stability_printed"). We therefore
 ask each of the paper's claims about stability to pass on the clusters themselves as well.
-#if argued [
+#either[
   As the paper says, at large $k$ the dimension of MDS hardly matters, and DTW is as stable in $k$ as MDS. @verdicts has the rest.
 
-  The paper's other proposal works, with care. We fitted six planted clusters to two simulated samples. Matched one to one, their
+  The paper's other proposal can assess stability, with care. We fitted six planted clusters to two simulated samples. Matched one to one, their
   primitives move #n("planted_traffic_primitives_moved") m, and yet $W_2$ is #n("planted_traffic_wasserstein", digits: 1) m, because
   a chance share $s$ that travels $L$ metres adds $L sqrt(s)$. In $W_1$ it adds only $L s$. So $W_1$ tells planted clusters from a
   cloud in #count("passed_assess_stability_1_mean") of #count("repeats_assess_stability") repeats, and $W_2$ in
-  #count("passed_assess_stability_2_mean"). To tell two methods apart, their primitives must lie farther apart than either moves
-  between halves of the traffic. With each cluster's Procrustes mean as its primitive, MDS and the baselines do so in
-  #count("passed_compare_algorithms_1_mean") of #count("repeats_compare_algorithms") repeats. With one member as the primitive they do so in
-  #count("passed_compare_algorithms_1_own"), since DTW's then move #n("dtw_traffic_wasserstein_1", digits: 1) m by themselves, and lie
-  #n("mds_dtw_wasserstein_1", digits: 1) m from those of MDS.
-] else [#parbreak() #found("grids", "assess_stability", "compare_algorithms")]
+  #count("passed_assess_stability_2_mean").
+
+  It compares methods only in part. To tell two apart, their primitives must lie farther apart than either moves between halves of the
+  traffic. With each cluster's Procrustes mean as its primitive, MDS moves #n("mds_traffic_wasserstein_1_means", digits: 1) m. It lies
+  #n("mds_coefficients_wasserstein_1_means", digits: 1) and #n("mds_dtw_wasserstein_1_means", digits: 1) m from the baselines, but only
+  #n("mds_geometric1_wasserstein_1_means", digits: 1) and #n("mds_geometric2_wasserstein_1_means", digits: 1) m from the geometric methods, so it does not tell
+  the paper's three apart. Nor can it rank methods by stability. The means of shuffled labels all fall near the overall mean, and move only
+  #n("random_traffic_wasserstein_1_means", digits: 1) m: like the paper's statistic, it rewards labels that mean nothing. One member as the primitive is no
+  cure, since DTW's then move #n("dtw_traffic_wasserstein_1", digits: 1) m by themselves, and lie #n("mds_dtw_wasserstein_1", digits: 1) m from those of MDS.
+][#parbreak() #found("grids", "assess_stability", "compare_algorithms")]
 Our verdicts on the Wasserstein distance use order 1 and the clusters' means. The paper allows both, and we chose them after seeing the
 alternatives.
 
@@ -367,11 +389,11 @@ raise its own cost.
 
 = Discussion
 
-#if argued [
+#either[
   The paper's central idea survives. A distance that aligns two pairs of paths is easy to rebuild, needs no rule for the frame or the order, and can score
-  any method's clusters. What did not survive is the weight that the paper puts on the choice of algorithm. With the swap, its three
-  differ by a few per cent. A change of unit took the agreement with rule-labelled manoeuvres from #n("unit_passing"), for the segment at the
-  meeting place, to #n("unit_conflicts").
+  any method's clusters. On segments, its three algorithms tie once the vehicles may be swapped, though on conflicts
+  they do not. What the clusters mean depends on the unit. Five clusters of segments sort pairs by their gap, and those of
+  conflicts by their routes.
 
   *What differs from the paper, and why.* Its clusters look ten times tighter than ours: its mean squared distance within is 0.0019 of the
   largest, and ours #n("within_none0", digits: 3). Since one extreme pair sets that scale, we added simulated glitches, in which both
@@ -382,16 +404,21 @@ raise its own cost.
   of our pairs include one that stands, so its segments may well have clusters where ours have none.
 
   *Advice.* For those who would use the method:
-  + Choose the unit first. To find manoeuvres, cut around conflicts. If you need segments, give the gap less weight.
-  + Let the alignment swap the vehicles, and then take the cheapest algorithm. A k-means under $d$ needs no matrix of distances.
+  + To find pairs of routes, cut around conflicts, and take timing from the members' own times. If you need segments, give the gap less weight.
+  + Let the alignment swap the vehicles. Even then, do not count on the second geometric method to match MDS.
   + Trim. With 2% of glitches, k-means made the other interactions' total #n("harm_kmeans_glitch20", digits: 1) times as large.
     Leaving the farthest 5% out of each mean held that to #n("harm_trimmed_glitch20").
   + Do not read a low total or a flat statistic as a sign of clusters. Fit again on other traffic, beside a cloud that has none.
-  + Compare results by $W_1$ between the clusters' means, and beside each method's own noise.
+  + Rank methods' stability by the agreement of their labels, and never by a Wasserstein distance alone. Read that beside each method's own noise,
+    and beside shuffled labels.
 
-]
+][]
 *Limits.* The repeats share their recording, so they show that a verdict survives another sample, and not that it holds at another site.
-A repeat is much smaller than the paper's sample, and its clusters are noisier. The total scores all five methods by the distance that
+A repeat is much smaller than the paper's sample, and its clusters are noisier.
+#if measured("n_verdicts_alike") [We judged the #count("n_verdicts_again") claims about the clusters' quality under five conditions: as printed, on
+the whole sample, with our repairs, and in the two other kinds of traffic. The verdict is the same under all five for #either[only ][]#count("n_verdicts_alike")
+of them (the book's Table U2).]
+The total scores all five methods by the distance that
 three of them minimise. Our classes of motion and of manoeuvres come from geometric rules, which suits a method that compares geometry.
 On two public sets whose labels no such rule made, the distance ties with simpler rivals or loses to them, in the book's recorded benchmarks. The paper leaves details
 open, among them the DTW features and the priors of the HDP-HMM, and another reading could change the baselines' results.
@@ -406,6 +433,7 @@ open, among them the DTW features and the priors of the HDP-HMM, and another rea
 #heading(numbering: none)[Appendix: the verdicts, and the paper's other figures]
 
 #remarks.tally.text @verdicts lists them. The book's report adds each claim's rule and control.
+#if has("figure3.pdf") [The two claims about peaks and a plateau are read from the paper's Figure 3, which @figure3 recomputes.]
 
 #figure(
   ruled(
@@ -417,6 +445,8 @@ open, among them the DTW features and the priors of the HDP-HMM, and another rea
 
 #picture("figure1", width: 90%)[Silhouettes of the five methods on #data, as in the paper's Figure 1. A value near 1 is an
   interaction that is well placed, and a negative one is nearer to another cluster than to its own.]
+#picture("figure3", width: 90%)[Distances to each cluster's mean and typical interaction on #data, as in the paper's Figure 3. The two
+  left columns count the cluster's members, and the two right ones all interactions.]
 #picture("figure4", width: 90%)[The paper's statistic of stability for MDS on #data, as in its Figure 4. Each panel has its own colour
   scale.]
 #picture("figure5")[The paper's statistic of stability on #data, as in its Figure 5. Panel (c) gives each interaction to

@@ -12,7 +12,7 @@
 # Can a computer learn the few ways in which two vehicles meet, from their tracks alone? In
 # [*Robust Unsupervised Learning of Temporal Dynamic Interactions*](https://arxiv.org/abs/2006.10241), Guha, Lei,
 # Zhu, Nguyen and Zhao cut each **encounter** of two vehicles into pieces. They compare two pieces by sliding and
-# turning one onto the other, and measuring what is left. They cluster pieces that are alike, and keep a typical
+# turning one onto the other, and measuring what is left. They cluster similar pieces, and keep a typical
 # one, a **primitive**, for each cluster. This book teaches that method, and tests it on other real traffic.
 
 # %% tags=["parameters", "remove-input"]
@@ -45,21 +45,23 @@ page.figure(
 # %% [markdown]
 # ## What we found
 #
-# The paper's Table 1 ranks its three algorithms and two older methods, its *baselines*, by how tight their
-# clusters are: how near the pieces lie to their primitive. It calls a method *stable* if a like measure stops
-# changing with the settings. By default we ask for five clusters, as it does.
+# The paper ranks its three algorithms and two older methods, its *baselines*, by how tight their clusters
+# are. It calls a method *stable* if a score of tightness stops changing with the settings. *Random
+# labels* deal the pieces into clusters by chance. *Aligned features* are a few numbers, such as angles,
+# taken after turning every pair the same way.
+#
+# In the default run:
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-five = summary.findings.query("headline").set_index("sentence")["page"]
-if not given.is_default:
+five = summary.as_written
+if given.is_default:
+    five = summary.findings.query("headline")["sentence"]
+else:
     page.banner(given)
-    page.say("""**The findings below are those of the default run.** [The report](01_report.py) has this
-        run's own.""")
-    five = conclusions.default_headlines()
-lines = (f"1. {sentence} [See why]({link})." for sentence, link in five.items())
 page.say(
-    "\n".join(lines).replace(
-        "Table 1", "[Table 1](06_quality.py#Within-and-between)", 1
+    "\n".join(
+        f"1. {text} [See why]({summary.links[name]})."
+        for name, text in five.items()
     )
 )
 
@@ -67,16 +69,16 @@ page.say(
 # ## Ways on
 #
 # - **Learn** [the whole method in ten minutes](00_method.py), or [watch the vehicles move](15_explorer.py).
-# - **Check** each claim in [the report](01_report.py), or read <a href="article.pdf">the article (PDF)</a>,
+# - **Read beside the paper**, with the table [From the paper to the page](01_report.py#From-the-paper-to-the-page).
+# - **Check** this run's findings in [the report](01_report.py), or read <a href="article.pdf">the article (PDF)</a>,
 #   and [cite it](../book/cite.md).
-# - **Rerun** the book [with other parameters](../book/rerun.md), or [judge a method of your own](18_own_method.py).
-# - **Use it on your tracks.** [The tutorial](16_tutorial.py) finds a site's manoeuvres, who gives way, and the
-#   closest calls.
+# - **Rerun** the book [with other parameters](../book/rerun.md), or [judge your own method](18_own_method.py).
+# - **Use it on your tracks**, with [the tutorial](16_tutorial.py).
 #
 # ## What this book is not
 #
-# The paper's authors did not write or check it, and we had neither their code nor their data. We wrote each
-# method from the preprint {cite:p}`guha2020`, and run it on a junction and a motorway
-# [recorded by the German Aerospace Center](../book/cite.md#The-data). A claim that fails here may be true of their data.
-# AI models wrote the code and the text. Each number is computed when the book is built, unless it is marked as
-# the paper's or as a recorded benchmark.
+# The paper's authors did not write or check it, and we had neither their code nor their data. We follow
+# the preprint {cite:p}`guha2020`, on a junction and a motorway [recorded by the German Aerospace
+# Center](../book/cite.md#The-data). A claim that fails here may be true of their data. AI models wrote
+# the code and the text. Each number is computed by the build, unless marked as the paper's or as a
+# recorded benchmark.

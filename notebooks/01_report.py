@@ -20,13 +20,15 @@ n_encounters = 1400
 k = 5
 seed = 0
 
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
+# %%
+import pandas as pd
+
 from compendium_book import conclusions, findings_of, options
 
 given = options(globals())
-audit, conflicts = findings_of("audit", given), findings_of("manoeuvres", given)
+conflicts = findings_of("manoeuvres", given)
 summary = conclusions.summarise(
-    audit,
+    findings_of("audit", given),
     findings_of("stability", given),
     findings_of("hdphmm", given),
     findings_of("repeatability", given),
@@ -36,21 +38,17 @@ summary = conclusions.summarise(
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-import pandas as pd
-
-from compendium import describe
 from compendium_book import figures, page
 
 page.banner(given)
 claims = summary.claims
 shares = claims["passed"].astype(str) + " of " + claims["repeats"].astype(str)
 weaker = "; the weaker test, " + claims["passed_partly"].astype(str)
+shares += weaker.where(claims["verdict"] == "partly", "")
 overview = {
     "Claim": claims["short"],
     "Verdict": claims["verdict"],
-    "Repeats that pass": (
-        shares + weaker.where(claims["verdict"] == "partly", "")
-    ).where(claims["verdict"] != "not tested", "–"),
+    "Repeats that pass": shares.where(claims["verdict"] != "not tested", "–"),
 }
 remarks = pd.DataFrame({"text": {"tally": summary.tally, "scope": summary.scope}})
 page.table(
@@ -63,7 +61,11 @@ page.table(
         "remarks.csv": remarks.rename_axis("id"),
     },
 )
-page.say(summary.tally)
+page.say(f"{summary.tally}\n\n{summary.scope}")
+
+# %% [markdown]
+# The repeats share that one recording, so they show whether a verdict survives another sample of it, and
+# not another site. The paper's 1,400 encounters come from vehicles that drove around a city.
 
 # %% [markdown]
 # ## How a claim is judged
@@ -88,31 +90,26 @@ page.say(summary.tally)
 # The tests of stability keep the best of `n_init` starts. Table 1's total has
 # [two readings](09_corrections.py#Table-1-disagrees-with-itself), and a claim about it must pass by both.
 
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-page.say(f"""{summary.scope} The repeats share this one recording, so they show whether a verdict
-    survives another sample of it, and not another site. The paper's 1,400 encounters come from vehicles
-    that drove around a city.""")
-
 # %% [markdown]
 # ## The findings, with their numbers
 #
+# We wrote the findings for the default run. Any run shows those whose
+# [premises](#What-the-findings-rest-on) it meets, with its own numbers.
+#
 # Here and below, a number is the median over the repeats, and its brackets hold their middle 80%. A
-# *total* is a sum of squared distances to typical interactions, as in
-# [Table 1](06_quality.py#Within-and-between), so lower is tighter.
+# *total* is a sum of squared distances to typical interactions, as in Table 1, so lower is tighter.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-if not given.is_default:
-    page.say("""We wrote the findings for the default run. Only those are shown whose
-        [premises](#What-the-findings-rest-on) this run meets, with this run's numbers.""")
 for row in summary.findings.itertuples():
-    page.say(f"**{row.sentence}** {row.evidence} [More]({row.page})")
+    page.say(
+        f"**{row.sentence}** {row.evidence} [More]({summary.links[row.Index]})"
+    )
 
-found, model = conflicts["conflicts"], conflicts["model"]
-words = describe(found, model.labels_)["words"]
+found, words = conflicts["conflicts"], conflicts["words"]["words"]
 words = words.str.replace(r"mixed: (.*?) \(.*", r"mixed, most often \1", regex=True)
 source = "urban" if conflicts["too_few"] else page.name_of(data)
 page.figure(
-    figures.overview(conflicts["site"], found, model, words.tolist()),
+    figures.overview(conflicts["site"], found, conflicts["model"], words.tolist()),
     "primitives",
     f"""Figure R1: The primitives of {len(found):,} conflicts in the {source} data. A conflict is two
     paths that meet within seconds. Left: one real pair from each cluster, on the tracks of all. Right:
@@ -183,17 +180,28 @@ page.table(
 #
 # ## From the paper to the page
 #
-# | In the paper | What it is | Page |
+# | In the paper | What it is | Here |
 # | --- | --- | --- |
-# | Section 2, Appendix A | The metric, Propositions 2.1 and 2.2, Lemma 1 | [Metric](02_metric.py) |
-# | Section 3, Section 3.1 | Wasserstein distance, barycenter, k-means | [Transport](07_transport.py) |
-# | Section 3.2, Algorithms 1 to 3 | MDS and both geometric approximations | [Clustering](05_clustering.py) |
-# | Algorithm 4, Appendix C | Centring and reorienting | [Clustering](05_clustering.py#Align,-then-average) |
-# | Section 4.1, Appendix B | Encounters and the two-step spline | [Segmentation](03_segmentation.py) |
-# | Section 4.1 | The sticky HDP-HMM | [HDP-HMM](04_hdphmm.py) |
-# | Section 4.2, Figure 1, Table 1 | Silhouettes, within and between distances | [Quality](06_quality.py#Silhouettes) |
-# | Figure 2, Figure 6 | Typical interactions | [Quality](06_quality.py#What-the-clusters-look-like) |
-# | Figure 3 | Distributions of distance | [Quality](06_quality.py#The-whole-distribution) |
-# | Section 4.3, Figure 4, Figure 5 | Stability | [Stability](08_stability.py) |
-# | Abstract | The distances as a test of stability | [Repeatability](17_repeatability.py) |
-# | Section 5 | The open question of more agents | [More agents](13_more_agents.py) |
+# | Section 2 | The metric | [The definition](02_metric.py#The-definition) |
+# | Proposition 2.1 | It is a metric | [It is a metric](02_metric.py#It-is-a-metric) |
+# | Proposition 2.2 | Its closed form | [Computing it](02_metric.py#Computing-it) |
+# | Lemma 1, Appendix A | The invariance behind both | [It is a metric](02_metric.py#It-is-a-metric) |
+# | Section 3 | The Wasserstein distance | [The Wasserstein distance](07_transport.py#The-Wasserstein-distance) |
+# | Section 3.1 | The barycenter, and k-means | [k-means is quantisation](07_transport.py#k-means-is-quantisation) |
+# | Section 3.2, Algorithm 1 | Clustering by MDS | [Algorithm 1](05_clustering.py#Algorithm-1:-MDS) |
+# | Algorithm 2 | The first geometric approximation | [Algorithm 2](05_clustering.py#Algorithm-2:-the-first-geometric-approximation) |
+# | Algorithm 3 | The second geometric approximation | [Algorithm 3](05_clustering.py#Algorithm-3:-the-second-geometric-approximation) |
+# | Algorithm 4, Appendix C | Centring and reorienting | [Algorithm 4](05_clustering.py#Algorithm-4:-centring-and-reorienting) |
+# | Section 4.1 | Encounters | [The data](03_segmentation.py#The-data) |
+# | Section 4.1, Appendix B | The two-step spline | [The two-step spline](03_segmentation.py#The-two-step-spline) |
+# | Section 4.1 | The sticky HDP-HMM | [The model](04_hdphmm.py#The-model) |
+# | Section 4.2 | Silhouettes of the five methods | Figure 1, in [Silhouettes](06_quality.py#Silhouettes) |
+# | Section 4.2 | Within and between distances | Table 1, in [Within and between](06_quality.py#Within-and-between) |
+# | Section 4.2 | Typical interactions of MDS | Figure 2, in [What the clusters look like](06_quality.py#What-the-clusters-look-like) |
+# | Section 4.2 | Distributions of distance | Figure 3, in [The whole distribution](06_quality.py#The-whole-distribution) |
+# | Section 4.3 | The statistic of stability | [The statistic](08_stability.py#The-statistic) |
+# | Section 4.3 | Stability of MDS over k and β | Figure 4, in [MDS over k and β](08_stability.py#MDS-over-k-and-β) |
+# | Section 4.3 | Stability of three methods | Figure 5, in [Three methods side by side](08_stability.py#Three-methods-side-by-side) |
+# | Appendix | Typical interactions of all five methods | Figure 6, in [What the clusters look like](06_quality.py#What-the-clusters-look-like) |
+# | Abstract | The distances as a test of stability | [The abstract's claims](17_repeatability.py#The-abstract's-claims) |
+# | Section 5 | The open question of more agents | [Three or more agents](13_more_agents.py) |

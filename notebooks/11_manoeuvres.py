@@ -9,10 +9,11 @@
 # %% [markdown]
 # # Conflicts: primitives that are manoeuvres
 #
-# This chapter, which is ours, gives a site's manoeuvres as primitives, such as *left turn across
-# oncoming traffic*, with who gives way in each and the closest calls. It keeps the paper's metric and
-# changes the unit: from a few seconds of any two nearby vehicles, to two paths around the place where
-# they meet. Then it tests the result against the paper's baselines, and against simple aligned features.
+# This chapter, which is ours, gives a site's manoeuvres as primitives, such as *left turn across oncoming
+# traffic*, with who gives way in each and the closest calls. It keeps the paper's metric and changes the
+# unit: from a few seconds of any two nearby vehicles, to two paths around the place where they meet. Then
+# it tests the result against the paper's baselines and against simple aligned features, and asks what
+# such clusters can and cannot see.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
@@ -30,13 +31,14 @@ seed = 0
 
 # %%
 import numpy as np
+import pandas as pd
 
 from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, extract_interactions
 from compendium import InteractionClustering, describe, find_conflicts
 from compendium import measure_motion, pairwise_distances, plots
 from compendium_book import cached, fitting, options, page
-from compendium_book.experiments import manoeuvres, traffic, weights
+from compendium_book.experiments import manoeuvres, timing, traffic, weights
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
@@ -67,6 +69,7 @@ page.banner(given)
 # %%
 site, conflicts = tracks, cached(find_conflicts)(tracks, **given.meeting)
 if too_few := len(conflicts) < 20:
+    print("This data has under 20 conflicts, so we show those of DLR's junction.")
     site = select_kinds(load_tracks("urban"), "car,van,truck,bus")
     conflicts = cached(find_conflicts)(site)
 
@@ -79,20 +82,20 @@ auto = InteractionClustering(
 model = auto = cached(auto.fit)(conflicts)
 if k != 5:
     model = InteractionClustering(count, "kmeans", seed, **settings).fit(conflicts)
-words = describe(conflicts, model.labels_)
 shapes = plots.primitives(conflicts, model)
-places = plots.site_map(site, conflicts, model.labels_)
+
+search = {
+    "conflicts": len(conflicts),
+    "chosen k": auto.n_clusters_,
+    "90% lie within (m)": round(auto.coverage_.iloc[-1], 2),
+    "search ended at its bound": auto.bound_hit_,
+}
+pd.DataFrame(search, [""])
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-import pandas as pd
-
 from compendium_book import figures
 
 source = "urban" if too_few else page.name_of(data)
-if too_few:
-    page.say(
-        "**This run's data has under 20 conflicts**, so those shown are of the urban recording."
-    )
 page.figure(
     shapes,
     "conflict_primitives",
@@ -100,46 +103,45 @@ page.figure(
     k = {model.n_clusters_}. Black lines are the primitive, and coloured lines its members, turned to
     fit it. The vehicle that the words are about is the solid line, and arrives from below.""",
 )
-chosen = f"k = {auto.n_clusters_}, where 90% lie within {auto.coverage_.iloc[-1]:.2f} m of their primitive"
-chosen = (
-    f"The search for k **ends at its bound** of {chosen}."
-    if auto.bound_hit_
-    else f"The data chooses {chosen}."
-)
-pure = words[words["share"] >= 2 / 3]
-page.say(f"""{chosen}{"" if model is auto else f" The figures have your k = {count}."} The first
-    primitive is **{words["words"].iloc[0]}**, with {model.weights_[0]:.0%} of the conflicts. The words
-    come from a rule that names each member by its turns, and that plays no part in the clustering.
-    {pure["size"].sum() / len(conflicts):.0%} of the conflicts are in a cluster where one name fits at
-    least two thirds of the members. Any other cluster is called mixed. Two clusters can have the same
-    words and differ in shape, as a wide turn differs from a tight one. And one shape can have two names, as a turn into
-    the other vehicle's lane merges where a turn into the next lane crosses.""")
+
+# %% [markdown]
+# The words come from a rule that names each member by its turns, and that plays no part in the
+# clustering. A cluster takes a name if that fits at least two thirds of its members, and is otherwise
+# called mixed. Two clusters can have the same words and differ in shape, as a wide turn differs from a
+# tight one. And one shape can have two names, as a turn into the other vehicle's lane merges where a turn
+# into the next lane crosses.
+#
+# In the default run the commonest primitives are a merge from the same direction and left turns across
+# traffic, and most conflicts are in a cluster that has a name.
+#
+# Where on the site does each one happen? The metric never sees the map, so it joins the same shape from
+# any place and direction.
+
+# %%
+places = plots.site_map(site, conflicts, model.labels_)
+spots = conflicts.index[["x", "y"]]
+offsets = spots - spots.groupby(model.labels_).transform("median")
+far = np.hypot(offsets["x"], offsets["y"]) > 10
+print(f"Over 10 m from the middle of their cluster's marks: {far.mean():.0%}")
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     places,
     "conflict_map",
     "Figure P2: Where the conflicts happen. Tracks are grey, and each mark has its cluster's colour.",
 )
-spots = conflicts.index[["x", "y"]]
-offsets = spots - spots.groupby(model.labels_).transform("median")
-page.say(f"""{(np.hypot(offsets["x"], offsets["y"]) > 10).mean():.0%} of the conflicts lie over 10 m from
-    the middle of their cluster's marks. The metric never sees the map, so it joins the same shape from
-    any place and direction.""")
 
 # %% [markdown]
 # ## Who yields, and how close they come
 #
-# A shape has no timing, but its members do. `describe` aligns each member to its cluster's shape, to
-# tell the two roles apart, and counts which of them slows. A vehicle **gives way** if its lowest speed within
-# `reach` before the place is 1 m/s under the other's. That tells more than who goes first, as a turn that must
-# yield often finds a gap and goes first all the same. Nothing here knows the signals or the right of way.
-#
-# The closest calls go by `body_pet`: the least time from one vehicle's body covering a spot of the
-# road to the other's covering it.
+# A shape has no timing, but its members do. `describe` aligns each member to its cluster's shape, to tell
+# the two roles apart, and counts which of them slows. A vehicle **gives way** if its lowest speed within
+# `reach` before the place is 1 m/s under the other's. That tells more than who goes first, as a turn that
+# must yield often finds a gap and goes first all the same. Nothing here knows the signals or the right of
+# way.
 
 # %%
-delays = plots.encroachment_times(conflicts, model.labels_, bodies=True)
-listed = conflicts.index.assign(cluster=model.labels_ + 1)
-calls = listed[listed["body_pet"] > 0].nsmallest(5, "body_pet")
+words = describe(conflicts, model.labels_)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 yielding = words.set_axis(words.index + 1).rename_axis("cluster")
@@ -150,6 +152,30 @@ page.table(
     "Table P1: Who gives way in each primitive.",
     {"conflict_yielding.csv": yielding},
 )
+
+# %% [markdown]
+# In the default run the left turn across oncoming traffic nearly always gives way, as it must.
+#
+# How close do they come? We go by `body_pet`: the least time from one vehicle's body covering a spot of
+# the road to the other's covering it. Two kinds of conflict have no such time, and the figure leaves them
+# out. In one the bodies cover no spot in common. In the other they overlap, which is most often an error
+# of the tracker or of a size.
+
+# %%
+delays = plots.encroachment_times(conflicts, model.labels_, bodies=True)
+listed = conflicts.index.assign(cluster=model.labels_ + 1)
+times = listed["body_pet"]
+calls = listed[times > 0].nsmallest(5, "body_pet")
+
+which = {
+    "under 2 s": times.between(0, 2, "neither"),
+    "the second vehicle stood on its approach": listed["stood_2"] > 0,
+    "no spot in common": times.isna(),
+    "bodies overlap": times == 0,
+}
+pd.DataFrame(which).sum().to_frame("conflicts")
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 page.figure(
     delays,
     "conflict_times",
@@ -157,14 +183,8 @@ page.figure(
     the median.""",
     listed.round(3),
 )
-times = listed["body_pet"]
-page.say(f"""Of the {len(times):,} conflicts, {times.between(0, 2, "neither").sum():,} are under 2 s, and in
-    {(listed["stood_2"] > 0).mean():.0%} the second vehicle stood at some time on its approach.""")
-if not (times > 0).all():
-    page.say(f"""The figure leaves out {times.isna().sum():,} whose bodies cover no spot in common, and
-        {(times == 0).sum():,} whose bodies overlap, which is most often an error of the tracker or of a size.""")
 if len(calls):
-    columns = {
+    headings = {
         "body_pet": "Between bodies (s)",
         "speed_1": "First's speed (m/s)",
         "speed_2": "Second's speed (m/s)",
@@ -173,7 +193,7 @@ if len(calls):
     }
     shown = calls.assign(body_pet=calls["body_pet"].map("{:.2f}".format))
     page.table(
-        shown[[*columns]].rename(columns=columns).reset_index(drop=True),
+        shown[[*headings]].rename(columns=headings).reset_index(drop=True),
         """Table P2: The closest calls. A short time between creeping vehicles is no drama, so read it
         with the speeds. None of this measures the risk of a crash. The ids are in Figure P3's file.""",
         number="{:,.1f}".format,
@@ -184,15 +204,16 @@ page.bullets(conflicts.index.attrs["report"])
 # ## All seven methods
 #
 # [Table 1](06_quality.py#What-Table-1-can-show) scores the methods by a distance that three of them
-# minimise. Here are classes that no method had a part in. We divide the site into four arms about
-# the middle of its conflicts, and note the arms by which each whole track enters and leaves. Two
-# conflicts have the same **routes** if all four arms agree. They are the same **manoeuvre** if the
-# routes agree after turning the site. Both kinds of class come from this geometric rule, and not from
-# an observer. Manoeuvres ignore the compass and the order of the vehicles, as the metric does, which
-# favours it. Routes do not.
+# minimise. Here are classes that no method had a part in. We divide the site into four arms about the
+# middle of its conflicts, and note the arms by which each whole track enters and leaves. Two conflicts
+# have the same **routes** if all four arms agree. They are the same **manoeuvre** if the routes agree
+# after turning the site. Both kinds of class come from this geometric rule, and not from an observer.
+# Manoeuvres ignore the compass and the order of the vehicles, as the metric does, which favours it.
+# Routes are tied to the map, which spline coefficients can see and the metric ignores by design.
 #
-# The paper's baselines know nothing of aligning, so they are easy to beat. We add three fairer rivals, each
-# plain k-means on features that a rule aligns. Geometry orders their two vehicles, and not who passes first.
+# The paper's baselines know nothing of aligning, so they are easy to beat. We add three fairer rivals,
+# each plain k-means on **aligned features**: a few numbers that are taken after a rule has put each pair
+# in the same position. Geometry orders their two vehicles, and not who passes first.
 #
 # - **Three angles**: each vehicle's turn, and the angle between their approaches.
 # - **Ordered coefficients**: the spline coefficients, after the pair is centred and turned so that its first
@@ -202,16 +223,18 @@ page.bullets(conflicts.index.attrs["report"])
 # One recording is one sample, and its conflicts share vehicles. So we cut it into ten blocks of time,
 # split those at random into two halves, and fit every method again to each half, with a new seed. One
 # method is **ahead** of another if the 5th percentile of its lead over these halves is above 0.
+#
+# This test and those that follow from it need a junction, with crossings, and 40 conflicts of more than
+# one class.
 
 # %%
 classes = manoeuvres.classes_by_arms(site, conflicts.index)
+testable = manoeuvres.is_junction(conflicts, classes)
 design = traffic.Design(count, beta, n_init, separation_weight, seed)
 trial = manoeuvres.Trial(conflicts, classes, design, swap)
 n_splits = n_resamples if n_repeats else 0
 agreement, halves = manoeuvres.agreement_of(trial, auto.n_clusters_, n_splits)
 leads = manoeuvres.leads_of(halves)
-testable = manoeuvres.is_junction(conflicts, classes)
-swapped = manoeuvres.with_the_swap(trial, auto.n_clusters_) if testable else None
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 files = {"conflicts_agreement.csv": agreement, "conflicts_leads.csv": leads}
@@ -221,78 +244,88 @@ if testable:
     )
     shown = {
         "Manoeuvres": agreement["manoeuvre_auto"],
-        "On halves": agreement.apply(lambda row: spread.format(**row), axis=1),
+        "On halves": agreement.dropna().T.apply(lambda row: spread.format(**row))
+        if len(halves)
+        else np.nan,
         "Routes": agreement["routes_auto"],
         f"Manoeuvres, k = {count}": agreement["manoeuvre"],
         f"Routes, k = {count}": agreement["routes"],
     }
-    on_halves = f"""For manoeuvres on {len(halves)} halves of the recording we give the median, with the
-        5th and 95th percentiles."""
-    if halves.empty:
-        on_halves = ""
-        del shown["On halves"]
     page.table(
         page.titled(pd.DataFrame(shown)),
         f"""Table P3: Agreement with rule-labelled classes, at the k = {auto.n_clusters_} that the data
         chooses and at the book's k. It is adjusted mutual information, 1 for a perfect match and about
-        0 for chance, as the mean of three seeds. {on_halves} The {len(classes):,} conflicts that can be classed have
-        {classes["manoeuvre"].nunique()} manoeuvres and {classes["routes"].nunique()} pairs of routes.
-        The geometric methods {"have our swap" if swap else "are as printed, without the swap"}.""",
+        0 for chance, as the mean of three seeds. For manoeuvres on {len(halves)} halves of the recording
+        we give the median, with the 5th and 95th percentiles. The {len(classes):,} conflicts that can be
+        classed have {classes["manoeuvre"].nunique()} manoeuvres and {classes["routes"].nunique()} pairs
+        of routes. The geometric methods have swap = {swap}.""",
         files,
     )
-    ours = leads.loc["kmeans"]
-    if (ours["verdict"] == "not tested").any():
-        page.say("This run has too few halves to say whether any lead is clear.")
-    else:
-        margin = "{lead:+z.2f}, from {low:+z.2f} to {high:+z.2f}"
-        shown = {
-            "Lead": ours.apply(lambda row: margin.format(**row), axis=1),
-            "Our k-means": ours["verdict"],
-        }
-        page.table(
-            page.titled(pd.DataFrame(shown)).rename_axis("Rival"),
-            "Table P4: The lead of k-means under the distance over each rival, on the same halves.",
-        )
-    if given.is_default:
-        scores = agreement["manoeuvre_auto"]
-        page.say(f"""**In the default run, most of the lead over the paper's baselines comes from aligning.**
-            A fixed frame and order take the spline coefficients from {scores["coefficients"]:.2f} to
-            {scores["ordered_coefficients"]:.2f}, and three angles get {scores["angles"]:.2f}. The distance gets
-            {scores["kmeans"]:.2f}, with no rule for the frame or the order. The two geometric methods trail
-            largely because, as printed, they do not swap the vehicles. With the swap they get
-            {swapped["geometric1"]:.2f} and {swapped["geometric2"]:.2f}.""")
-    page.say("""Routes are tied to the map, which spline coefficients can see and the metric ignores by
-        design. No method can reach 1 while there are more classes than clusters, or while the arms
-        describe a whole trip and a conflict only a part of it. The rivals borrow their k from the
-        metric, whose tolerance we chose with this site in view.""")
 else:
-    page.say(f"""**This test cannot be made on the {source} data.** It needs a junction, with crossings,
-        and 40 conflicts of more than one class.{page.save(files)}""")
+    page.say(f"*This test cannot be made on the {source} data.*{page.save(files)}")
+if len(halves):
+    ours = leads.loc["kmeans"]
+    margin = "{lead:+z.2f}, from {low:+z.2f} to {high:+z.2f}"
+    shown = {
+        "Lead": ours.apply(lambda row: margin.format(**row), axis=1),
+        "Our k-means": ours["verdict"],
+    }
+    page.table(
+        page.titled(pd.DataFrame(shown)).rename_axis("Rival"),
+        """Table P4: The lead of k-means under the distance over each rival, on the same halves. A verdict
+        needs ten halves.""",
+    )
 
 # %% [markdown]
-# Our rule and our conflicts could share a blind spot. The [outside evidence](../book/evidence.md) has the same
-# test at other junctions, and labels that no geometric rule made.
+# No method can reach 1 while there are more classes than clusters, or while the arms describe a whole
+# trip and a conflict only a part of it. The rivals borrow their k from the metric, whose default
+# tolerance we chose with DLR's junction in view.
+#
+# In the default run the distance finds the manoeuvres well, and the choice of method matters: the paper's
+# two baselines are far behind. **Most of that lead comes from aligning.** A fixed frame and order make up
+# most of it for the spline coefficients, and three plain angles are level with the distance. Its merit is
+# that it needs no rule for the frame or the order.
+#
+# Our rule and our conflicts could share a blind spot. The [outside evidence](../book/evidence.md) has the
+# same test at other junctions, and labels that no geometric rule made.
+#
+# ### With the swap
+#
+# As printed, the geometric methods do not swap the vehicles. On segments, [allowing the
+# swap](20_causes.py#The-order-of-the-vehicles) is the remedy. Is it here? We fit the paper's three
+# methods under several seeds and orders, at the k that the data chooses and with the best of `n_init`
+# starts. The table has the medians of the total, over that of MDS, and of the agreement with the
+# manoeuvres.
+
+# %%
+chosen = trial.at(auto.n_clusters_)
+swapped = manoeuvres.with_the_swap(chosen, n_splits if testable else 0)
+swapped.groupby("method", sort=False).median().round(2)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+if swapped.empty:
+    page.not_repeated({"conflicts_swap.csv": swapped})
+else:
+    page.save({"conflicts_swap.csv": swapped})
+
+# %% [markdown]
+# In the default run the swap brings the first geometric method level with MDS. The second improves, but
+# its total stays about a third higher. So **the three algorithms do not tie on conflicts**.
 #
 # ## The same pairs, cut in two ways
 #
-# Is it the unit that finds the manoeuvres? We take the pairs of vehicles that have both a classed conflict and
-# an encounter, keep the distance, the method and $k$, and change only what is clustered: the stretch
-# that is kept, and how it is sampled. Most segments lie far
-# from where the paths meet, so we also try only the one in which the first vehicle passes that place.
+# How much does the unit matter? We take the pairs of vehicles that have both a classed conflict and an
+# encounter, keep the distance, the method and $k$, and change only what is clustered. Most segments lie
+# far from where the paths meet, so we also try only the one in which the first vehicle passes that place.
 
 # %%
 recorded = cached(find_encounters)(tracks, **given.rule)
-units = None
-if testable and not too_few:
-    units = cached(manoeuvres.by_unit)(
-        trial, recorded, given.cutting, auto.n_clusters_
-    )
+met = recorded if testable and not too_few else []
+units = cached(manoeuvres.by_unit)(chosen, met, given.cutting)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-if units is None or units.empty:
-    page.say(
-        "**This test cannot be made here.** It needs a junction whose conflicts are encounters too."
-    )
+if units.empty:
+    page.say("*This test needs a junction whose conflicts are encounters too.*")
 else:
     names = {
         "conflicts": "Their conflicts",
@@ -309,32 +342,101 @@ else:
     )
 
 # %% [markdown]
+# In the default run the conflicts do far better than the segments, even than the one at the meeting
+# place. The step from that segment to the conflict is about as large as the one from DTW to MDS in Table
+# P3. So the unit matters, and so does the method.
+#
+# ## What conflicts see
+#
+# A conflict differs from a segment in two ways. Each vehicle has a **window** of time of its own, in
+# which it drives through the place, where a segment shows both over the same seconds. And its points are
+# **sampled** by distance, where a segment's are evenly spaced in time. Which of these brings the gain? We
+# cut the classed conflicts out of their tracks again, with each kind of window and each kind of sampling.
+
+# %%
+windows = cached(timing.by_window)(chosen, site)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+if testable:
+    names = {
+        "shared": "One for both, which spans their two stretches",
+        "own_seconds": "Each vehicle's own: 3 s before and after it passes",
+        "own_metres": "Each vehicle's own: its stretch of the conflict",
+    }
+    page.table(
+        windows["ami"]
+        .unstack(sort=False)
+        .rename(index=names, columns="Sampled by {}".format)
+        .rename_axis("Window"),
+        f"""Table P6: Agreement with the manoeuvres, by the window and its sampling. It is the adjusted
+        mutual information of our k-means at k = {auto.n_clusters_}, as the mean of three seeds. The last
+        entry is the conflict itself, but for the smoothing of its paths.""",
+        {"windows.csv": windows},
+    )
+else:
+    page.not_repeated({"windows.csv": windows})
+
+# %% [markdown]
+# In the default run **most of the gain comes from giving each vehicle its own window**. With a shared
+# one, a conflict does no better than the segment at the meeting place, however it is sampled. Sampling by
+# distance helps only once each window is a fixed stretch of road, and then by less.
+#
+# But with a window of its own, a path no longer says when the other vehicle came. Do the clusters then
+# need a real meeting at all? We let each track start at a random moment of the recording, find the
+# conflicts again, and leave out every pair that had a real one. The vehicles that remain never met at
+# that place. If the clusters owed anything to how drivers respond to each other, their agreement should
+# fall.
+
+# %%
+n_shifts = min(n_repeats, 5) if testable and not too_few else 0
+shifts = timing.with_shifts(chosen, site, given.meeting, n_shifts)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+if shifts.empty:
+    page.not_repeated({"shifts.csv": shifts})
+else:
+    page.table(
+        shifts.set_axis(["Conflicts", "Agreement"], axis=1)
+        .rename(lambda n: n + 1)
+        .rename_axis("Shift"),
+        f"""Table P7: Agreement with the manoeuvres, among vehicles that never met. Each row shifts every
+        track by a new random time. It is the adjusted mutual information of our k-means at
+        k = {auto.n_clusters_}, as in the first column of Table P3.""",
+        {"shifts.csv": shifts},
+    )
+
+# %% [markdown]
+# In the default run it does not fall. There are more conflicts, since the signals no longer keep crossing
+# streams apart, and they are sorted at least as well as the real ones. So **conflicts recover pairs of
+# routes, and do not see timing**.
+#
+# A primitive tells you which two paths meet. For who gives way, and how close they come, you need its
+# members' own times, as in Table P1.
+#
 # ## What segments are sorted by
 #
-# If not by manoeuvre, then by what? For each segment we measure the mean gap between the vehicles, and
-# how far they travel. Then we ask how much of each one's variance lies between the clusters.
+# Back to the paper's unit. For each segment we measure the mean gap between the vehicles, and how far
+# they travel. Then we ask how much of each one's variance lies between the clusters.
 
 # %%
 encounters = sample_encounters(recorded, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
 bands = cached(InteractionClustering(k, "kmeans", seed, **settings).fit)(X).labels_
 motion = measure_motion(X)
+standing = motion["manoeuvre"].str.contains("stand")
+print(f"Segments in which at least one vehicle stands: {standing.mean():.0%}")
+
 sizes = motion[["gap", "travel"]]
 explained = sizes.groupby(bands).transform("mean").var() / sizes.var()
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-leading = (
-    "how far apart they are, as bands of separation"
-    if explained["gap"] > explained["travel"]
-    else "how far they travel"
-)
-page.say(f"""The {k} clusters explain **{explained["gap"]:.0%}** of the variance of the gap, and
-    **{explained["travel"]:.0%}** of that of the travel. So they sort pairs more by {leading}. The
-    metric knows only metres. In the median interaction the vehicles are {motion["gap"].median():.0f} m
-    apart and each moves {motion["travel"].median():.0f} m, and in
-    {motion["manoeuvre"].str.contains("stand").mean():.0%} of them at least one vehicle stands.""")
+pd.DataFrame({"median (m)": sizes.median(), "share explained": explained}).round(2)
 
 # %% [markdown]
+# The metric knows only metres, so it sorts by whatever varies by the most metres.
+#
+# In the default run that is the gap. The vehicles are about three times as far apart as they travel, and
+# in most segments one of them stands. The clusters are [bands of
+# separation](20_causes.py#Bands,-and-not-clusters).
+#
 # ## A weight on separation
 #
 # If you need segments, the gap can be made to count for less. Split each centred path into its mean
@@ -345,29 +447,35 @@ page.say(f"""The {k} clusters explain **{explained["gap"]:.0%}** of the variance
 # \rVert^2 \mu(\mathrm{d}t) \Bigr).
 # $$
 #
-# This is `separation_weight`, and $w = 1$ is the paper. For any $w > 0$ it is still
-# [a metric](02_metric.py#It-is-a-metric). We fit k-means to the earlier half of the segments, and
-# score it against the classes of `measure_motion`. The later half, less the tracks that it shares with
-# the earlier one, is held out. So is half of a simulated set of six manoeuvres.
+# This is `separation_weight`, and $w = 1$ is the paper. For any $w > 0$ it is still [a
+# metric](02_metric.py#It-is-a-metric). We fit k-means to the earlier half of the segments, and score it
+# against the classes of `measure_motion`. The later half, less the tracks that it shares with the earlier
+# one, is held out. So is half of a simulated set of six manoeuvres.
 
 # %%
 by_weight = weights.try_weights(X, design._replace(k=k))
-findings = {
-    "agreement": agreement,
-    "leads": leads,
-    "units": units,
-    "classed": len(classes),
+earlier, later = weights.split_by_time(X)
+findings = {  # What the report and the explorer take from this chapter.
     "site": site,
     "conflicts": conflicts,
+    "too_few": too_few,
     "model": model,
     "auto": auto,
-    "too_few": too_few,
+    "words": words,
+    "classed": len(classes),
+    "agreement": agreement,
+    "leads": leads,
+    "swapped": swapped,
+    "units": units,
+    "windows": windows,
+    "shifts": shifts,
 }
+by_weight.round(2)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 if by_weight.empty:
     page.say(
-        "**No weight is chosen**, as this data is too small, or nearly all of one class."
+        "*No weight is tried, as this data is too small, or nearly all of one class.*"
     )
 else:
     sets = {
@@ -375,7 +483,6 @@ else:
         "later": "Later half (held out)",
         "simulated": "Simulated (held out)",
     }
-    earlier, later = weights.split_by_time(X)
     curves = (
         by_weight.rename(columns=sets)
         .rename_axis("Separation weight")
@@ -390,8 +497,12 @@ else:
         at k = {k}, with rule-labelled classes. The simulated data has k = 6.""",
         by_weight,
     )
-    best = by_weight["earlier"].drop(0.0).idxmax()
-    page.say(f"""Among the weights above 0, the earlier half recommends **w = {best:g}**. On the held-out half, agreement is
-        {by_weight["later"][1.0]:.2f} with the paper's metric and {by_weight["later"][best]:.2f} with that
-        weight. The rule looks at motion alone, so it is bound to favour a metric that does too. If a
-        near miss should differ from a distant pass, keep some weight on separation.""")
+
+# %% [markdown]
+# Choose the weight on the earlier half, and read its worth from the later one.
+#
+# In the default run the smallest weight above 0 does best, and on the held-out half it agrees with the
+# rule over three times as well as the paper's metric.
+#
+# The rule looks at motion alone, so it is bound to favour a metric that does too. If a near miss should
+# differ from a distant pass, keep some weight on separation.

@@ -23,6 +23,9 @@ n_init = 10
 separation_weight = 1.0
 seed = 0
 n_repeats = 40
+k_grid = "2..20"
+choice_grid = "2..10"
+n_resamples = 10
 
 # %% [markdown]
 # We use the first half of the audit's draws, in its three kinds of traffic. A *total* is
@@ -33,8 +36,8 @@ import pandas as pd
 
 from compendium import load_tracks, select_kinds, find_encounters, find_conflicts
 from compendium import sample_encounters, extract_interactions
-from compendium_book import cached, options, page, verdicts
-from compendium_book.experiments import cloud, extremes, switches, traffic
+from compendium_book import cached, options, page
+from compendium_book.experiments import audit, cloud, extremes, switches, traffic
 
 given = options(globals())
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
@@ -62,19 +65,12 @@ page.banner(given)
 
 # %%
 order = traffic.on_each_draw(switches.order_of_vehicles, drawn, design)
+traffic.medians(order, "total_within").round(2)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium_book import figures
 
-OVER_MDS = "Total, as a multiple of that of MDS (logarithmic). Lower is tighter."
 DOTS = f"A dot is one draw of at most {size:,} interactions at k = {k}, and the black bar is their median."
-
-
-def median(table, column):
-    """Return a row for each variant, and a column for each kind of traffic."""
-    return table[column].groupby(["variant", "condition"]).median().unstack()
-
-
 if order.empty:
     page.not_repeated({"order.csv": order})
 else:
@@ -85,21 +81,20 @@ else:
         for suffix, form in forms.items()
     }
     page.figure(
-        figures.ranges(
-            figures.by_place(order["total_within"], lines), OVER_MDS, 1, log=True
-        ),
+        figures.over_mds(order["total_within"], lines),
         "order",
         f"Figure Y1: The geometric methods against MDS, when only the order of the vehicles changes. {DOTS}",
         order,
     )
-if given.is_default:
-    totals = median(order, "total_within")
-    mended = totals.filter(like="_", axis=0)
-    page.say(f"""**In the default run, the order is the whole of MDS's lead.** As printed, the geometric
-        methods have {totals["highway"]["geometric1"]:.2f} and {totals["highway"]["geometric2"]:.2f} times
-        its total on the motorway, where nearly every pair is a leader and a follower. With the swap, or with
-        the leader first, they have {mended.min(axis=None):.2f} to {mended.max(axis=None):.2f} times in all
-        three kinds of traffic. The three algorithms tie.""")
+
+# %% [markdown]
+# If the order is the cause, both remedies should bring a method to the dashed line.
+#
+# In the default run they do, so **the order is the whole of MDS's lead on segments**. As printed, the
+# geometric methods lag most on the motorway, where nearly every pair is a leader and a follower. With the
+# swap, or with the leader first, the three algorithms tie in all three kinds of traffic. That is a result
+# about segments: [on conflicts](11_manoeuvres.py#With-the-swap), the second geometric method lags even
+# with the swap.
 
 # %% [markdown]
 # ## Why the baselines lose
@@ -118,6 +113,7 @@ if given.is_default:
 
 # %%
 steps = traffic.on_each_draw(switches.steps_of_baselines, drawn, design)
+traffic.medians(steps, "total_within").round(2)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 if steps.empty:
@@ -135,36 +131,32 @@ else:
         "tables_ordered": "… and leader first",
     }
     page.figure(
-        figures.ranges(
-            figures.by_place(steps["total_within"], lines), OVER_MDS, 1, log=True
-        ),
+        figures.over_mds(steps["total_within"], lines),
         "baselines",
         f"Figure Y2: The baselines against MDS, as their features are changed a step at a time. {DOTS}",
         steps,
     )
-if given.is_default:
-    junction, _, motorway = (median(steps, "total_within")[name] for name in drawn)
-    page.say(f"""**In the default run, the distance wins because it aligns the pairs and keeps their
-        metres.** At the junction, aligning takes the coefficients from {junction["coefficients"]:.1f} times
-        the total of MDS to {junction["ordered"]:.1f}, and the orthonormal basis then takes them to
-        {junction["orthonormal"]:.2f}. Both are needed, as that basis alone leaves
-        {junction["orthonormal_alone"]:.1f}. DTW's tables go from {junction["tables"]:.1f} to
-        {junction["tables_in_metres"]:.2f} when they keep their scale.""")
-    page.say(f"""So plain k-means can match the distance, if someone finds the right rules for the data at
-        hand. On the motorway the coefficients reach only {motorway["orthonormal"]:.2f}, and the tables need one
-        more rule: they have {motorway["tables_in_metres"]:.2f}, and {motorway["tables_ordered"]:.2f} with the leader
-        first. What the distance is worth is that it needs no such rules. Bear in
-        mind, too, that it is the judge here: a baseline that sorts by something else must lose.""")
 
 # %% [markdown]
+# A step that moves the dots to the left was part of the cause. Bear in mind that the distance is the
+# judge here: a baseline that sorts by something else must lose.
+#
+# In the default run **the distance wins because it aligns the pairs and keeps their metres**. At the
+# junction, aligning takes the coefficients about half of the way to MDS, and the orthonormal basis takes
+# them the rest. Both are needed, as that basis alone changes little. DTW's tables catch up as soon as
+# they keep their scale. So plain k-means can match the distance, if someone finds the right rules for the
+# data at hand. On the motorway these rules fall short for the coefficients, and the tables need one more,
+# the leader first. What the distance is worth is that it needs no such rules.
+#
 # ## Bands, and not clusters
 #
-# k-means returns $k$ clusters whether or not the data has any. What does it sort the segments by? We measure
-# how much of the variance of the **gap** between the two vehicles lies between the clusters. To switch the
-# gap off, we [give it no weight](11_manoeuvres.py#A-weight-on-separation) in the distance.
+# k-means returns $k$ clusters whether or not the data has any. What does it sort the segments by? We
+# measure how much of the variance of the **gap** between the two vehicles lies between the clusters. To
+# switch the gap off, we [give it no weight](11_manoeuvres.py#A-weight-on-separation) in the distance.
 
 # %%
 gaps = traffic.on_each_draw(switches.share_of_the_gap, drawn, design)
+shares = traffic.medians(gaps, "explained")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 if gaps.empty:
@@ -175,9 +167,6 @@ else:
         "kmeans": "k-means",
         "kmeans_without_gap": "… blind to the gap",
     }
-    shares = median(gaps, "explained").loc[
-        list(names), gaps.index.unique("condition")
-    ]
     page.table(
         shares.rename(names)
         .T.rename(page.PLACES)
@@ -189,19 +178,26 @@ else:
     )
 
 # %% [markdown]
+# In the default run the clusters at the junction explain nearly all of the gap, and next to none of it
+# once it has no weight. They are **bands of the gap**.
+#
+# ### Do the bands have borders?
+#
 # Sorting by the gap would be no fault if the gaps fell into distinct groups. So we need a control that
 # certainly has none: one **Gaussian cloud**, with the mean and covariance of the aligned interactions. We
-# [fit k-means to two halves](17_repeatability.py#The-test) of the real set and of its cloud, and ask how well
-# the halves agree. Real clusters should come back far better than slices of a cloud do.
+# [fit k-means to two halves](17_repeatability.py#The-test) of the real set and of its cloud, and ask how
+# well the halves agree. Real clusters should come back far better than slices of a cloud do.
 #
-# We do the same for [conflicts](11_manoeuvres.py#Conflicts), the paths of two vehicles around a place where
-# they cross or merge. The distance, the method and $k$ stay as they are.
+# We do the same for [conflicts](11_manoeuvres.py#Conflicts), the paths of two vehicles around a place
+# where they cross or merge. The distance, the method and $k$ stay as they are.
 
 # %%
+conflicts = cached(find_conflicts)(tracks, **given.meeting)
 sets = {name: drawn[name].pool.xy for name in drawn if name != "moving"}
-if drawn:
-    sets["conflicts"] = cached(find_conflicts)(tracks, **given.meeting).xy
-clouds = cloud.clouds_for(sets, design, n_repeats // 2)
+clouds = cloud.clouds_for(
+    sets | {"conflicts": conflicts.xy}, design, n_repeats // 2
+)
+typical = clouds.groupby(["set", "source"], sort=False).median()
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 if clouds.empty:
@@ -210,13 +206,11 @@ else:
     titles = {name: f"Segments {place}" for name, place in page.PLACES.items()}
     titles["conflicts"] = f"Conflicts {page.PLACES[own]}"
     sources = {"real": "Real", "cloud": "Matched cloud"}
-    by_set = dict(iter(clouds.groupby("set", sort=False)))
     panels = {
-        titles[name]: part["ari"]
-        .droplevel("set")
+        titles[name]: part.droplevel("set")
         .unstack()[list(sources)]
         .rename(columns=sources)
-        for name, part in by_set.items()
+        for name, part in clouds["ari"].groupby("set", sort=False)
     }
     page.figure(
         figures.ranges(
@@ -228,114 +222,115 @@ else:
         none. A dot is one split, and one new cloud, at k = {k}. The black bar is their median.""",
         clouds,
     )
-    rows = {}
-    for name, part in by_set.items():
-        real, null = (part.xs(source, level="source") for source in sources)
-        rows[titles[name]] = {
-            "Halves agree": f"{verdicts.spread_of(real['ari']):z.2f}",
-            "… in the cloud": f"{verdicts.spread_of(null['ari']):z.2f}",
-            "Silhouette": real["silhouette"].median(),
-            "… in the cloud ": null["silhouette"].median(),
-            "Bins of the gap": real["gap_bins"].median(),
-        }
     page.table(
-        pd.DataFrame.from_dict(rows, orient="index").rename_axis("Set"),
-        """Table Y2: Each set beside its cloud. These are medians, and brackets hold the middle 80%. The
-        last column is the total of equal bins of the gap, over that of k-means.""",
+        typical.rename(titles | sources)
+        .set_axis(["Halves agree", "Silhouette", "Bins of the gap"], axis=1)
+        .rename_axis(["Set", "Source"]),
+        """Table Y2: Each set beside its cloud, in the median split. The last column is the total of
+        equal bins of the gap, over that of k-means.""",
     )
-if given.is_default:
-    typical = clouds.groupby(["set", "source"]).median()
-    ari, width = typical["ari"], typical["silhouette"]
-    page.say(f"""**In the default run, the junction's segments form bands of the gap, and no distinct
-        clusters.** The clusters of MDS explain {shares["urban"]["mds"]:.0%} of the gap's variance, and equal
-        bins of the gap are nearly as tight. Two halves agree at {ari["urban", "real"]:.2f}, and those of the
-        cloud at {ari["urban", "cloud"]:.2f}, with ranges that overlap widely. The silhouette is a little above
-        the cloud's, {width["urban", "real"]:.2f} against {width["urban", "cloud"]:.2f}, and at most other k the halves agree somewhat
-        better than the cloud's. So the segments are not Gaussian. But
-        [no k gives clusters with a valley between them](12_choosing_k.py#On-the-study's-data). This is about the junction: on the
-        motorway, bins of the gap have {typical["gap_bins"]["highway", "real"]:.1f} times the total.""")
-    page.say(f"""The same test does find clusters where there are some. The conflicts' halves agree at
-        {ari["conflicts", "real"]:.2f} against their cloud's {ari["conflicts", "cloud"]:.2f}, and their silhouette
-        is {width["conflicts", "real"]:.2f}. [Those clusters are
-        manoeuvres](11_manoeuvres.py#The-same-pairs,-cut-in-two-ways). What is clustered matters more than how.""")
 
 # %% [markdown]
+# In the default run the junction's segments come back no better than slices of their cloud, and the two
+# ranges overlap widely. Do not make too much of that. Their silhouette is a little above the cloud's, and
+# [at most other k](12_choosing_k.py#On-the-study's-data) their halves agree somewhat better, so the
+# segments are not Gaussian. But no k gives them clusters with a valley between. The conflicts, in
+# contrast, come back far better than their cloud, and [their clusters are
+# manoeuvres](11_manoeuvres.py#All-seven-methods).
+#
+# Do the conflicts have valleys, then? We give them [the same test](12_choosing_k.py#The-test). Its
+# *crowding* compares the busiest border between two clusters with their centres, and must be under one
+# half in nine splits of ten. So a $k$ can pass only if the last column is below 0.5.
+
+# %%
+n_splits = n_resamples if n_repeats else 0
+valleys = cached(cloud.valleys_of)(
+    conflicts, choice_grid, n_splits, seed, separation_weight
+)
+crowding = valleys.query("source == 'data'").groupby("k")["crowding"]
+pd.DataFrame(
+    {"median": crowding.median(), "nine in ten": crowding.quantile(0.9)}
+).round(2)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+if valleys.empty:
+    page.not_repeated({"conflict_valleys.csv": valleys})
+else:
+    page.save({"conflict_valleys.csv": valleys})
+
+# %% [markdown]
+# In the default run **the conflicts fail the test for valleys too**, at every k. So this test does not
+# set the two units apart. It is a strict one, as it asks for a valley between every two clusters, and a
+# small set has few members to show one.
+#
+# ### At other k
+#
+# All of this was at one $k$. With more clusters to spend, a method may go on to sort by motion, which the
+# bins of the gap cannot. So we take the first few draws from the junction, or from your recording, and
+# fit every method as printed at each value of `k_grid`. The table has some of the totals, over that of
+# MDS.
+
+# %%
+by_k = audit.over_k(drawn, design, k_grid)
+totals_by_k = by_k.groupby(["k", "method"], sort=False)[["total_within"]].median()
+
+totals = totals_by_k["total_within"]
+relative = totals / totals.groupby("k").transform("first")  # MDS comes first.
+relative.unstack(sort=False).filter([5, 10, 15, 20], axis=0).round(2)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+if by_k.empty:
+    page.not_repeated({"totals_by_k.csv": totals_by_k})
+else:
+    curves = totals.rename(page.titles(page.NAMES)).rename("Total").reset_index()
+    page.figure(
+        figures.lines(curves, "k", "Total", hue="method", log=True),
+        "totals_by_k",
+        f"""Figure Y4: The total of each method against k, beside two yardsticks. Lower is tighter. Each
+        point is the median of {len(by_k.index.unique("repeat"))} draws of at most {size:,} interactions
+        {page.PLACES[next(iter(drawn))]}.""",
+        totals_by_k,
+    )
+
+# %% [markdown]
+# In the default run **"only bands of the gap" is true of five clusters, and not of fifteen**. Beyond a
+# handful of bins, their total hardly falls, while those of the paper's three methods go on falling. It is
+# also a finding about the junction: on the motorway the bins have about twice the total even at the
+# paper's k (Table Y2).
+#
 # ## Why our numbers differ from the paper's
 #
-# Two things in the paper's Table 1 are far from ours. Its clusters look much tighter, against the largest
-# distance. And its second geometric method is far looser than MDS. A few extreme interactions could cause
-# both, since one of them sets the scale, and a mean follows its farthest members.
+# In the default run two things in the paper's Table 1 are far from ours. Its clusters look much tighter,
+# against the largest distance. And its second geometric method is far looser than MDS.
 #
-# So we add some to draws from the junction, or from your recording. They are either real **motorway** pairs,
-# or simulated **glitches**, in which both vehicles jump by 200 to 1,000 m. We then take the total of the
-# ordinary interactions alone. Beside the five methods as printed stand our k-means, and its **trimmed** form
-# {cite:p}`cuesta1997`, which leaves the farthest 5% out of each mean.
+# A few extreme interactions could cause both, since one of them sets the scale, and a mean follows its
+# farthest members. So we add some to draws from the junction, or from your recording. They are either
+# real **motorway** pairs, or simulated **glitches**, in which both vehicles jump by 200 to 1,000 m. Then
+# we look for the paper's results again.
 
 # %%
 spoilt = extremes.NOT_RUN
 if drawn:
     few = next(iter(drawn.values())).first(n_repeats // 4)
     spoilt = extremes.with_extremes(few, drawn["highway"].pool, design)
-claims = {
-    case: verdicts.judge("quality", run) for case, run in spoilt.clusters.items()
-}
-findings = {
-    "order": order,
-    "steps": steps,
-    "gaps": gaps,
-    "clouds": clouds,
-    "extremes": spoilt.table,
-}
+signs = extremes.signs_of(spoilt)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 from compendium_book import paper
 
-
-def case_name(added, share):
-    what = {"none": "Nothing", "motorway": "Motorway pairs", "glitch": "Glitches"}[
-        added
-    ]
-    return f"{what}, {100 * share:g}%" if share else what
-
-
-if spoilt.table.empty:
-    page.not_repeated({"extremes.csv": spoilt.table})
+if signs.empty:
+    page.not_repeated()
 else:
-    ordinary = spoilt.table["total_ordinary"].unstack("method")
-    clean = ordinary.xs("none", level="added").droplevel("share")
-    harm = ordinary.div(clean, level="repeat").groupby(["added", "share"]).median()
-    harm = harm.reindex(extremes.CASES[1:])[spoilt.table.index.unique("method")]
-    page.table(
-        page.titled(harm.set_axis([case_name(*case) for case in harm.index]).T),
-        f"""Table Y3: What extreme interactions do to the ordinary ones. Each number is the ordinary
-        interactions' total over the same method's with nothing added, as the median of {len(clean)} draws.
-        Both forms of k-means keep the best of {n_init} starts.""",
-        {"extremes.csv": spoilt.table},
+    shown = (
+        signs.drop(columns="draws").astype(object).set_axis(extremes.titles(signs))
     )
-    means = spoilt.table["mean_within"].unstack("method")
-    over = means.div(means["mds"], axis=0)
-    signs = pd.DataFrame(
-        {
-            "within": means["mds"],
-            "geometric2": over["geometric2"],
-            "baselines": over[["coefficients", "dtw"]].min(axis=1),
-        }
-    )
-    signs = signs.groupby(["added", "share"]).median().reindex(extremes.CASES)
     theirs = paper.TABLE1["total_within"]
-    quoted = (
+    shown.loc["The paper, quoted"] = [
         theirs["mds"] / paper.N_INTERACTIONS,
         *(theirs[["geometric2", "dtw"]] / theirs["mds"]),
-    )
-    shown = signs.set_axis([case_name(*case) for case in signs.index])
-    shown.loc["The paper, quoted"] = quoted
+        *["yes", "yes"],
+    ]
     shown["within"] = shown["within"].map("{:.4f}".format)
-    for claim in ("same_direction", "plateau"):
-        counts = (claims[case].loc[claim] for case in extremes.CASES)
-        shown[claim] = [
-            *(f"{row.passed} of {row.repeats}" for row in counts),
-            "yes",
-        ]
     headings = [
         "MDS: mean squared distance within",
         "Second geometric over MDS",
@@ -345,22 +340,53 @@ else:
     ]
     page.table(
         shown.set_axis(headings, axis=1).rename_axis("Added"),
-        """Table Y4: Which features of the paper's results come back. The first three columns are
-        medians for all interactions, with the largest distance as 1. The last two count the draws that
-        pass the audit's tests.""",
+        f"""Table Y3: Which features of the paper's results come back. The first three columns are
+        medians for all interactions, with the largest distance as 1. The last two count the draws, of
+        {signs["draws"].max()}, that pass the audit's tests.""",
     )
-if given.is_default:
-    rare = signs.loc["glitch", 0.005]
-    page.say(f"""**In the default run, glitches could explain the paper's scale, and little else.** With one
-        interaction in 200 at fault, the mean squared distance within falls from
-        {signs["within"]["none", 0]:.3f} to {rare["within"]:.4f}, past the paper's {quoted[0]:.4f}. The second
-        geometric method falls behind too, but never beyond {signs["geometric2"].max():.1f} times MDS, where the
-        paper has {quoted[1]:.0f}. The baselines come nowhere near {quoted[2]:.0f} times, and no plateau appears.
-        A few motorway pairs do bring back one of its descriptions: they form a small cluster of their own, so that
-        only the smallest drives the same way in {claims["motorway", 0.02]["passed"]["same_direction"]} draws, and not
-        {claims["none", 0]["passed"]["same_direction"]}.
-        We do not have the paper's data, so we cannot know that it holds such cases.""")
-    page.say(f"""There is a lesson here for any data. With 2% of glitches, k-means spends its clusters on them,
-        and the ordinary interactions' total grows {harm["kmeans"]["glitch", 0.02]:.1f} times. Trimming holds it
-        to {harm["trimmed"].max():.2f} times in every case, though we add less than it trims. Use `InteractionClustering(k, "kmeans", trim=0.05)`,
-        and look at what its `trimmed_` marks.""")
+
+# %% [markdown]
+# In the default run **glitches could explain the paper's scale, and little else**. One faulty interaction
+# in 200 takes the mean squared distance below the paper's. The second geometric method falls behind too,
+# but neither it nor the baselines come anywhere near the paper's ratios, and no plateau appears. A few
+# motorway pairs do bring back one of its descriptions: they form a small cluster of their own, so that
+# only the smallest drives the same way. We do not have the paper's data, so we cannot know that it holds
+# such cases.
+#
+# What do the extreme interactions do to the clusters of the ordinary ones? We take the total of those
+# alone. Beside the five methods as printed stand our k-means, and its **trimmed** form
+# {cite:p}`cuesta1997`, which leaves the farthest 5% out of each mean.
+
+# %%
+harm = extremes.harm_of(spoilt.table)
+findings = {  # What the report takes from this chapter.
+    "order": order,
+    "steps": steps,
+    "gaps": gaps,
+    "clouds": clouds,
+    "valleys": valleys,
+    "by_k": by_k,
+    "extremes": spoilt.table,
+}
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+if harm.empty:
+    page.not_repeated({"extremes.csv": spoilt.table})
+else:
+    page.table(
+        page.titled(harm.set_axis(extremes.titles(harm)).T),
+        f"""Table Y4: What extreme interactions do to the ordinary ones. Each number is the ordinary
+        interactions' total over the same method's with nothing added, in the median draw. Both forms of
+        k-means keep the best of {n_init} starts.""",
+        {"extremes.csv": spoilt.table},
+    )
+
+# %% [markdown]
+# A number above 1 means that the method spent clusters on the extreme interactions, and had fewer left
+# for the rest.
+#
+# In the default run glitches do that to k-means, and trimming undoes the harm in every case, though we
+# add less than it trims.
+#
+# There is a lesson here for any data that may hold faults. Use
+# `InteractionClustering(k, "kmeans", trim=0.05)`, and look at what its `trimmed_` marks.

@@ -1,226 +1,33 @@
-"""The findings in plain words. They were written for the default run.
+"""A run's conclusions: the findings of ``argument/`` that it bears out, and its verdicts."""
 
-Nothing is decided here. A run says a sentence only if it meets that sentence's premises.
-"""
-
-from collections.abc import Mapping
+import re
+import string
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from compendium_book.argument import premises
-from compendium_book.argument.numbers import Results, as_table, numbers_of
+from compendium_book.argument import meaning, stability, tightness
+from compendium_book.argument.parts import Finding, Results, Run, Sentence, named
 from compendium_book.page import PLACES, VERDICTS, listed
+from compendium_book.parameters import Parameters
 from compendium_book.verdicts.rules import spread_of
 
-HELD, PARTLY = "What held", "What held in part"
-FAILED, OURS = "What did not hold", "What we found beyond the paper"
-
-
-class Sentence(NamedTuple):
-    """Words, the premises that they need, and the evidence, with fields for the run's numbers.
-
-    The field ``main`` is the first kind of traffic, and ``own`` the run's data.
-    """
-
-    words: str
-    premises: tuple[str, ...]
-    evidence: str
-
-
-class Finding(NamedTuple):
-    """A result that a reader can repeat, its cause, and the page that has more."""
-
-    id: str
-    group: str
-    page: str
-    result: Sentence
-    cause: Sentence | None = None
-
-
 HEADLINES = (
-    Finding(
-        "baselines",
-        PARTLY,
-        "causes.ipynb#why-the-baselines-lose",
-        Sentence(
-            "The paper's Table 1 replicates in part: rebuilt from the text, its method makes "
-            "tighter clusters than its two baselines, though by far less than it reports.",
-            ("baselines_lose", "lead_is_smaller"),
-            "Spline coefficients have {coefficients_main:.1f} times the total of MDS {main}, and "
-            "DTW {dtw_main:.1f}. The paper has 21 and 19. To the nearest centre, the better "
-            "baseline has {baselines_nearest_main:.2f} times the total of the worst other method.",
-        ),
-        Sentence(
-            "It wins because it aligns the pairs and keeps their size in metres.",
-            ("aligning_mends_coefficients", "metres_mend_dtw"),
-            "Once aligned, the coefficients have {steps_ordered_main:.1f} times, and in a basis "
-            "that measures metres {steps_orthonormal_main:.2f}. DTW has "
-            "{steps_tables_in_metres_main:.2f} if its tables keep their scale.",
-        ),
-    ),
-    Finding(
-        "ranking",
-        PARTLY,
-        "causes.ipynb#the-order-of-the-vehicles",
-        Sentence(
-            "Its three algorithms tie once the two vehicles may be swapped.",
-            ("swap_ties",),
-            "With the swap, the first geometric method has {geometric1_swap_main:.2f} times the "
-            "total of MDS {main}, and the second {geometric2_swap_main:.2f}.",
-        ),
-        Sentence(
-            "As printed, two of them depend on which vehicle the file lists first.",
-            ("order_is_the_cause",),
-            "On the motorway they have {geometric1_highway:.2f} and {geometric2_highway:.2f} as "
-            "printed, and {order_geometric1_leader_highway:.2f} and "
-            "{order_geometric2_leader_highway:.2f} with the leader listed first.",
-        ),
-    ),
-    Finding(
-        "gap",
-        OURS,
-        "causes.ipynb#bands-and-not-clusters",
-        Sentence(
-            "The pieces of encounters form no distinct clusters {main}, only bands of how far "
-            "apart the two vehicles are.",
-            ("bins_are_as_tight", "no_better_than_a_cloud", "no_valley"),
-            "Equal bins of the gap have {gap_main:.2f} times the total of MDS. The clusters of two "
-            "halves agree with an ARI of {real_ari_main:z.2f}, and those of a simulated cloud "
-            "with no clusters {cloud_ari_main:z.2f}. At no k that we try is there a valley between "
-            "all the clusters.",
-        ),
-        Sentence(
-            "That gap outweighs their motion.",
-            ("the_gap_decides",),
-            "The clusters explain {gaps_kmeans_main:.0%} of the gap's variance, and "
-            "{gaps_kmeans_without_gap_main:.0%} if the distance gives it no weight.",
-        ),
-    ),
-    Finding(
-        "statistic",
-        FAILED,
-        "report.ipynb#wrong-as-printed",
-        Sentence(
-            "The paper's statistic of stability levels off for random labels too, and its main "
-            "table disagrees with itself.",
-            (),
-            "Neither depends on our data. The statistic lacks a division by each cluster's size, "
-            "and so falls like 1/k for equal groups. Three of the table's five totals are larger "
-            "than its own means allow.",
-        ),
-    ),
-    Finding(
-        "conflicts",
-        OURS,
-        "manoeuvres.ipynb#all-seven-methods",
-        Sentence(
-            "Where paths cross or merge, the same distance finds a junction's manoeuvres, at best "
-            "a little better than simple aligned features.",
-            ("conflicts_give_manoeuvres", "rules_come_close"),
-            "Its adjusted mutual information with classes from a geometric rule is "
-            "{ami_kmeans:.2f}. The best simple rival has {ami_best_rule:.2f}, and the paper's "
-            "baselines {ami_coefficients:z.2f} and {ami_dtw:z.2f}.",
-        ),
-        Sentence(
-            "What is clustered matters more than which algorithm does it.",
-            ("the_unit_decides", "swap_ties"),
-            "On the same pairs of vehicles, conflicts get {unit_conflicts:.2f} and the pieces of "
-            "encounters {unit_segments:z.2f}, or {unit_passing:z.2f} for the piece at the meeting "
-            "place.",
-        ),
-    ),
+    tightness.baselines,
+    tightness.ranking,
+    meaning.gap,
+    stability.statistic,
+    meaning.conflicts,
 )
 OTHERS = (
-    Finding(
-        "grids",
-        HELD,
-        "stability.ipynb#the-papers-claims",
-        Sentence(
-            "As the paper says, the dimension of MDS hardly matters when there are many clusters, "
-            "and DTW is as stable as MDS when their number changes.",
-            ("grids_hold",),
-            "That is so {own}, both of its statistic and of the clusters themselves.",
-        ),
-    ),
-    Finding(
-        "assess_stability",
-        HELD,
-        "repeatability.ipynb#a-known-answer",
-        Sentence(
-            "In simulated data, the Wasserstein distance of order 1 tells stable clusters from "
-            "unstable ones, and that of order 2 does not do so reliably.",
-            ("order_one_assesses",),
-            "They pass in {passed_assess_stability_1_mean:.0f} and "
-            "{passed_assess_stability_2_mean:.0f} of {repeats_assess_stability:.0f} repeats.",
-        ),
-        Sentence(
-            "Order 2 mostly measures chance in the clusters' shares.",
-            ("weights_are_the_noise",),
-            "It puts two samples' planted primitives {planted_traffic_wasserstein:.1f} m apart, "
-            "and matched one to one they move {planted_traffic_primitives_moved:.2f} m.",
-        ),
-    ),
-    Finding(
-        "compare_algorithms",
-        HELD,
-        "repeatability.ipynb#can-it-tell-two-methods-apart",
-        Sentence(
-            "The Wasserstein distance tells MDS from the baselines {own} if each cluster's mean "
-            "stands for it, and not if one member does.",
-            ("means_compare",),
-            "At order 1, MDS and DTW lie {mds_dtw_wasserstein_1_means:.1f} m apart. Between two "
-            "halves of the traffic, DTW's means move {dtw_traffic_wasserstein_1_means:.1f} m, and "
-            "its members {dtw_traffic_wasserstein_1:.1f} m.",
-        ),
-    ),
-    Finding(
-        "geometric2",
-        FAILED,
-        "audit.ipynb#the-papers-claims",
-        Sentence(
-            "Unlike in the paper's table, the second geometric method is not far looser than MDS "
-            "{own}.",
-            ("geometric2_is_not_far",),
-            "It has over twice the total in {passed_geometric2:.0f} of {repeats_geometric2:.0f} "
-            "repeats. The paper has 26 times, from a total that contradicts its own row.",
-        ),
-    ),
-    Finding(
-        "figures",
-        FAILED,
-        "audit.ipynb#the-papers-claims",
-        Sentence(
-            "The paper's descriptions of its own clusters, such as that only the smallest holds "
-            "vehicles that drive the same way, do not reliably recur {own}.",
-            ("no_description_recurs",),
-            "We tested five, and none holds over the repeats.",
-        ),
-    ),
-    Finding(
-        "extremes",
-        OURS,
-        "causes.ipynb#why-our-numbers-differ-from-the-papers",
-        Sentence(
-            "A few extreme interactions could explain why the paper's clusters look so tight, but "
-            "not why its other methods lag so far.",
-            ("glitches_give_the_scale", "glitches_give_no_more"),
-            "With 0.5% of simulated glitches, the mean squared distance within falls from "
-            "{within_none0:.3f} of the largest to {within_glitch5:.4f}. The paper has 0.0019.",
-        ),
-    ),
-    Finding(
-        "rule",
-        OURS,
-        "audit.ipynb#three-kinds-of-traffic",
-        Sentence(
-            "DTW sorts pairs by how they move better than the paper's three methods {main}, but "
-            "only because it tells standing vehicles from moving ones.",
-            ("dtw_sees_standing",),
-            "Its lead in adjusted mutual information with a simple rule is {rule_main:z.2f}, and "
-            "{rule_moving:z.2f} when both vehicles move.",
-        ),
-    ),
+    stability.grids,
+    stability.assess_stability,
+    stability.compare_algorithms,
+    tightness.geometric2,
+    meaning.figures,
+    tightness.extremes,
+    meaning.rule,
 )
 
 
@@ -233,61 +40,106 @@ class Summary(NamedTuple):
     scope: str
     premises: pd.DataFrame
     numbers: pd.DataFrame
+    links: dict[str, str]  # Each finding's page, as a notebook links to it.
+    as_written: dict[str, str]  # The headlines in full, as the default run should have them.
 
 
 def summarise(
-    quality: Results,
+    audit: Results,
     stability: Results,
     hdphmm: Results,
     repeatability: Results,
-    conflicts: Results,
-    causes: Results | None = None,
-    choice: Results | None = None,
+    manoeuvres: Results,
+    causes: Results,
+    choosing_k: Results,
 ) -> Summary:
-    """Put the chapters' variables ``findings`` together. ``quality`` is that of the audit."""
-    claims = pd.concat([part["claims"] for part in (quality, stability, hdphmm, repeatability)])
-    if quality["facts"]["data"] == "highway":
-        choice = None  # It is of the motorway's segments then, and the bands are the junction's.
-    numbers = numbers_of(claims, quality, causes or {}, repeatability, conflicts, choice or {})
-    judged = premises.judge(numbers)
-    fields = {name: spread_of(values) for name, values in numbers.items()}
-    found = findings_that_hold(judged["verdict"], fields | places_of(quality["facts"]["data"]))
-    scope = _scope(quality["facts"])
-    return Summary(claims, found, _tally(claims), scope, judged, as_table(numbers))
+    """Put the variables ``findings`` of these chapters together."""
+    claims = pd.concat([part["claims"] for part in (audit, stability, hdphmm, repeatability)])
+    run = Run(claims, audit, causes, repeatability, manoeuvres, choosing_k)
+    found = [finding(run) for finding in (*HEADLINES, *OTHERS)]
+    facts, headlines = audit["facts"], found[: len(HEADLINES)]
+    premises = {one.name: (one.words, one.verdict) for each in found for one in each.premises}
+    default = _setting(Parameters.data, Parameters.k)
+    return Summary(
+        claims,
+        _findings_that_hold(found, _setting(facts["data"], facts["k"])),
+        _tally(claims),
+        _scope(facts),
+        _by_id(premises, ["words", "verdict"]),
+        _numbers([*(finding.numbers for finding in found), _sizes(audit["pools"])]),
+        {finding.id: finding.page for finding in found},
+        {one.id: _joined((s.words for s in one.sentences), default) for one in headlines},
+    )
 
 
-def places_of(data: str) -> dict[str, str]:
-    """Return the words for the fields ``main`` and ``own``, for what the pages call the data."""
-    return {"main": PLACES["urban" if data == "highway" else data], "own": PLACES[data]}
+def _setting(data: str, k: int) -> dict[str, Any]:
+    """Return the fields of a sentence that say which run it is about."""
+    return {"main": PLACES["urban" if data == "highway" else data], "own": PLACES[data], "k": k}
 
 
-def findings_that_hold(verdicts: Mapping[str, str], fields: Mapping[str, Any]) -> pd.DataFrame:
-    """Return findings.csv. A cause is given only if its own premises hold too."""
+def _joined(texts: Iterable[str], fields: Mapping[str, Any]) -> str:
+    return " ".join(filter(None, texts)).format_map(fields)
 
-    def holds(sentence: Sentence | None) -> bool:
-        return sentence is not None and all(verdicts[p] == "holds" for p in sentence.premises)
 
+def _by_id(rows: Mapping[str, Sequence[Any]], columns: list[str]) -> pd.DataFrame:
+    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="id"), columns)
+
+
+def _can_be_said(sentence: Sentence, fields: Mapping[str, Any]) -> bool:
+    """Say whether a sentence's premises hold, and all that it quotes was measured."""
+    parts = string.Formatter().parse(sentence.words + sentence.evidence)
+    quoted = [fields[name] for _, name, _, _ in parts if name]  # So an unknown name always raises.
+    return None not in quoted and all(one.verdict == "holds" for one in sentence.premises)
+
+
+def _findings_that_hold(found: Sequence[Finding], setting: Mapping[str, Any]) -> pd.DataFrame:
+    """Return findings.csv. The headlines come first."""
     rows = {}
-    for finding in (*HEADLINES, *OTHERS):
-        if holds(finding.result):
-            said = [one for one in (finding.result, finding.cause) if one and holds(one)]
-            rows[finding.id] = {
-                "group": finding.group,
-                "sentence": " ".join(one.words for one in said).format_map(fields),
-                "evidence": " ".join(one.evidence for one in said).format_map(fields),
-                "page": finding.page,
-                "headline": finding in HEADLINES,
-            }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("id")
+    for place, finding in enumerate(found):
+        numbers = vars(finding.numbers).items()
+        fields = {name: spread_of(n.astype(float)) if len(n) else None for name, n in numbers}
+        fields |= setting
+        said = [sentence for sentence in finding.sentences if _can_be_said(sentence, fields)]
+        if said and said[0] is finding.sentences[0]:
+            rows[finding.id] = (
+                finding.group,
+                _joined((sentence.words for sentence in said), fields),
+                _joined((sentence.evidence for sentence in said), fields),
+                _on_the_site(finding.page),
+                place < len(HEADLINES),
+            )
+    return _by_id(rows, ["group", "sentence", "evidence", "page", "headline"])
 
 
-def default_headlines() -> dict[str, str]:
-    """Return the five findings as the default run has them, each with its page."""
-    headlines = {}
-    for finding in HEADLINES:
-        words = " ".join(one.words for one in (finding.result, finding.cause) if one)
-        headlines[words.format_map(places_of("urban"))] = finding.page
-    return headlines
+def _on_the_site(page: str) -> str:
+    """Turn ``19_audit.py#A-repeat`` into ``audit.ipynb#a-repeat``."""
+    chapter, heading = page.partition("_")[2].split(".py#")
+    return f"{chapter}.ipynb#" + re.sub(r"[^\w-]", "", heading.lower())
+
+
+def _numbers(groups: Iterable[Any]) -> pd.DataFrame:
+    """Return numbers.csv: each one's median and middle 80%, or blanks if it was not measured."""
+    rows = {
+        name: spread_of(values.astype(float)) if len(values) else [float("nan")] * 3
+        for numbers in groups
+        for name, values in vars(numbers).items()
+    }
+    return _by_id(rows, ["low", "median", "high"])
+
+
+def _sizes(pools: pd.DataFrame) -> Any:
+    """Name the sizes of the three kinds of traffic, for the article's account of its data."""
+    pools = pools.rename({"urban": "main", "supplied": "main"})
+    pools = pools.reindex(
+        index=["main", "moving", "highway"], columns=["interactions", "encounters", "tracks"]
+    )
+    return named(
+        n_interactions_main=pools["interactions"]["main"],
+        n_interactions_moving=pools["interactions"]["moving"],
+        n_interactions_highway=pools["interactions"]["highway"],
+        n_encounters_highway=pools["encounters"]["highway"],
+        n_tracks_highway=pools["tracks"]["highway"],
+    )
 
 
 def _tally(claims: pd.DataFrame) -> str:

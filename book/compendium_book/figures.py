@@ -129,6 +129,28 @@ def by_place(values: pd.Series, names: Mapping[str, str]) -> dict[str, pd.DataFr
     return tables
 
 
+def over_mds(totals: pd.Series, names: Mapping[str, str]) -> Drawing:
+    """Draw totals that are multiples of that of MDS, arranged as by :func:`by_place`."""
+    label = "Total, as a multiple of that of MDS (logarithmic). Lower is tighter."
+    return ranges(by_place(totals, names), label, mark=1, log=True)
+
+
+def by_change(tables: Mapping[str, pd.DataFrame], measure: str) -> dict[str, pd.DataFrame]:
+    """Arrange titled tables of ``repeatability`` for :func:`ranges`, a line for each.
+
+    The seed and the traffic get a panel each. The last line is the first table's unrelated fits.
+    """
+    arranged = {}
+    for varied, name in {
+        "seed": "Another seed",
+        "traffic": "The other half of the traffic",
+    }.items():
+        rows = [table[table["varied"] == varied].set_index("repeat") for table in tables.values()]
+        moves = {line: table[measure] for line, table in zip(tables, rows, strict=True)}
+        arranged[name] = pd.DataFrame(moves | {"Unrelated": rows[0][f"{measure}_unrelated"]})
+    return arranged
+
+
 @styled
 def atoms(distributions: Mapping[str, np.ndarray]) -> Drawing:
     """Give each titled set of interactions a column, all at one scale."""

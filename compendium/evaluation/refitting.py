@@ -73,21 +73,25 @@ def repeatability(
     DataFrame
         A row for each ``repeat`` and thing ``varied``. ``ari`` is the adjusted Rand index of the
         two fits on the common interactions, which is 1 if they agree. ``wasserstein`` is the
-        distance between their weighted primitives, in metres. There are two yardsticks. The rows
+        distance between their weighted primitives, in metres. There are three yardsticks. The rows
         of ``traffic`` are what the two halves get. ``ari_unrelated`` and ``wasserstein_unrelated``
-        are what two clusterings get whose primitives are members drawn at random.
+        are what two clusterings get whose primitives are members drawn at random. ``ari_shuffled``
+        and ``wasserstein_shuffled`` are what the two halves get once the model's labels are
+        shuffled, with each cluster's mean as its primitive.
 
-        The last two columns tell the causes of a move apart. The primitives are matched one to
-        one, at the least total distance. ``primitives_moved`` is the mean distance within those
-        pairs, in metres, and ``shares_moved`` the share of the mass that must change cluster to
-        turn one fit's weights into the other's, from 0 to 1. A cluster that is left without a
-        partner gives up all of its mass.
+        Two columns tell the causes of a move apart. The primitives are matched one to one, at the
+        least total distance. ``primitives_moved`` is the mean distance within those pairs, in
+        metres, and ``shares_moved`` the share of the mass that must change cluster to turn one
+        fit's weights into the other's, from 0 to 1. A cluster that is left without a partner gives
+        up all of its mass.
 
     Notes
     -----
-    Every change includes another seed, so read it against the rows of ``seed``. Read both
-    measures: labels that mean nothing have all their primitives near the overall mean, and so a
-    small ``wasserstein``.
+    Every change includes another seed, so read it against the rows of ``seed``.
+
+    Rank methods by ``ari``, and never by ``wasserstein`` alone. Labels that mean nothing have all
+    their means near the overall mean, so they hardly move, and can beat a good method. A
+    ``wasserstein`` near ``wasserstein_shuffled`` shows stability only if ``ari`` is high too.
 
     Examples
     --------
@@ -118,6 +122,7 @@ def moves_of(repeats: Sequence[Repeat], order: float = 2, centre: str = "own") -
     rows = []
     for number, repeat in enumerate(repeats):
         unrelated = move_between(*repeat.unrelated, order, centre, **repeat.metric)
+        shuffled = move_between(*repeat.shuffled, order, centre, **repeat.metric)
         for name, fit in repeat.varied.items():
             move = move_between(repeat.base, fit, order, centre, **repeat.metric)
             rows.append(
@@ -130,6 +135,8 @@ def moves_of(repeats: Sequence[Repeat], order: float = 2, centre: str = "own") -
                     "wasserstein_unrelated": unrelated.wasserstein,
                     "primitives_moved": move.primitives_moved,
                     "shares_moved": move.shares_moved,
+                    "ari_shuffled": shuffled.ari,
+                    "wasserstein_shuffled": shuffled.wasserstein,
                 }
             )
     return pd.DataFrame(rows)

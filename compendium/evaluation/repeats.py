@@ -29,6 +29,7 @@ class Repeat(NamedTuple):
     base: Fit  # The model as given, on the first half.
     varied: dict[str, Fit]  # "seed", "traffic", and then each change.
     unrelated: tuple[Fit, Fit]  # Two clusterings whose primitives are members drawn at random.
+    shuffled: tuple[Fit, Fit]  # The fits of both halves, with their labels shuffled.
     metric: dict[str, Any]  # The options of the distance by which the fits are compared.
 
 
@@ -171,13 +172,22 @@ def _repeat(
             np.asarray(own.members)[rows], len(deal.common), k, rng, with_means, **metric
         )
 
+    def shuffled(like: Fit, half: np.ndarray) -> Fit:
+        """Deal a half's interactions at random into clusters of the sizes that a fit gave them."""
+        rows = np.concatenate([deal.common, own.rows(half, deal.most, deal.seed)])
+        sizes = np.round(like.weights * len(rows)).astype(int)
+        labels = rng.permutation(np.repeat(range(len(sizes)), sizes))
+        xy, common = np.asarray(own.members)[rows], np.arange(len(deal.common))
+        return fits.summary_of(None, xy, labels, common, with_means=True, **metric)
+
     base = fit(unchanged, deal.first)
     yardsticks = unrelated(len(base.weights)), unrelated(len(base.weights))
     varied = {
         name: fit(variant, deal.second if name == "traffic" else deal.first)
         for name, variant in variants.items()
     }
-    return Repeat(base, varied, yardsticks, metric)
+    meaningless = shuffled(base, deal.first), shuffled(varied["traffic"], deal.second)
+    return Repeat(base, varied, yardsticks, meaningless, metric)
 
 
 def _joined(one: np.ndarray | Interactions, other: np.ndarray | Interactions) -> Any:

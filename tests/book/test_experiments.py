@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from compendium import Interactions, distance, pairwise_distances, simulate
+from compendium import InteractionClustering, Interactions, distance, pairwise_distances, simulate
 from compendium.metric.space import centred
 from compendium_book.experiments import (
     audit,
@@ -142,6 +142,23 @@ def test_labels_of_a_shuffled_sample_are_put_back_in_its_order():
     assert sorted(found["gap"]["mds"]) == pytest.approx([20, 50, 80], abs=1)
 
 
+def test_the_totals_against_k_do_not_depend_on_the_runs_own_k(tmp_path):
+    X = following()
+    kinds = {"urban": traffic.Traffic(X, [whole(X)])}
+    totals = audit.over_k(kinds, DESIGN, (2, 3))["total_within"][0]
+    assert totals[3, "gap"] == pytest.approx(totals[3, "mds"])
+    assert 10 * totals[3, "mds"] < totals[2, "mds"] < totals[2, "random"]
+    kept = set(tmp_path.iterdir())
+    audit.over_k(kinds, DESIGN._replace(k=8), (2, 3))
+    assert set(tmp_path.iterdir()) == kept and kept and audit.over_k({}, DESIGN, (2,)).empty
+
+
+def test_valleys_are_sought_at_each_k_that_a_set_is_large_enough_for():
+    found = cloud.valleys_of(following(60), (3, 4), 2, 0, 1.0).query("source == 'data'")
+    assert set(found["k"]) == {3} and (found["crowding"] < 0.5).all()
+    assert cloud.valleys_of(following(39), (2, 3), 2, 0, 1.0).empty
+
+
 def test_a_draw_of_copies_is_left_out():
     X = as_set(np.array([[100 * T + 0j, 100 * T + 20]] * 30))
     assert audit.as_printed(X, DESIGN, traffic.Draw(0, np.arange(30), {})) is None
@@ -177,6 +194,9 @@ def test_trimming_alone_keeps_the_ordinary_interactions_total():
     assert totals["glitch", 0.04, "trimmed"] == pytest.approx(clean)
     assert found.table["largest_share"][0, "none", 0, "kmeans"] == pytest.approx(1 / 3)
     assert found.clusters["glitch", 0.04][0]["size"]["mds"].sum() == 125
+    harm, signs = extremes.harm_of(found.table), extremes.signs_of(found)
+    assert harm["kmeans"]["glitch", 0.04] == totals["glitch", 0.04, "kmeans"] / clean
+    assert signs["within"]["none", 0] == found.table["mean_within"][0, "none", 0, "mds"]
 
 
 def test_planted_primitives_move_only_through_their_weights():
@@ -184,6 +204,15 @@ def test_planted_primitives_move_only_through_their_weights():
     planted = table.loc["planted", "traffic"].squeeze()
     assert planted["primitives_moved"] < 0.3 < planted["wasserstein_1"] < planted["wasserstein"]
     assert planted["wasserstein_means"] == pytest.approx(planted["wasserstein"], rel=1e-3)
+
+
+def test_methods_that_find_the_same_clusters_lie_together_and_far_from_shuffled_labels():
+    methods = ["mds", "geometric1", "geometric2"]
+    models = {name: InteractionClustering(3, name, swap=True, n_init=3) for name in methods}
+    table = moves.medians(moves.side_by_side(models, following(), {}, {}, n_repeats=1))
+    to = table["wasserstein_1_means"]
+    assert to["mds", "geometric1"] < 1e-3 and to["mds", "shuffled"] > 10
+    assert 0 < to["random", "shuffled"] < 5 and abs(table["ari"]["random", "traffic"]) < 0.2
 
 
 def test_the_verdict_goes_by_order_one_between_means_and_reports_the_other():

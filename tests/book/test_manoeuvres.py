@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from helpers import moved
 
-from compendium import Encounter, Interactions
-from compendium_book.experiments import manoeuvres, traffic
+from compendium import Encounter, Interactions, find_conflicts
+from compendium_book.experiments import manoeuvres, timing, traffic
 
 DESIGN = traffic.Design(k=2, beta=2, n_init=2, separation_weight=1.0, seed=0)
 T = np.linspace(0, 1, 5)
@@ -59,8 +59,9 @@ def test_a_junction_needs_forty_classed_conflicts_some_crossings_and_two_manoeuv
 
 def test_the_methods_that_align_find_planted_manoeuvres_and_raw_coefficients_do_not(monkeypatch):
     monkeypatch.setattr(manoeuvres, "N_SEEDS", 1)
-    trial = junction(24)
-    found = manoeuvres.with_the_swap(trial._replace(classes=trial.classes[3:]), 2)
+    trial = junction(44)
+    found = manoeuvres.agreement_of(trial._replace(classes=trial.classes[3:], swap=True), 2, 0)[0]
+    found = found["manoeuvre"]
     assert found[manoeuvres.BY_SHAPE + manoeuvres.BY_RULE].tolist() == pytest.approx([1] * 8)
     assert found["coefficients"] < 0.2
 
@@ -122,7 +123,7 @@ def units_of(n_met):
         xy = np.concatenate([waiting, crossing(row % 2)], axis=1)
         encounters.append(Encounter(range(10), xy, scene="s", tracks=(f"{row}.2", f"{row}.1")))
     cutting = {"change_points": [[0, 5, 9]] * n_met, "n_points": 5}
-    return manoeuvres.by_unit(trial, encounters, cutting, 2)
+    return manoeuvres.by_unit(trial, encounters, cutting)
 
 
 def test_the_units_are_of_the_same_pairs_and_only_the_passing_segment_shows_the_manoeuvre():
@@ -133,3 +134,55 @@ def test_the_units_are_of_the_same_pairs_and_only_the_passing_segment_shows_the_
 
 def test_a_unit_needs_five_interactions_a_cluster():
     assert units_of(9).index.tolist() == ["segments"] and units_of(0).empty
+
+
+def test_with_the_swap_the_three_methods_tie_on_planted_manoeuvres():
+    trial = junction(24)
+    found = manoeuvres.with_the_swap(trial._replace(classes=trial.classes[3:]), 2)
+    assert found.shape == (6, 2) and found.to_numpy() == pytest.approx(1)
+    assert manoeuvres.with_the_swap(trial, 0).empty
+
+
+def crossroads(count=42):
+    """Every 30 s a car drives east, and 2 or 9 s later one from the south crosses or joins it."""
+    rng, along, tracks = np.random.default_rng(0), np.arange(-100.0, 101, 2), []
+    paths = [1j * along, np.where(along < 0, 1j * along, along)]
+    for pair in range(count):
+        second = 30 * pair + (2, 9)[pair // 2 % 2], paths[pair % 2]
+        for agent, (passes, z) in enumerate([(30 * pair, along + 0j), second]):
+            z = z + complex(*rng.normal(0, 0.1, 2))
+            track = {"track": f"{pair}.{agent}", "t": passes + along / 10, "x": z.real, "y": z.imag}
+            tracks.append(pd.DataFrame(track))
+    return pd.concat(tracks, ignore_index=True).assign(scene="s")
+
+
+@pytest.fixture(scope="module")
+def recorded():
+    site = crossroads()
+    conflicts = find_conflicts(site, n_points=11)
+    classes = manoeuvres.classes_by_arms(site, conflicts.index)
+    return manoeuvres.Trial(conflicts, classes, DESIGN, False), site
+
+
+def test_a_shared_window_sees_the_delay_and_a_vehicles_own_sees_the_routes(recorded):
+    found = timing.by_window(*recorded)["ami"]
+    assert found[["own_seconds", "own_metres"]].tolist() == pytest.approx([1] * 4)
+    assert (found["shared"] < 0.1).all()
+    assert timing.by_window(junction(39), recorded[1])["ami"].isna().all()
+
+
+def test_a_shift_moves_each_track_as_a_whole_by_a_time_of_its_own(recorded):
+    site = recorded[1]
+    moved = timing.shifted(site, np.random.default_rng(0))
+    shifts = (moved["t"] - site["t"]).round(6).groupby(site["track"])
+    assert (shifts.nunique() == 1).all() and shifts.first().is_unique
+    assert moved.drop(columns="t").equals(site.drop(columns="t"))
+
+
+def test_the_pairs_that_really_met_are_left_out(recorded, monkeypatch):
+    monkeypatch.setattr(timing, "shifted", lambda site, rng: site)
+    monkeypatch.setattr(timing, "sweep", lambda task, grid: {n: task(n) for n in grid})
+    trial, site = recorded
+    assert timing.with_shifts(trial, site, {}, 1)["count"].tolist() == [0]
+    only_one = trial._replace(conflicts=trial.conflicts[:1])
+    assert timing.with_shifts(only_one, site, {}, 1).loc[0].tolist() == pytest.approx([41, 1])

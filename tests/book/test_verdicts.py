@@ -234,13 +234,15 @@ def test_the_claim_about_gamma(by_gamma, by_resolution, verdict):
     assert judged("counts", counts)["verdict"]["gamma"] == verdict
 
 
+OTHERS = ["geometric1", "geometric2", "coefficients", "dtw"]
 MOVES = {
     "planted": {"seed": 0, "traffic": 1},
     "cloud": {"seed": 2, "traffic": 6},
     "second cloud": {"seed": 2, "traffic": 6},
-    "mds": {"seed": 2, "again": 2, "traffic": 5, "coefficients": 14, "dtw": 15},
-    "coefficients": {"seed": 1, "traffic": 3},
-    "dtw": {"seed": 1, "traffic": 3},
+    "mds": {"seed": 2, "traffic": 5, "shuffled": 16}
+    | {"geometric1": 7, "geometric2": 8, "coefficients": 14, "dtw": 15},
+    **{other: {"seed": 1, "traffic": 3, "shuffled": 20} for other in OTHERS},
+    "random": {"seed": 1, "traffic": 1.5, "shuffled": 1},
 }
 
 
@@ -252,13 +254,14 @@ MOVES = {
         ("assess_stability", {"planted": {"seed": 2}}, "does not hold"),
         ("assess_stability", {"second cloud": {"seed": 0, "traffic": 1}}, "cannot tell"),
         ("compare_algorithms", {}, "holds"),
-        ("compare_algorithms", {"mds": {"traffic": 13}}, "partly"),
+        ("compare_algorithms", {"mds": {"geometric1": 6.2}}, "partly"),
+        ("compare_algorithms", {"mds": {"geometric1": 6.3}}, "holds"),
         ("compare_algorithms", {"dtw": {"traffic": 12.1}}, "partly"),  # Its own noise counts too.
+        ("compare_algorithms", {"dtw": {"seed": 12.1}}, "partly"),
         ("compare_algorithms", {"dtw": {"traffic": 11.9}}, "holds"),
-        ("compare_algorithms", {"coefficients": {"traffic": 11.9}}, "partly"),
-        ("compare_algorithms", {"coefficients": {"seed": 12}}, "does not hold"),
-        ("compare_algorithms", {"mds": {"dtw": 2}}, "does not hold"),
-        ("compare_algorithms", {"mds": {"again": 14}}, "cannot tell"),
+        ("compare_algorithms", {"dtw": {"shuffled": 3.7}}, "partly"),  # Its labels mean nothing.
+        ("compare_algorithms", {"mds": {"traffic": 12.1}}, "does not hold"),
+        ("compare_algorithms", {"random": {"shuffled": 2}}, "cannot tell"),
     ],
 )
 def test_each_claim_of_the_abstract_can_hold_and_fail(claim, changes, verdict):
@@ -376,12 +379,17 @@ def test_the_claim_about_gamma_turns_at_two_and_five_percent():
     assert [outcome("counts", "gamma", result) for result in results] == STEPS
 
 
-def test_the_abstracts_claims_report_the_nearer_baseline_and_the_less_stable():
+def test_the_abstracts_claims_report_the_nearer_of_each_pair_of_methods():
     changes = {"dtw": {"traffic": 4}, "planted": {"seed": 0.9, "traffic": 2.9}}
     moves = {name: pd.Series(own | changes.get(name, {})) for name, own in MOVES.items()}
     table = judged("distances", pd.concat(moves).to_frame("wasserstein"))
     assert set(table["verdict"]) == {"holds"}
-    assert re.findall(r"\d+\.\d", table["ours"]["compare_algorithms"]) == ["14.0", "5.0", "4.0"]
+    assert re.findall(r"\d+\.\d", table["ours"]["compare_algorithms"]) == [
+        "14.0",
+        "7.0",
+        "5.0",
+        "1.5",
+    ]
 
 
 def row_for(*pairs):

@@ -55,6 +55,18 @@ def test_an_outside_clusterer_is_stable_on_planted_clusters_and_a_guess_is_not()
     assert loose["ari"].abs().max() < 0.2
 
 
+def test_a_guess_moves_less_than_a_real_method_but_no_less_than_shuffled_labels():
+    X = parked(np.random.default_rng(0).uniform(0, 100, 1000))
+    real, guess = (
+        repeatability(model, X, n_repeats=8).query("varied == 'traffic'").mean(numeric_only=True)
+        for model in (MODEL, Guess())
+    )
+    assert guess["wasserstein"] < real["wasserstein"] / 2
+    for moves in (real, guess):
+        assert moves["wasserstein_shuffled"] == pytest.approx(guess["wasserstein"], rel=0.4)
+        assert abs(moves["ari_shuffled"]) < 0.02
+
+
 def test_every_seed_of_a_pipeline_is_varied(monkeypatch):
     seeds = []
     for kind in (GaussianRandomProjection, KMeans):

@@ -1,1 +1,4 @@
-"""What the findings rest on: the run's ``numbers``, and the ``premises`` that they must meet."""
+"""The findings. Each is one function, which holds its numbers, its premises and its sentences.
+
+They were written for the default run. Another run says a sentence only if it meets its premises.
+"""

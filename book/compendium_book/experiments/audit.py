@@ -1,7 +1,7 @@
 """Table 1 and Figures 1 to 3, measured again on draw after draw."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,9 @@ from compendium import Interactions, measure_motion
 from compendium.clustering import GEOMETRIC_METHODS, PAPER_METHODS
 from compendium_book import verdicts
 from compendium_book.cache import sweep
-from compendium_book.experiments.traffic import Design, Draw, Traffic, load, on_each_draw
+from compendium_book.experiments.traffic import Design, Draw, Traffic, load, no_rows, on_each_draw
+from compendium_book.parameters import fitting
+from compendium_book.verdicts.rules import FEWEST_REPEATS
 
 TOTALS = ["total_within", "total_nearest"]
 
@@ -61,6 +63,32 @@ def repaired(pool: Interactions, design: Design, one: Draw) -> pd.DataFrame | No
     return verdicts.measure(X, D, labels, design.separation_weight, with_ami=False)
 
 
+def _at_each_k(
+    pool: Interactions, design: Design, k_grid: Sequence[int], one: Draw
+) -> pd.DataFrame:
+    """Return one draw's total by each method, at each k that it has enough interactions for."""
+    X = pool[one.rows]
+    D = design.distances(X)
+    tables = {}
+    for k in fitting(k_grid, D):
+        labels = _fit_all(X, one.features, design._replace(k=k), one.number)
+        tables[k] = verdicts.totals(X, D, labels, design.separation_weight)
+    return pd.concat(tables, names=["k"])
+
+
+def over_k(kinds: Mapping[str, Traffic], design: Design, k_grid: Sequence[int]) -> pd.DataFrame:
+    """Return both totals by ``repeat``, ``k`` and ``method``, on a few draws of the first kind."""
+    tables = {}
+    for traffic in list(kinds.values())[:1]:
+        draws = {one.number: one for one in traffic.first(FEWEST_REPEATS).draws}
+        # With the design's own k set aside, a run at another k finds these in the cache.
+        task = functools.partial(_at_each_k, traffic.pool, design._replace(k=0), k_grid)
+        tables = sweep(task, draws)
+    if not tables:
+        return no_rows(["repeat", "k", "method"], TOTALS)
+    return pd.concat(tables, names=["repeat"])
+
+
 def _in_another_order(
     X: Interactions, features: Mapping[str, np.ndarray], design: Design, number: int
 ) -> dict[str, np.ndarray]:
@@ -104,8 +132,8 @@ def conditions_of(clusters: pd.DataFrame) -> pd.DataFrame:
     sums = dict.fromkeys(TOTALS, "sum")
     sums |= dict.fromkeys(["ami", "total_with_swap", "nearest_with_swap"], "first")
     if clusters.empty:
-        return pd.DataFrame(columns=[*levels, *sums]).set_index(levels)
-    return clusters.groupby(levels, sort=False).agg(sums).drop("random", level="method")
+        return no_rows(levels, list(sums))
+    return clusters.groupby(levels, sort=False).agg(sums)
 
 
 def totals_by_seed(results: Mapping[int, pd.DataFrame], seed: int, count: int) -> pd.DataFrame:

@@ -1,16 +1,17 @@
 """Are there clusters at all? A set is held against one Gaussian cloud that is matched to it."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from compendium import InteractionClustering, compare, repeatability
-from compendium.evaluation.resampling import N_POINTS, without_clusters
+from compendium import InteractionClustering, Interactions, choose_k, compare, repeatability
+from compendium.evaluation.resampling import LEAST_SIZE, N_POINTS, without_clusters
+from compendium.metric.distinct import count_distinct
 from compendium.metric.space import with_points
 from compendium_book.cache import sweep
-from compendium_book.experiments.traffic import Design
+from compendium_book.experiments.traffic import Design, no_rows
 from compendium_book.parameters import fitting
 
 LARGEST_SET = 2500  # Each half then fills a fit of the test of stability.
@@ -75,4 +76,18 @@ def clouds_for(sets: Mapping[str, np.ndarray], design: Design, n_repeats: int) -
             continue
         found = sweep(functools.partial(against_a_cloud, coarse, design), range(n_repeats))
         tables |= {(number, name): table for number, table in found.items()}
-    return pd.concat(tables, names=["repeat", "set"]) if tables else pd.DataFrame()
+    if not tables:
+        return no_rows(["repeat", "set", "source"], ["ari", "silhouette", "gap_bins"])
+    return pd.concat(tables, names=["repeat", "set"])
+
+
+def valleys_of(
+    X: Interactions, k_grid: Sequence[int], n_splits: int, seed: int, weight: float
+) -> pd.DataFrame:
+    """Return the refits of ``choose_k``, at those k that a set is large and varied enough for."""
+    ks = [k for k in k_grid if k * LEAST_SIZE <= len(X) and count_distinct(X.xy, k, weight) >= k]
+    if not (ks and n_splits):
+        return pd.DataFrame(
+            columns=["source", "resample", "k", "agreement", "w2", "crowding"], dtype=float
+        )
+    return choose_k(X, ks, n_resamples=n_splits, random_state=seed, separation_weight=weight).refits

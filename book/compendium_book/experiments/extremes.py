@@ -12,10 +12,12 @@ from compendium.interactions import end_to_end
 from compendium_book import verdicts
 from compendium_book.cache import sweep
 from compendium_book.experiments.audit import trivial_rivals
-from compendium_book.experiments.traffic import Design, Draw, Traffic, embed, load
+from compendium_book.experiments.traffic import Design, Draw, Traffic, embed, load, no_rows
+from compendium_book.verdicts.quality import BASELINES
 
 # What is added, and its number as a share of the ordinary interactions.
 CASES = (("none", 0.0), ("motorway", 0.02), ("glitch", 0.005), ("glitch", 0.02), ("glitch", 0.04))
+ADDED = {"none": "Nothing", "motorway": "Motorway pairs", "glitch": "Glitches"}
 JUMP = (200, 1000)  # m
 TRIM = 0.05
 LEVELS = ["repeat", "added", "share", "method"]
@@ -67,7 +69,7 @@ class Outcome(NamedTuple):
     clusters: dict[tuple[str, float], dict[int, pd.DataFrame]]
 
 
-NOT_RUN = Outcome(pd.DataFrame(columns=[*LEVELS, *COLUMNS]).set_index(LEVELS), {})
+NOT_RUN = Outcome(no_rows(LEVELS, COLUMNS), {})
 
 
 def _total_among(
@@ -116,3 +118,40 @@ def with_extremes(traffic: Traffic, motorway: Interactions, design: Design) -> O
             tables[number, *case] = table
             clusters[case][number] = measures
     return Outcome(pd.concat(tables, names=LEVELS), clusters) if tables else NOT_RUN
+
+
+def signs_of(outcome: Outcome) -> pd.DataFrame:
+    """Return each case's medians of what sets the paper's Table 1 apart, and two counts of draws.
+
+    ``within`` is the mean squared distance of MDS, and ``geometric2`` and ``baselines`` are totals
+    over that of MDS. ``same_direction`` and ``plateau`` count the ``draws`` that pass those claims.
+    """
+    rows = {}
+    for case, within in outcome.table["mean_within"].groupby(["added", "share"], sort=False):
+        means = within.unstack("method")
+        claims = verdicts.judge("quality", outcome.clusters[case])
+        rows[case] = {
+            "within": means["mds"].median(),
+            "geometric2": (means["geometric2"] / means["mds"]).median(),
+            "baselines": (means[BASELINES].min(axis=1) / means["mds"]).median(),
+            **claims["passed"][["same_direction", "plateau"]],
+            "draws": len(means),
+        }
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def harm_of(table: pd.DataFrame) -> pd.DataFrame:
+    """Return each method's median ``total_ordinary`` by case, over its own with nothing added."""
+    if table.empty:
+        return pd.DataFrame()
+    ordinary = table["total_ordinary"].unstack("method")[table.index.unique("method")]
+    clean = ordinary.xs("none", level="added").droplevel("share")
+    harm = ordinary.div(clean, level="repeat").groupby(["added", "share"]).median()
+    return harm.reindex(CASES[1:])
+
+
+def titles(by_case: pd.DataFrame) -> list[str]:
+    """Name the cases of a table's rows, as in "Glitches, 2%"."""
+    return [
+        ADDED[added] + (f", {100 * share:g}%" if share else "") for added, share in by_case.index
+    ]

@@ -1,7 +1,7 @@
 """How well each method finds a junction's manoeuvres, by classes that a rule of the arms gives."""
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,10 @@ from compendium import (
 from compendium.evaluation.resampling import N_BLOCKS, blocks_of
 from compendium_book.cache import sweep
 from compendium_book.experiments.features import simple_rivals
-from compendium_book.experiments.traffic import Design
+from compendium_book.experiments.traffic import Design, no_rows
 from compendium_book.parameters import fitting
-from compendium_book.verdicts.measures import agreement
+from compendium_book.verdicts.measures import agreement, totals
+from compendium_book.verdicts.quality import OWN
 
 BY_SHAPE = ["mds", "geometric1", "geometric2", "kmeans", "kmedoids"]
 BY_RULE = ["angles", "ordered_coefficients", "orthonormal_coefficients"]
@@ -146,9 +147,29 @@ def agreement_of(trial: Trial, chosen_k: int, n_splits: int) -> tuple[pd.DataFra
     return table, halves
 
 
-def with_the_swap(trial: Trial, k: int) -> pd.Series:
-    """Return each method's agreement with the manoeuvres, when the geometric ones may swap."""
-    return _over_seeds(trial._replace(swap=True), k)["manoeuvre"]
+def _swapping(trial: Trial, number: int) -> pd.DataFrame:
+    """Fit the paper's three methods with the swap, to all conflicts in a new order."""
+    rows = np.random.default_rng((trial.design.seed, number)).permutation(len(trial.conflicts))
+    X, known = trial.conflicts[rows], trial.classes["manoeuvre"].reindex(rows)
+    design, D = trial.design, trial.design.distances(X)
+    features = {"mds": mds(D, design.beta)}
+    labels = {
+        method: design.labels(
+            method, X, number, features.get(method), swap=True, n_init=design.n_init
+        )
+        for method in OWN
+    }
+    total = totals(X, D, labels, design.separation_weight)["total_within"]
+    scores = [agreement(known.dropna(), found[known.notna()]) for found in labels.values()]
+    return (total / total["mds"]).to_frame("over_mds").assign(ami=scores)
+
+
+def with_the_swap(trial: Trial, n_repeats: int) -> pd.DataFrame:
+    """Return the three methods' totals ``over_mds`` and their ``ami``, for each seed and order."""
+    tables = sweep(functools.partial(_swapping, trial), range(n_repeats))
+    if not tables:
+        return no_rows(["repeat", "method"], ["over_mds", "ami"])
+    return pd.concat(tables, names=["repeat"])
 
 
 def leads_of(halves: pd.DataFrame) -> pd.DataFrame:
@@ -164,21 +185,25 @@ def leads_of(halves: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["method", "rival"])
 
 
-def by_unit(trial: Trial, encounters: list[Encounter], cutting: dict, k: int) -> pd.DataFrame:
+def agreement_of_kmeans(X: Any, truth: pd.Series, design: Design) -> float:
+    """Return the AMI of our k-means with some classes, as the mean of three seeds."""
+    fits = (design.labels("kmeans", X, number, n_init=design.n_init) for number in range(N_SEEDS))
+    return float(np.mean([agreement(truth, labels) for labels in fits]))
+
+
+def by_unit(trial: Trial, encounters: list[Encounter], cutting: dict) -> pd.DataFrame:
     """Change only the unit: cluster the same pairs' conflicts, or their segments, by k-means.
 
     The pairs are those with a class and an encounter. ``passing`` keeps only the segment in which
     the first vehicle passes the place. Returns each unit's ``count``, and its ``ami`` with the
     manoeuvres as the mean of three seeds.
     """
-    design, rows = trial.at(k).design, {}
-    if not (units := _units(trial, encounters, cutting)):
-        return pd.DataFrame(columns=["count", "ami"])
-    for unit, (X, truth) in units.items():
-        if len(X) >= FEWEST_A_CLUSTER * k:
-            fits = (design.labels("kmeans", X, n, n_init=design.n_init) for n in range(N_SEEDS))
-            rows[unit] = {"count": len(X), "ami": np.mean([agreement(truth, f) for f in fits])}
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("unit")
+    rows = {
+        unit: (len(X), agreement_of_kmeans(X, truth, trial.design))
+        for unit, (X, truth) in _units(trial, encounters, cutting).items()
+        if len(X) >= FEWEST_A_CLUSTER * trial.design.k
+    }
+    return pd.DataFrame(rows.values(), pd.Index(rows, name="unit"), ["count", "ami"])
 
 
 def _units(
@@ -186,13 +211,13 @@ def _units(
 ) -> dict[str, tuple[Interactions, pd.Series]]:
     """Return each unit's interactions with their manoeuvres, or nothing if no classed pair met."""
     classed = trial.conflicts.index.reset_index(drop=True).join(trial.classes, how="inner")
-    classed = classed.assign(pair=_pairs(classed)).drop_duplicates("pair")
+    classed = classed.assign(pair=pairs_of(classed)).drop_duplicates("pair")
     wanted = set(classed["pair"])
     met = [one for one in encounters if (one.scene, *sorted(one.tracks)) in wanted]
     if not met:
         return {}
     segments = extract_interactions(met, **cutting)
-    conflict_of_segment = classed.set_index("pair").loc[_pairs(segments.index)]
+    conflict_of_segment = classed.set_index("pair").loc[pairs_of(segments.index)]
     passes = conflict_of_segment["time"].to_numpy()
     passing = ((segments.index["start"] <= passes) & (passes < segments.index["end"])).to_numpy()
     with_segments = classed[classed["pair"].isin(conflict_of_segment.index)]
@@ -203,6 +228,6 @@ def _units(
     }
 
 
-def _pairs(index: pd.DataFrame) -> list[tuple]:
+def pairs_of(index: pd.DataFrame) -> list[tuple]:
     """Name each row's scene and two tracks, whichever is first."""
     return [(scene, *sorted(two)) for scene, *two in index[["scene", "track_1", "track_2"]].values]

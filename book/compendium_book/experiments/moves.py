@@ -16,10 +16,12 @@ from compendium import (
     procrustes_mean,
     simulate,
 )
+from compendium.clustering import GEOMETRIC_METHODS
 from compendium.evaluation.refitting import moves_of
-from compendium.evaluation.repeats import fit_repeats
+from compendium.evaluation.repeats import Repeat, fit_repeats
 from compendium_book import verdicts
 from compendium_book.cache import cached, sweep
+from compendium_book.experiments.traffic import no_rows
 
 SETS = ("planted", "cloud", "second cloud")
 # Each column's order, and what stands for a cluster. The verdicts go by the first.
@@ -32,12 +34,59 @@ READINGS = {
 IN_WORDS = {"mean": "the clusters' means", "own": "each method's own primitives"}
 
 
-def refit(model: Any, X: Any, changes: Any = None, **options: Any) -> pd.DataFrame:
+def _by_each_reading(repeats: Sequence[Repeat]) -> pd.DataFrame:
     """Return the table of ``repeatability``, with a column for each of the other readings."""
-    repeats = fit_repeats(model, X, changes, **options)
     tables = {column: moves_of(repeats, *reading) for column, reading in READINGS.items()}
     others = {column: table["wasserstein"] for column, table in tables.items()}
     return tables["wasserstein"].assign(**others)
+
+
+def refit(model: Any, X: Any, changes: Any = None, **options: Any) -> pd.DataFrame:
+    """Run ``repeatability``, and take every reading from the same fits."""
+    return _by_each_reading(fit_repeats(model, X, changes, **options))
+
+
+def side_by_side(
+    models: Mapping[str, InteractionClustering],
+    X: Any,
+    precomputed: Mapping[str, np.ndarray],
+    changes: Mapping[str, Any],
+    **options: Any,
+) -> dict[str, pd.DataFrame]:
+    """Refit the paper's methods on the same deals of the traffic. ``changes`` are for MDS.
+
+    Each method gains the change ``shuffled``, which is to its own labels shuffled, and MDS gains a
+    change to each other method. Shuffled labels are one more method, called ``random``.
+    """
+    fits = {
+        method: cached(fit_repeats)(
+            model,
+            X,
+            changes if method == "mds" else None,
+            precomputed=precomputed.get(method),
+            **options,
+        )
+        for method, model in models.items()
+    }
+    return cached(_compared)(fits)
+
+
+def _compared(fits: Mapping[str, Sequence[Repeat]]) -> dict[str, pd.DataFrame]:
+    """Return the tables of :func:`side_by_side`, from each method's fits."""
+    compared: dict[str, list[Repeat]] = {method: [] for method in [*fits, "random"]}
+    for repeats in zip(*fits.values(), strict=True):
+        deal = dict(zip(fits, repeats, strict=True))
+        for method, repeat in deal.items():
+            varied = repeat.varied | {"shuffled": repeat.shuffled[0]}
+            if method == "mds":
+                varied |= {other: deal[other].base for other in deal if other != "mds"}
+            compared[method].append(repeat._replace(varied=varied))
+        # Each method has shuffled the same half, so theirs serve as further shuffles.
+        base, other_half = deal["mds"].shuffled
+        second, third = (deal[method].shuffled[0] for method in GEOMETRIC_METHODS)
+        varied = {"seed": second, "traffic": other_half, "shuffled": third}
+        compared["random"].append(deal["mds"]._replace(base=base, varied=varied))
+    return {method: _by_each_reading(repeats) for method, repeats in compared.items()}
 
 
 def over_gamma(
@@ -86,10 +135,14 @@ def on_simulated(n_repeats: int, seed: int) -> dict[str, pd.DataFrame]:
 def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Put tables of moves into one, indexed by what was ``fitted`` and what was ``varied``."""
     if not tables:
-        return pd.DataFrame(columns=["fitted", "varied", "repeat", *READINGS]).set_index(
-            ["fitted", "varied"]
-        )
+        return no_rows(["fitted", "varied"], ["repeat", *READINGS])
     return pd.concat(tables, names=["fitted"]).droplevel(1).set_index("varied", append=True)
+
+
+def medians(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Return each measure's median over the repeats, by what was ``fitted`` and ``varied``."""
+    by_case = stacked(tables).drop(columns="repeat").groupby(["fitted", "varied"], sort=False)
+    return by_case.median()
 
 
 def in_words(reading: tuple[int, str]) -> str:

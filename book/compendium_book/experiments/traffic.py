@@ -190,3 +190,15 @@ def on_each_draw(
         found = sweep(functools.partial(experiment, pool, design), numbered)
         tables |= {(n, condition): table for n, table in found.items() if table is not None}
     return pd.concat(tables, names=["repeat", "condition"]) if tables else pd.DataFrame()
+
+
+def medians(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Sum up a table of :func:`on_each_draw`, with a column for each kind of traffic."""
+    if table.empty:
+        return pd.DataFrame()
+    return table[column].groupby(level=[2, 1], sort=False).median().unstack(sort=False)
+
+
+def no_rows(levels: list[str], columns: list[str]) -> pd.DataFrame:
+    """Return the table of an experiment that was not made."""
+    return pd.DataFrame(columns=[*levels, *columns], dtype=float).set_index(levels)

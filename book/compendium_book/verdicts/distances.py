@@ -3,11 +3,16 @@
 A repeat's result holds its rows of ``repeatability``, by what was fitted and what was varied.
 """
 
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 
-from compendium_book.verdicts.quality import BASELINES
+from compendium_book.verdicts.quality import BASELINES, OWN
 from compendium_book.verdicts.rules import Claim, Outcome, replacing
+
+GEOMETRIC = OWN[1:]
+OTHERS = GEOMETRIC + BASELINES
 
 
 def _tells_stable_from_unstable(moves: pd.DataFrame, most: float) -> Outcome:
@@ -20,29 +25,31 @@ def _tells_stable_from_unstable(moves: pd.DataFrame, most: float) -> Outcome:
 
 
 def _tells_methods_apart(moves: pd.DataFrame, margin: float) -> Outcome:
-    """Hold each baseline's distance from MDS against how far either of the two moves by itself."""
+    """Each other method lies apart from MDS, and from its own labels shuffled."""
+    to = defaultdict(lambda: np.nan, moves["wasserstein"].to_dict())
+
+    def is_apart(distance: float, *methods: str) -> bool:
+        """Hold a distance against how far either of two methods moves by itself."""
+        noise = [to[method, varied] for method in methods for varied in ("seed", "traffic")]
+        return bool(distance > (1 + margin) * np.max(noise))
+
+    told = [
+        is_apart(to["mds", other], "mds", other)
+        and is_apart(to[other, "shuffled"], other, "random")
+        for other in OTHERS
+    ]
+    apart = [np.min([to["mds", other] for other in two]) for two in (BASELINES, GEOMETRIC)]
+    values = *apart, to["mds", "traffic"], to["random", "traffic"]
+    return Outcome(values, all(told), any(told))
+
+
+def _with_shuffled_rivals(moves: pd.DataFrame) -> pd.DataFrame:
+    """Put shuffled labels, with their own noise, in the place of each other method."""
     to = moves["wasserstein"].to_dict()
-    apart = np.array([to.get(("mds", baseline), np.nan) for baseline in BASELINES])
-
-    def noise(varied: str) -> tuple[float, np.ndarray]:
-        of_baselines = [to.get((baseline, varied), np.nan) for baseline in BASELINES]
-        return to.get(("mds", varied), np.nan), np.array(of_baselines)
-
-    def stands_out(varied: str) -> bool:
-        return bool((apart > (1 + margin) * np.maximum(*noise(varied))).all())
-
-    of_mds, of_baselines = noise("traffic")
-    values = apart.min(), of_mds, of_baselines.max()
-    return Outcome(values, stands_out("seed") and stands_out("traffic"), stands_out("seed"))
-
-
-def _the_same_method(moves: pd.DataFrame) -> pd.DataFrame:
-    """Put MDS under a third seed, with its own noise, in the place of each baseline."""
-    to = moves["wasserstein"].to_dict()
-    for baseline in BASELINES:
-        to["mds", baseline] = to.get(("mds", "again"), np.nan)
-        for varied in ("seed", "traffic"):
-            to[baseline, varied] = to.get(("mds", varied), np.nan)
+    for other in OTHERS:
+        to["mds", other] = to.get(("mds", "shuffled"), np.nan)
+        for varied in ("seed", "traffic", "shuffled"):
+            to[other, varied] = to.get(("random", varied), np.nan)
     return pd.Series(to).to_frame("wasserstein")
 
 
@@ -72,14 +79,16 @@ CLAIMS = (
         "the abstract",
         "stated",
         "It proposes this, and compares its methods by Table 1. We try the Wasserstein distance.",
-        "The primitives of MDS lie {:.1f} m from those of the nearer baseline. On other traffic "
-        "they move {:.1f} m, and those of the less stable baseline {:.1f} m.",
-        "A repeat passes if each baseline lies over 1.25 times as far from MDS as either of the "
-        "two moves by itself, under another seed and on other traffic. The weaker test asks that "
-        "only of the seed.",
-        "MDS under a third seed in the place of the baselines",
+        "The primitives of MDS lie {:.1f} m from those of the nearer baseline, and {:.1f} m from "
+        "those of the nearer geometric method. On other traffic they move {:.1f} m, and those of "
+        "shuffled labels {:.1f} m.",
+        "Two results are apart if their distance is over 1.25 times as large as either moves by "
+        "itself, under another seed and on other traffic. A repeat passes if each of the other "
+        "four methods is apart from MDS, and from its own labels shuffled. The weaker test asks "
+        "that of one.",
+        "Shuffled labels in the place of the other four methods",
         _tells_methods_apart,
         0.25,
-        _the_same_method,
+        _with_shuffled_rivals,
     ),
 )
