@@ -129,10 +129,10 @@ else:
 #
 # ## The paper's five methods
 #
-# Now for real traffic. Each method is fitted to the same halves, so that we can compare them too, and we
-# also change MDS's dimension $\beta$ to half its value. To save time, the fits share the embedding and
-# the DTW features of the whole sample, unless $\beta$ changes. `moves.side_by_side` runs `repeatability`
-# for each model, and adds shuffled labels as a sixth method.
+# Now for real traffic. As a sixth method we add labels that are shuffled into equal groups.
+# `moves.side_by_side` runs `repeatability` for each model on the same halves, so that we can compare them
+# too. We also change MDS's dimension $\beta$ to half its value. To save time, the fits share the embedding
+# and the DTW features of the whole sample, unless $\beta$ changes.
 
 # %%
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
@@ -145,6 +145,7 @@ how = {"n_repeats": n_repeats // 2, "random_state": seed, "size": size}
 settings = {"n_init": n_init, "swap": swap, "separation_weight": separation_weight}
 methods = ["mds", "geometric1", "geometric2", "coefficients", "dtw"]
 models = {m: InteractionClustering(k, m, beta=beta, **settings) for m in methods}
+models["random"] = moves.Shuffler(k, separation_weight)
 halved = max(beta // 2, 1)
 
 moved = {}
@@ -261,7 +262,7 @@ distances = {
     "From MDS to the second geometric": ("mds", "geometric2"),
     "From MDS to coefficients": ("mds", "coefficients"),
     "From MDS to DTW": ("mds", "dtw"),
-    "From MDS to shuffled labels": ("mds", "shuffled"),
+    "From MDS to shuffled labels": ("mds", "random"),
     "From coefficients to shuffled labels": ("coefficients", "shuffled"),
     "From DTW to shuffled labels": ("dtw", "shuffled"),
     "MDS, between halves": ("mds", "traffic"),

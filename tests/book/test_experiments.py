@@ -207,11 +207,14 @@ def test_planted_primitives_move_only_through_their_weights():
 
 
 def test_methods_that_find_the_same_clusters_lie_together_and_far_from_shuffled_labels():
-    methods = ["mds", "geometric1", "geometric2"]
-    models = {name: InteractionClustering(3, name, swap=True, n_init=3) for name in methods}
+    models = {
+        "mds": InteractionClustering(3, "mds", beta=1, n_init=3),
+        "geometric1": InteractionClustering(3, "geometric1", swap=True, n_init=3),
+        "random": moves.Shuffler(3, 1.0),
+    }
     table = moves.medians(moves.side_by_side(models, following(), {}, {}, n_repeats=1))
     to = table["wasserstein_1_means"]
-    assert to["mds", "geometric1"] < 1e-3 and to["mds", "shuffled"] > 10
+    assert to["mds", "geometric1"] < 1e-3 and min(to["mds", "shuffled"], to["mds", "random"]) > 10
     assert 0 < to["random", "shuffled"] < 5 and abs(table["ari"]["random", "traffic"]) < 0.2
 
 

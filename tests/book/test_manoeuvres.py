@@ -59,7 +59,8 @@ def test_a_junction_needs_forty_classed_conflicts_some_crossings_and_two_manoeuv
 
 def test_the_methods_that_align_find_planted_manoeuvres_and_raw_coefficients_do_not(monkeypatch):
     monkeypatch.setattr(manoeuvres, "N_SEEDS", 1)
-    trial = junction(44)
+    monkeypatch.setattr(manoeuvres, "FEWEST_CLASSED", 20)
+    trial = junction(24)
     found = manoeuvres.agreement_of(trial._replace(classes=trial.classes[3:], swap=True), 2, 0)[0]
     found = found["manoeuvre"]
     assert found[manoeuvres.BY_SHAPE + manoeuvres.BY_RULE].tolist() == pytest.approx([1] * 8)

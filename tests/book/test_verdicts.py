@@ -239,7 +239,7 @@ MOVES = {
     "planted": {"seed": 0, "traffic": 1},
     "cloud": {"seed": 2, "traffic": 6},
     "second cloud": {"seed": 2, "traffic": 6},
-    "mds": {"seed": 2, "traffic": 5, "shuffled": 16}
+    "mds": {"seed": 2, "traffic": 5, "random": 16}
     | {"geometric1": 7, "geometric2": 8, "coefficients": 14, "dtw": 15},
     **{other: {"seed": 1, "traffic": 3, "shuffled": 20} for other in OTHERS},
     "random": {"seed": 1, "traffic": 1.5, "shuffled": 1},

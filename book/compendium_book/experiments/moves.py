@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.base import BaseEstimator
 
 from compendium import (
     Encounter,
@@ -16,7 +17,6 @@ from compendium import (
     procrustes_mean,
     simulate,
 )
-from compendium.clustering import GEOMETRIC_METHODS
 from compendium.evaluation.refitting import moves_of
 from compendium.evaluation.repeats import Repeat, fit_repeats
 from compendium_book import verdicts
@@ -46,17 +46,28 @@ def refit(model: Any, X: Any, changes: Any = None, **options: Any) -> pd.DataFra
     return _by_each_reading(fit_repeats(model, X, changes, **options))
 
 
+class Shuffler(BaseEstimator):
+    """A method that knows nothing: it deals the interactions at random into equal clusters."""
+
+    def __init__(self, n_clusters: int, separation_weight: float, random_state: int = 0) -> None:
+        self.n_clusters, self.random_state = n_clusters, random_state
+        self.separation_weight = separation_weight  # By which its moves are measured.
+
+    def fit_predict(self, X: Any) -> np.ndarray:
+        return np.random.default_rng(self.random_state).permutation(len(X)) % self.n_clusters
+
+
 def side_by_side(
-    models: Mapping[str, InteractionClustering],
+    models: Mapping[str, Any],
     X: Any,
     precomputed: Mapping[str, np.ndarray],
     changes: Mapping[str, Any],
     **options: Any,
 ) -> dict[str, pd.DataFrame]:
-    """Refit the paper's methods on the same deals of the traffic. ``changes`` are for MDS.
+    """Refit some methods on the same deals of the traffic. ``changes`` are for MDS.
 
     Each method gains the change ``shuffled``, which is to its own labels shuffled, and MDS gains a
-    change to each other method. Shuffled labels are one more method, called ``random``.
+    change to each other method.
     """
     fits = {
         method: cached(fit_repeats)(
@@ -73,7 +84,7 @@ def side_by_side(
 
 def _compared(fits: Mapping[str, Sequence[Repeat]]) -> dict[str, pd.DataFrame]:
     """Return the tables of :func:`side_by_side`, from each method's fits."""
-    compared: dict[str, list[Repeat]] = {method: [] for method in [*fits, "random"]}
+    compared: dict[str, list[Repeat]] = {method: [] for method in fits}
     for repeats in zip(*fits.values(), strict=True):
         deal = dict(zip(fits, repeats, strict=True))
         for method, repeat in deal.items():
@@ -81,11 +92,6 @@ def _compared(fits: Mapping[str, Sequence[Repeat]]) -> dict[str, pd.DataFrame]:
             if method == "mds":
                 varied |= {other: deal[other].base for other in deal if other != "mds"}
             compared[method].append(repeat._replace(varied=varied))
-        # Each method has shuffled the same half, so theirs serve as further shuffles.
-        base, other_half = deal["mds"].shuffled
-        second, third = (deal[method].shuffled[0] for method in GEOMETRIC_METHODS)
-        varied = {"seed": second, "traffic": other_half, "shuffled": third}
-        compared["random"].append(deal["mds"]._replace(base=base, varied=varied))
     return {method: _by_each_reading(repeats) for method, repeats in compared.items()}
 
 

@@ -47,7 +47,7 @@ def _with_shuffled_rivals(moves: pd.DataFrame) -> pd.DataFrame:
     """Put shuffled labels, with their own noise, in the place of each other method."""
     to = moves["wasserstein"].to_dict()
     for other in OTHERS:
-        to["mds", other] = to.get(("mds", "shuffled"), np.nan)
+        to["mds", other] = to.get(("mds", "random"), np.nan)
         for varied in ("seed", "traffic", "shuffled"):
             to[other, varied] = to.get(("random", varied), np.nan)
     return pd.Series(to).to_frame("wasserstein")
