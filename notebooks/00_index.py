@@ -47,8 +47,8 @@ page.figure(
 #
 # The paper ranks its three algorithms and two older methods, its *baselines*, by how tight their clusters
 # are. It calls a method *stable* if a score of tightness stops changing with the settings. *Random
-# labels* deal the pieces into clusters by chance. *Aligned features* are a few numbers, such as angles,
-# taken after turning every pair the same way.
+# labels* deal the pieces into clusters by chance. *Aligned features* are numbers, such as angles, taken
+# after turning every pair the same way.
 #
 # In the default run:
 
@@ -68,17 +68,16 @@ page.say(
 # %% [markdown]
 # ## Ways on
 #
-# - **Learn** [the whole method in ten minutes](00_method.py), or [watch the vehicles move](15_explorer.py).
-# - **Read beside the paper**, with the table [From the paper to the page](01_report.py#From-the-paper-to-the-page).
-# - **Check** this run's findings in [the report](01_report.py), or read <a href="article.pdf">the article (PDF)</a>,
+# - **Learn** [the method in ten minutes](00_method.py), or [watch the vehicles move](15_explorer.py).
+# - **Find** any figure in [From the paper to the page](01_report.py#From-the-paper-to-the-page).
+# - **Check** [this run's report](01_report.py), or read <a href="article.pdf">the article (PDF)</a>,
 #   and [cite it](../book/cite.md).
 # - **Rerun** the book [with other parameters](../book/rerun.md), or [judge your own method](18_own_method.py).
-# - **Use it on your tracks**, with [the tutorial](16_tutorial.py).
+# - **Use it** [on your tracks](16_tutorial.py).
 #
 # ## What this book is not
 #
 # The paper's authors did not write or check it, and we had neither their code nor their data. We follow
 # the preprint {cite:p}`guha2020`, on a junction and a motorway [recorded by the German Aerospace
 # Center](../book/cite.md#The-data). A claim that fails here may be true of their data. AI models wrote
-# the code and the text. Each number is computed by the build, unless marked as the paper's or as a
-# recorded benchmark.
+# the code and the text. The build computes each number that is not marked as quoted or recorded.
