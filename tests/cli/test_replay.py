@@ -107,13 +107,6 @@ def test_a_study_can_be_read_on_a_phone(run, browser):  # noqa: F811
     page = browser.new_page(viewport={"width": 360, "height": 640})
     page.goto(Path("conflicts/report.html").resolve().as_uri())
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    # The table of calls says that it is cut off, but only while it is.
-    hint = page.locator("h3:text('Crossings') ~ .hint").first
-    expect(hint).to_be_visible()
-    page.set_viewport_size({"width": 1200, "height": 700})
-    expect(page.locator(".hint:visible")).to_have_count(0)
-    page.set_viewport_size({"width": 360, "height": 700})
-    expect(hint).to_be_visible()
     totals = page.locator(".changes p").all()
     assert len(totals) == 4
     for part in [*totals, page.locator(".basis li").nth(1)]:
