@@ -8,21 +8,18 @@ from pathlib import Path
 import pandas as pd
 
 from compendium.parallel import log
-from compendium.runs.data import checksums_of
+from compendium.runs.data import checksums_of, credit_for
 from compendium.runs.output import Output, write_csv, write_file, write_json
 from compendium.runs.provenance import describe_run
+from compendium.traffic.reading.shipped import RECORDINGS
 from compendium_book import first_cell
 from compendium_book.cache import journal
 from compendium_book.parameters import Parameters
 
 Files = Mapping[str, pd.DataFrame | str | bytes]
-CREDIT = (
-    "The urban and highway recordings are by the German Aerospace Center (DLR), Institute of "
-    "Transportation Systems (doi:10.5281/zenodo.14773161, doi:10.5281/zenodo.14012005). They, and "
-    "pictures of them, are under CC BY-NC-SA 4.0, which bars commercial use."
-)
+CREDIT = credit_for(*RECORDINGS)
 LICENCE_FILE = "DATA_LICENCE.txt"
-LICENCE = f"{CREDIT}\nhttps://creativecommons.org/licenses/by-nc-sa/4.0/\n"
+LICENCE = f"On the recordings urban and highway.\n{CREDIT}\nhttps://creativecommons.org/licenses/by-nc-sa/4.0/\n"
 SAME_RUN = ("version", "commit", "parameters", "data_sha256")
 
 
@@ -42,7 +39,7 @@ def wants_pictures() -> bool:
 def credit() -> str:
     """Say whose data the running notebook uses."""
     data = first_cell.current()._parameters.to_show().get("data", "urban")
-    return CREDIT if data in ("urban", "highway") else f"Supplied data: {data}. {CREDIT}"
+    return CREDIT if data in RECORDINGS else f"Supplied: {data}. For urban and highway: {CREDIT}"
 
 
 def save(files: Files) -> None:

@@ -81,8 +81,12 @@ def _settings(files: tuple[str, ...], pairs: Pairs, file: Path | None, k: str | 
 
 def _clustering(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the arguments that ``conflicts`` and ``cluster`` share."""
-    earlier = "Label with an earlier run's primitives.csv, and compare the shares."
-    k = click.option("-k", metavar="N|auto", help="The number of clusters (5), or auto.")
+    earlier = "Label with an earlier run's primitives.csv, by its rules, and say what changed."
+    k = click.option(
+        "-k",
+        metavar="N|auto",
+        help="The number of clusters (auto for conflicts, and 5 for cluster).",
+    )
     method = click.option("--method", help="The clustering method (kmeans).")
     primitives = click.option("--primitives", type=Path, metavar="FILE", help=earlier)
     return _files(k(method(primitives(_with_parameters(command)))))

@@ -30,13 +30,19 @@ BENCHMARKS = {
     "builds": "builds.builds",
     "conflicts": "conflicts.speed",
     "command": "calls.speed",
+    "test": "other_data.speed",
 }
-# Each of these has a table of its own, and needs no outside data. The last two run SUMO.
+# Each of these has a table of its own, and needs no outside data.
 SIMULATED = {
     "blind_spot": "reader.blind_spot",
+    "thinning": "reader.thinning",
     "changes": "studies.changes",
+    "mixes": "studies.mixes",
+    "two_samples": "other_data.two_samples",
+    "penalty": "other_data.penalty",
     "roles": "studies.roles",
 }
+NEED_SUMO = ("blind_spot", "thinning", "changes", "roles", "two_samples")
 # These guard against a slowing since the last release. They are printed, and not recorded.
 GUARDS = {"reader": "reader.speed", "report": "studies.speed"}
 # These need labelled data, and each has a table of its own.
@@ -95,7 +101,7 @@ def main():
             record["results"] |= dict(measure(name))
         elif name in GUARDS:
             dict(measure(name))
-        elif name in ("changes", "roles") and not shutil.which("sumo"):
+        elif name in NEED_SUMO and not shutil.which("sumo"):
             print(f"{name} needs SUMO on the path, so its record is kept.")
         elif name in SIMULATED:
             record[name] = dict(measure(name))

@@ -27,8 +27,9 @@ class ReaderOptions:
         default=None,
         metadata=_help(
             "The header or column number for each role that is not recognised, such as "
-            "`track=Car,x=PosE,y=PosN`. The roles are scene, track, t, date, frame, x, y, "
-            "latitude, longitude, speed, vx, vy, kind, vehicle_length, vehicle_width and z. The "
+            "`track=Car,x=PosE,y=PosN`. The roles are scene, period, track, t, date, frame, x, y, "
+            "latitude, longitude, speed, vx, vy, kind, vehicle_length, vehicle_width, rear_x, "
+            "rear_y and z. The "
             "roles width and height make x and y the corner of a box, whose centre is taken. "
             "So do right and bottom, for the opposite corner."
         ),
@@ -44,7 +45,8 @@ class ReaderOptions:
         default=None,
         metadata=_help(
             "Whether y points down, as in an image. It is then turned upwards, so that left turns "
-            "stay left turns. By default it does only in the layouts highd and those of boxes."
+            "stay left turns. By default it does under headers in pixels, and in the layouts "
+            "highd and those of boxes."
         ),
     )
     time_unit: str | None = field(

@@ -59,7 +59,6 @@ COLUMNS = (
     "trailer_end",
     "fix_interval",
 )
-_LARGEST_LONGITUDE = 180
 
 
 def read_tracks(path: Paths | pd.DataFrame, **options: Any) -> pd.DataFrame:
@@ -214,14 +213,6 @@ def _note_oddities(packed: Packed, report: Report) -> None:
     unspecific = (packed.roster["kind"] == "vehicle").sum()
     report.count("Tracks of no specific kind, taken as vehicles", unspecific)
     note_side(packed, report)
-    x, y = packed.values["x"].to_numpy(), packed.values["y"].to_numpy()
-    extent = max(np.ptp(x), np.ptp(y))
-    could_be_degrees = max(abs(x[0]), abs(y[0])) <= _LARGEST_LONGITUDE
-    if 0 < extent < 1 and could_be_degrees:
-        report.note(
-            "All positions lie within 1 m: if x and y are degrees, "
-            "name them as longitude and latitude with the option columns"
-        )
 
 
 def _assemble(packed: Packed) -> pd.DataFrame:

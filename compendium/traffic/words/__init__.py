@@ -123,7 +123,7 @@ def is_mixed(share: Any) -> Any:
 
 def with_share(words: str, share: float) -> str:
     """Put a row of :func:`describe` on one line. A mixed cluster's words give their own shares."""
-    return words + (f" (fits {percent(share)})" if share >= CLEAR_MAJORITY else "")
+    return words + (f" ({percent(share)} of them)" if share >= CLEAR_MAJORITY else "")
 
 
 def percent(share: float) -> str:

@@ -98,6 +98,6 @@ def test_a_cluster_of_segments_is_worded_by_the_members_that_its_name_fits():
     ]
 
 
-@pytest.mark.parametrize(("share", "said"), [(2 / 3, "turns (fits 67%)"), (0.66, "turns")])
+@pytest.mark.parametrize(("share", "said"), [(2 / 3, "turns (67% of them)"), (0.66, "turns")])
 def test_only_a_name_that_fits_two_thirds_is_given_its_share(share, said):
     assert words.with_share("turns", share) == said

@@ -24,17 +24,6 @@ def test_later_pieces_of_a_track_get_ids_that_no_other_has():
     assert "taken as vehicles: 4." in str(tracks.attrs["report"])
 
 
-@pytest.mark.parametrize(
-    ("start", "way", "is_noted"),
-    [(180 - 90j, 0.9, True), (0, 0.5 + 1.1j, False), (0, 0, False), (-181j, 0.9, False)],
-)
-def test_positions_within_a_metre_may_be_degrees(start, way, is_noted):
-    t = np.arange(2)
-    tracks = read_tracks(track("a", t, start + way * t, kind="car"), repair_faults=False)
-    assert ("if x and y are degrees" in str(tracks.attrs["report"])) == is_noted
-    assert "taken as vehicles" not in str(tracks.attrs["report"])
-
-
 def test_side_files_fill_in_only_what_is_lacking(tmp_path):
     (tmp_path / "1_recordingMeta.csv").write_text("frameRate\n2\n")
     (tmp_path / "1_tracksMeta.csv").write_text("id,class\n1,Bus\n")

@@ -83,8 +83,7 @@ def _find_divisor(
         raise InputError(
             f"{file}: the speeds are {ratio:.3g} times what the positions and times imply. If the "
             "times count frames, set the option frame_rate. Otherwise set time_unit or "
-            "length_unit, or, if x and y are degrees, name them as longitude and latitude with "
-            "the option columns. If the speeds are at fault, set columns to 'speed='."
+            "length_unit. If the speeds are at fault, set columns to 'speed='."
         )
     if not 0.8 < ratio < 1.25:
         report.note(
