@@ -5,7 +5,7 @@ import pandas as pd
 
 from compendium.errors import as_numbers
 
-SLOT = 30.0  # s. The shortest block. Interactions that are nearer in time often share an agent.
+SLOT = 40.0  # s. The shortest block. Interactions that are nearer in time often share an agent.
 ENOUGH = 10  # The shorter recording gets about so many blocks, if it has as many slots.
 
 

@@ -59,7 +59,7 @@ def wasserstein_test(
     ----------
     X, Y
         Two sets. :class:`Interactions` are cut into blocks by their index: a tenth of the shorter
-        recording, about 30 s at least, and never more than one scene. Arrays are taken to be in
+        recording, about 40 s at least, and never more than one scene. Arrays are taken to be in
         order of time.
     groups
         Your own blocks: a pair of arrays, with a label for each interaction of ``X`` and of ``Y``.
@@ -120,7 +120,7 @@ def wasserstein_test(
         log.warning(
             f"With {found.n_blocks[0]} and {found.n_blocks[1]} blocks, too few deals are possible "
             f"for a p-value under {found.least_pvalue:.2g}, so this test cannot show a difference. "
-            "It needs four blocks a side: two minutes or more of each recording, or four groups."
+            "It needs four blocks a side: three minutes or more of each recording, or four groups."
         )
     return found
 

@@ -44,7 +44,7 @@ def test_few_blocks_are_dealt_in_every_way():
     assert found.least_pvalue == 2 / 70
 
 
-@pytest.mark.parametrize(("seconds", "warns"), [(20, True), (90, True), (120, False)])
+@pytest.mark.parametrize(("seconds", "warns"), [(20, True), (120, True), (160, False)])
 def test_it_says_when_the_blocks_are_too_few(seconds, warns, caplog):
     starts = np.arange(seconds)
     found = wasserstein_test(timed([2] * seconds, starts), timed([40] * seconds, starts))
@@ -123,7 +123,7 @@ def test_blocks_are_of_one_length_skip_the_night_and_keep_to_a_scene():
     two_mornings = index(np.concatenate([hour, hour + 86_400]))
     one, other = blocks_in_time(index(hour), two_mornings)
     assert np.bincount(one).tolist() == [360] * 10
-    assert np.bincount(other) == pytest.approx([360] * 20, abs=31)
+    assert np.bincount(other) == pytest.approx([360] * 20, abs=41)
     scenes = index(np.tile([0.0, 5], 50), np.arange(100) // 2)
     assert blocks_in_time(scenes, scenes)[0].tolist() == (np.arange(100) // 2).tolist()
     long = index(np.arange(600.0), seconds=200)
