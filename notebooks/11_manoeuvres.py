@@ -303,10 +303,9 @@ swapped = manoeuvres.with_the_swap(chosen, n_splits if testable else 0)
 swapped.groupby("method", sort=False).median().round(2)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
+page.save({"conflicts_swap.csv": swapped})
 if swapped.empty:
-    page.not_repeated({"conflicts_swap.csv": swapped})
-else:
-    page.save({"conflicts_swap.csv": swapped})
+    page.say("*This test needs a junction, and `n_repeats` above 0.*")
 
 # %% [markdown]
 # In the default run the swap brings the first geometric method level with MDS. The second improves, but
@@ -374,12 +373,14 @@ if testable:
         {"windows.csv": windows},
     )
 else:
-    page.not_repeated({"windows.csv": windows})
+    page.save({"windows.csv": windows})
+    page.say("*This test needs a junction.*")
 
 # %% [markdown]
 # In the default run **most of the gain comes from giving each vehicle its own window**. With a shared
 # one, a conflict does no better than the segment at the meeting place, however it is sampled. Sampling by
-# distance helps only once each window is a fixed stretch of road, and then by less.
+# distance adds little until each window is a fixed stretch of road, and even then it adds less than the
+# window.
 #
 # But with a window of its own, a path no longer says when the other vehicle came. Do the clusters then
 # need a real meeting at all? We let each track start at a random moment of the recording, find the
@@ -393,7 +394,8 @@ shifts = timing.with_shifts(chosen, site, given.meeting, n_shifts)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 if shifts.empty:
-    page.not_repeated({"shifts.csv": shifts})
+    page.save({"shifts.csv": shifts})
+    page.say("*This test needs a junction, and `n_repeats` above 0.*")
 else:
     page.table(
         shifts.set_axis(["Conflicts", "Agreement"], axis=1)
@@ -406,9 +408,8 @@ else:
     )
 
 # %% [markdown]
-# In the default run it does not fall. There are more conflicts, since the signals no longer keep crossing
-# streams apart, and they are sorted at least as well as the real ones. So **conflicts recover pairs of
-# routes, and do not see timing**.
+# In the default run it does not fall. The shifted tracks have many more conflicts, and those are sorted
+# as well as the real ones. So **conflicts recover pairs of routes, and do not see timing**.
 #
 # A primitive tells you which two paths meet. For who gives way, and how close they come, you need its
 # members' own times, as in Table P1.

@@ -86,6 +86,7 @@ clusters = traffic.on_each_draw(audit.as_printed, drawn, design)
 conditions = audit.conditions_of(clusters)
 
 totals = conditions[["total_within"]]
+# MDS is the first row of each draw.
 of_mds = totals.groupby(["repeat", "condition"]).transform("first")
 relative = totals / of_mds
 traffic.medians(relative, "total_within").round(2)
