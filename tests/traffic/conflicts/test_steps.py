@@ -366,12 +366,14 @@ def test_a_recording_needs_six_minutes(seconds, is_enough):
     assert rates.is_long_enough(pd.DataFrame({"hour": [seconds / 3600 / 4] * 4})) == is_enough
 
 
-@pytest.mark.parametrize("start", [-5000, 0, 5000])
-def test_scenes_follow_one_another_whatever_their_clocks_say(start):
+@pytest.mark.parametrize(
+    ("start", "blocks"), [(-5000, [1, 3, 0, 0]), (0, [0, 2, 3, 3]), (5000, [0, 2, 3, 3])]
+)
+def test_scenes_follow_one_another_in_the_order_of_their_starts(start, blocks):
     tracks = pd.DataFrame({"scene": [*"aabb"], "track": 1, "t": [0, 300, start, start + 100]})
     clock = rates.Clock(tracks)
     in_line = clock.in_line(tracks["scene"], tracks["t"] + [1, -1, 1, -1])
-    assert clock.duration == 400 and list(clock.blocks_of(in_line, 4)) == [0, 2, 3, 3]
+    assert clock.duration == 400 and list(clock.blocks_of(in_line, 4)) == blocks
 
 
 def test_a_pair_counts_when_its_later_road_user_is_midway():

@@ -124,7 +124,7 @@ def test_ids_that_two_vehicles_exchange_are_given_back():
     t = ticks(-5, 5)
     whole = pd.concat([track("a", t, 9 * t), track("b", t, 9j - 9 * t)])
     swapped = whole.assign(id=np.where((whole["id"] == "a") == (whole["t"] < 0), "a", "b"))
-    pd.testing.assert_frame_equal(read_tracks(swapped.sort_values("t")), read_tracks(whole))
+    pd.testing.assert_frame_equal(read_tracks(swapped), read_tracks(whole))
 
 
 @settings(max_examples=15, derandomize=True, database=None, deadline=None)
