@@ -42,7 +42,8 @@ reference: seal book
 	cd _build/results && cp run.json claims.csv table1*.csv figure[1-6].csv exact_totals.csv \
 		hdphmm_counts.csv separation_weight.csv wasserstein.csv conflicts_agreement.csv \
 		conditions.csv repeatability.csv findings.csv remarks.csv extremes.csv premises.csv \
-		wasserstein_readings.csv units.csv ../../data/reference/
+		wasserstein_readings.csv units.csv totals_by_k.csv windows.csv shifts.csv two_samples.csv \
+		../../data/reference/
 	cp _build/results/method_overview.png book/_static/method.png
 	$(BIN)/compendium sweep quality --over k 3..8 --over data urban,highway -p n_encounters 100
 	cp swept/sweep.png book/_static/

@@ -257,10 +257,11 @@ page.figure(
 #
 # - **The distance does its job.** The paper's algorithms make [tighter clusters](06_quality.py) than the two
 #   older methods that it compares them with, because it lays one scene on another and measures the misfit in metres. The
-#   margin is far smaller than the paper reports.
-# - **The choice among its algorithms matters little**, once each of them may swap the two cars.
-# - **What you cut matters most.** At this junction the segments form [no distinct clusters](20_causes.py#Bands,-and-not-clusters),
-#   and are sorted mainly by the gap. Most clusters of conflicts are [manoeuvres that you can name](11_manoeuvres.py).
+#   margin is far smaller than the paper reports, though here not even random labels lag that far.
+# - **On segments, the choice among its algorithms matters little**, once each of them may swap the two cars.
+# - **Segments and conflicts show different things.** At this junction the segments form
+#   [no distinct clusters](20_causes.py#Bands,-and-not-clusters), and five clusters of them are bands of the gap. Most
+#   clusters of conflicts are [pairs of routes that you can name](11_manoeuvres.py). They do not see timing.
 #
 # The [report](01_report.py) goes through the paper's claims one by one. To learn each step in full, go on
 # to [the distance](02_metric.py). To try it on tracks of your own, take the [tutorial](16_tutorial.py).

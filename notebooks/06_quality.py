@@ -145,9 +145,8 @@ page.table(
 
 # %%
 totals = {"here": table1["total_within"], "paper": paper.TABLE1["total_within"]}
-pd.DataFrame({name: total / total["mds"] for name, total in totals.items()}).round(
-    2
-)
+ratios = {name: total / total["mds"] for name, total in totals.items()}
+pd.DataFrame(ratios).round(2)
 
 # %% [markdown]
 # In the default run **the table replicates in part**. As in the paper, MDS comes first and both baselines
@@ -222,7 +221,7 @@ page.table(
 #
 # In the default run that ceiling is only about four times the total of MDS. So on this data no method
 # could be twenty times as loose, as the paper's baselines are. The bins of the gap are as tight as the
-# paper's methods, though [not at a larger k](20_causes.py#Bands,-and-not-clusters). And DTW, which loses
+# paper's methods, though [not at a larger k](20_causes.py#At-other-k). And DTW, which loses
 # in Table 1, agrees best with the rule.
 #
 # So Table 1 shows how well a method minimises the Procrustes distance. It cannot show that the clusters

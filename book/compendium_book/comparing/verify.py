@@ -31,6 +31,7 @@ ALLOWED_ERRORS = {
     "figure5.csv": Tolerance(5e-3, stray_rows=0.02, stray_by=0.5),
     "figure6.csv": Tolerance(0, 2e-3),
     "conditions.csv": Tolerance(5e-3, 2e-3, 0.05, math.inf),
+    "totals_by_k.csv": Tolerance(5e-3, 2e-3, 0.05, math.inf),
     "extremes.csv": Tolerance(5e-3, 2e-3, 0.05, math.inf),
     "repeatability.csv": Tolerance(5e-3, 2e-3, 0.05, math.inf),
 }
