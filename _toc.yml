@@ -39,6 +39,7 @@ parts:
       - file: exact
       - file: choosing_k
       - file: more_agents
+      - file: not_traffic
       - file: finding_scenes
   - caption: Guide
     chapters:

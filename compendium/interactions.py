@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from compendium.scale import scale_of
+
 
 @dataclass(frozen=True, eq=False)
 class Interactions:
@@ -41,6 +43,11 @@ class Interactions:
     def shape(self) -> tuple[int, ...]:
         """The shape of ``xy``. Without one, scikit-learn would split the set into a list."""
         return self.xy.shape
+
+    @property
+    def scale(self) -> float:
+        """The agents' size against a car's. Unless it is 1, the index has it as ``agent_scale``."""
+        return scale_of(self.index)
 
     def __getitem__(self, rows: Any) -> Any:
         if isinstance(rows, tuple):

@@ -247,7 +247,7 @@ page.table(
 
 # %% [markdown]
 # A p-value under 0.05 says that the sides differ. It takes four blocks a side to get there, which is
-# about two minutes of each recording.
+# about three minutes of each recording.
 #
 # In the default run the halves do not differ, and the planted change is found. Dealt one by one, the same
 # halves seem to differ, because chance then looks smaller than it is. A [recorded

@@ -64,6 +64,13 @@ class Parameters(Settings):
             )
         check_integer("k", self.k, 2)
         super().__post_init__()
+        if self.agent_scale != 1:
+            raise InputError(
+                "The book's experiments and pages are made for the size of cars, so scale is only "
+                "for the library, 'compendium conflicts' and 'compendium cluster'. To build the "
+                "book, enlarge the recording instead: if it is in metres, give "
+                f"-p length_unit {1 / self.agent_scale:.4g}."
+            )
         check_integer("n_seeds", self.n_seeds, 1)
         check_integer("n_repeats", self.n_repeats, 0)
         check_integer("n_resamples", self.n_resamples, 2)

@@ -18,6 +18,7 @@ from compendium.runs.data import check_unchanged, checksums_of
 from compendium.runs.output import CACHE, Output, file_digest, write_csv, write_file, write_json
 from compendium.runs.provenance import describe_run
 from compendium.runs.settings import Settings
+from compendium.scale import decimals
 
 TABLES = {"conflicts": "conflicts.csv", "cluster": "interactions.csv"}
 CAPTIONS = {
@@ -78,7 +79,8 @@ def _check_writable(output: Output) -> None:
 
 
 def _write_tables(study: Study, work: Path) -> None:
-    write_csv(study.cases.round(6), work / TABLES[study.command], digits=None)
+    cases = study.cases.round(decimals(study.settings.agent_scale, 6))
+    write_csv(cases, work / TABLES[study.command], digits=None)
     write_csv(study.clusters, work / "summary.csv")
     primitives = primitives_file.as_table(study.primitives, study.command, study.settings)
     write_csv(primitives, work / "primitives.csv", "%.9g")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from compendium.cli.earlier import Census
+from compendium.scale import decimals
 from compendium.traffic.conflicts.rates import (
     EXPOSURES,
     SHORTEST_RECORDING,
@@ -55,11 +56,11 @@ class Comparison:
     def totals(self) -> list[Change]:
         return [self.change(what, per) for what in COUNT_NAMES for per in EXPOSURES]
 
-    def speeds(self) -> list[str]:
+    def speeds(self, scale: float) -> list[str]:
         """Give the speeds before and after, since a close call at walking pace is no drama."""
         lines = []
         for what, name in COUNT_NAMES.items():
-            before, after = (_speeds(census.speeds.get(what)) for census in self.periods)
+            before, after = (_speeds(census.speeds.get(what), scale) for census in self.periods)
             lines.append(f"Median speeds in {name.lower()}: {before} before; {after} after.")
         return lines
 
@@ -121,8 +122,9 @@ def _rate(census: Census, what: str, per: str, factor: int) -> str:
     return f"{rate:.1f}" if rate >= 1 else f"{rate:.2g}"
 
 
-def _speeds(medians: list[float] | None) -> str:
-    return "{:.1f} and {:.1f} m/s".format(*medians) if medians else "none"
+def _speeds(medians: list[float] | None, scale: float) -> str:
+    written = [f"{median:.{decimals(scale, 1)}f}" for median in medians or ()]
+    return f"{' and '.join(written)} m/s" if written else "none"
 
 
 def _duration(hours: float) -> str:

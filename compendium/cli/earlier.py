@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from compendium.scale import decimals, scale_of
 from compendium.traffic.conflicts.rates import (
     EXPOSURES,
     FEWEST_BLOCKS,
@@ -33,8 +34,9 @@ class Census(NamedTuple):
     ) -> "Census":
         """Count ``conflicts``. The arguments are those of :func:`count_in_blocks`."""
         faster_first = -np.sort(-conflicts[["speed_1", "speed_2"]].to_numpy())
+        digits = decimals(scale_of(tracks), 3)
         speeds = {
-            what: np.median(faster_first[chosen], axis=0).round(3).tolist()
+            what: np.median(faster_first[chosen], axis=0).round(digits).tolist()
             for what, chosen in selections(conflicts, k=0).items()
             if chosen.any()
         }

@@ -40,7 +40,7 @@ def compare(
         return found
     return NO_TEST + (
         "the recordings are too short. They give {} and {} blocks of time, and a test needs four "
-        "of each: two minutes or more.".format(*found.n_blocks)
+        "of each: three minutes or more.".format(*found.n_blocks)
     )
 
 

@@ -30,14 +30,15 @@ class Primitives(NamedTuple):
     rule: str = MEMBERS_RULE
 
 
-def limits_of(distances: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """Return how far from each primitive a case may lie and still fit it: a metre at least."""
-    return (1.5 * pd.Series(distances).groupby(labels).quantile(0.95)).clip(lower=1).to_numpy()
+def limits_of(distances: np.ndarray, labels: np.ndarray, scale: float = 1.0) -> np.ndarray:
+    """Return how far from each primitive a case may lie and still fit it: ``scale`` m at least."""
+    return (1.5 * pd.Series(distances).groupby(labels).quantile(0.95)).clip(lower=scale).to_numpy()
 
 
 def as_table(primitives: Primitives, command: str, settings: Settings) -> pd.DataFrame:
     """Lay the primitives out with a row for each point, and all that a later run needs."""
-    table = cluster_coordinates(primitives.model.primitives_[:, None]).drop(columns="rank")
+    shapes = primitives.model.primitives_[:, None]
+    table = cluster_coordinates(shapes, settings.agent_scale).drop(columns="rank")
     rows = table["cluster"].to_numpy() - 1
     table.insert(1, "weight", primitives.model.weights_[rows])
     table = table.assign(nearest_share=primitives.shares[rows], limit=primitives.limits[rows])

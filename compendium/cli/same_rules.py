@@ -72,6 +72,7 @@ def doubts(saved: Path, settings: Settings) -> list[str]:
 
 def _changes(saved: Path, names: Iterable[str], settings: Settings) -> str:
     before, now = parameters_beside(saved), settings.as_dict()
+    before["scale"], now["scale"] = before.get("scale") or 1, settings.agent_scale  # None is 1.
     return "; ".join(
         f"{name} was {_spelt(before[name])}, and is now {_spelt(now[name])}"
         for name in names

@@ -14,7 +14,6 @@ from compendium import (
     evaluate,
     extract_interactions,
     find_conflicts,
-    load_tracks,
     select_kinds,
 )
 from compendium.cli import changes, earlier, mixes, primitives_file, same_rules
@@ -24,7 +23,7 @@ from compendium.errors import InputError
 from compendium.evaluation.two_samples import Difference
 from compendium.metric.matrix import check_matrix_fits
 from compendium.plots.paths import oriented, upright
-from compendium.runs.data import credit_for, encounters_of, penalty_of
+from compendium.runs.data import credit_for, encounters_of, everyone_in, penalty_of
 from compendium.runs.settings import Settings
 from compendium.segmentation import OPTIONS
 from compendium.segmentation.extraction import fewest_segments
@@ -91,7 +90,7 @@ def carry_out(command: str, typed: Settings, method: str, saved: Path | None) ->
     """Find the cases, and cluster them by ``method`` or label them by ``saved`` primitives."""
     settings = same_rules.with_earlier_rules(saved, command, typed) if saved else typed
     known = primitives_file.read(saved, command, settings) if saved else None
-    everyone = load_tracks(settings.data, **settings.group("reading"))
+    everyone = everyone_in(settings)
     tracks = select_kinds(everyone, settings.kinds)
     if command == "conflicts":
         X, finding, record = _conflicts(tracks, settings, may_be_none=bool(known))
@@ -217,7 +216,7 @@ def _fit(X: Interactions, command: str, settings: Settings, method: str) -> Prim
     shares = np.bincount(distances.argmin(axis=1), minlength=len(shapes)) / len(X)
     # A trimmed case must not widen what counts as fitting.
     to_own = np.where(model.trimmed_, 0, distances[np.arange(len(X)), model.labels_])
-    return Primitives(model, shares, primitives_file.limits_of(to_own, model.labels_))
+    return Primitives(model, shares, primitives_file.limits_of(to_own, model.labels_, X.scale))
 
 
 def k_of(command: str, settings: Settings) -> Any:

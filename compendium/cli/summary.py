@@ -6,6 +6,7 @@ import pandas as pd
 from compendium import InteractionClustering
 from compendium.cli import mixes, same_rules
 from compendium.cli.study import Study
+from compendium.scale import decimals
 from compendium.traffic.conflicts.rates import CLOSE, EXPOSURES, TOGETHER
 from compendium.traffic.words import percent, with_share
 
@@ -60,7 +61,8 @@ def notes(study: Study) -> list[str]:
         return (
             ["trim has no effect with --primitives, which fits nothing."] if settings.trim else []
         )
-    said = [] if model.coverage_ is None else [_choice(model, model.coverage_.iloc[-1])]
+    curve, scale = model.coverage_, settings.agent_scale
+    said = [] if curve is None else [_choice(model, curve.iloc[-1], scale)]
     if study.command == "conflicts":
         said += _alike(model, settings.width / 2)
     return said
@@ -69,7 +71,8 @@ def notes(study: Study) -> list[str]:
 def _before_and_after(study: Study) -> list[str]:
     said = [*(mixes.lines(study.difference) if study.difference else []), *cautions(study)]
     if comparison := study.comparison:
-        said += [*map(str, comparison.totals()), *comparison.speeds(), *comparison.basis()]
+        speeds = comparison.speeds(study.settings.agent_scale)
+        said += [*map(str, comparison.totals()), *speeds, *comparison.basis()]
         said.append(
             f"A close call is under {CLOSE:g} s between the bodies, and a pair is two road users "
             f"within {TOGETHER:g} s. The speeds are those of the faster and of the slower one."
@@ -125,27 +128,27 @@ def _far_cases(study: Study) -> list[str]:
         ]
     if not study.settings.trim:
         return []
-    trimmed = study.trimmed
+    trimmed, digits = study.trimmed, decimals(study.settings.agent_scale, 1)
     said = [f"Trimmed, as the farthest from their primitives: {len(trimmed):,} of {total:,}."]
     for case in trimmed.head(N_NAMED).itertuples():
         who = f"{case.track_1} and {case.track_2} in {case.scene}, from {case.start:.1f} s"
-        said.append(f"  interaction {case.Index}, {case.distance:.1f} m away: {who}")
+        said.append(f"  interaction {case.Index}, {case.distance:.{digits}f} m away: {who}")
     if len(trimmed) > N_NAMED:
         said.append(f"  and {len(trimmed) - N_NAMED:,} more, which the column trimmed marks")
     return said
 
 
-def _choice(model: InteractionClustering, metres: float) -> str:
+def _choice(model: InteractionClustering, metres: float, scale: float) -> str:
     """Say which k ``auto`` took, and why."""
     k = len(model.primitives_)
     which = "90% of those not trimmed" if model.trim else "90%"
-    within = f"{which} lie within {metres:.2f} m of their primitive"
+    within = f"{which} lie within {metres:.{decimals(scale, 2)}f} m of their primitive"
     if model.bound_hit_:
         return (
             f"k is {k}, the bound of the search: {within}, and the tolerance is "
-            f"{model.tolerance:g} m. Raise the tolerance, or set k."
+            f"{model.tolerance_:g} m. Raise the tolerance, or set k."
         )
-    return f"k is {k}, the fewest that meet the tolerance of {model.tolerance:g} m: {within}."
+    return f"k is {k}, the fewest that meet the tolerance of {model.tolerance_:g} m: {within}."
 
 
 def _alike(model: InteractionClustering, metres: float) -> list[str]:

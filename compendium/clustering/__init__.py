@@ -46,6 +46,7 @@ METHODS = (*PAPER_METHODS, "kmeans", "kmedoids")
 AVERAGING_METHODS = (*GEOMETRIC_METHODS, "kmeans")
 MATRIX_METHODS = ("mds", "kmedoids")  # They hold the distance of every pair.
 COVERED = 0.9  # The share of the interactions that "auto" brings within the tolerance.
+TOLERANCE = 3.0  # m, for cars: about a lane's width.
 MOST_CLUSTERS = 20  # Where its search ends. More primitives than this are no summary.
 CHUNK = 50_000  # The interactions whose distances to the primitives are held at once.
 
@@ -84,8 +85,9 @@ class InteractionClustering(
         The seed of the starts, or a ``Generator`` or ``RandomState`` from which each fit draws
         one. ``None`` gives other starts each time.
     tolerance
-        For ``"auto"``, in metres. The default, about a lane's width, suits the conflicts of motor
-        vehicles at a reach of 25 m. Scale it with the reach. Segments need far more.
+        For ``"auto"``, in metres. The default is 3, times the ``scale`` of :class:`Interactions`.
+        That is about a lane's width, and suits the conflicts of motor vehicles at a reach of 25 m.
+        Scale it with the reach. Segments need far more.
     beta
         The dimension of the embedding, for ``"mds"``.
     n_init
@@ -125,6 +127,8 @@ class InteractionClustering(
     coverage_ : Series or None
         For each ``k`` that ``"auto"`` tried, the metres within which 90% of the interactions lie
         of their primitive. ``None`` if ``n_clusters`` is a number.
+    tolerance_ : float
+        The metres that ``"auto"`` aimed for.
     bound_hit_ : bool
         Whether ``"auto"`` ended its search without reaching the tolerance. It then keeps the
         last fit, and logs a warning.
@@ -150,7 +154,8 @@ class InteractionClustering(
     """
 
     # An estimator that was pickled without these finds them here.
-    tolerance: float = 3.0
+    tolerance: float | None = None
+    _scale: float = 1.0
     trim: float = 0.0
     ordered: bool = False
     _trimmed: np.ndarray | None = None
@@ -163,7 +168,7 @@ class InteractionClustering(
         method: str = "mds",
         random_state: int | np.random.Generator | np.random.RandomState | None = 0,
         *,
-        tolerance: float = 3.0,
+        tolerance: float | None = None,
         beta: int = 10,
         n_init: int = 10,
         max_iter: int = 300,
@@ -197,6 +202,7 @@ class InteractionClustering(
         first. ``y`` is ignored.
         """
         speed = X.speed if isinstance(X, Interactions) else None
+        self._scale = X.scale if isinstance(X, Interactions) and self.n_clusters == "auto" else 1.0
         X = _in_metres(X)
         self._check_settings()
         seed, k_grid = self._seed(), self._k_grid(X)
@@ -206,14 +212,14 @@ class InteractionClustering(
             self._fit_with(k, X, matrix, seed)
             if self.n_clusters == "auto":
                 coverage[k] = self._coverage(X)
-                if coverage[k] <= self.tolerance:
+                if coverage[k] <= self.tolerance_:
                     break
         self.coverage_ = pd.Series(coverage, name="metres").rename_axis("k") if coverage else None
-        self.bound_hit_ = bool(coverage) and bool(coverage[k] > self.tolerance)
+        self.bound_hit_ = bool(coverage) and bool(coverage[k] > self.tolerance_)
         if self.bound_hit_:
             log.warning(
                 f"The search for k ended at its bound of {k}, where {COVERED:.0%} lie within "
-                f"{coverage[k]:.3g} m of their primitive, not {self.tolerance:g} m. Raise the "
+                f"{coverage[k]:.3g} m of their primitive, not {self.tolerance_:g} m. Raise the "
                 "tolerance, or set k yourself."
             )
         return self
@@ -243,6 +249,11 @@ class InteractionClustering(
         return len(self.primitives_)
 
     _n_features_out = n_clusters_
+
+    @property
+    def tolerance_(self) -> float:
+        """The metres that ``"auto"`` aimed for."""
+        return TOLERANCE * self._scale if self.tolerance is None else self.tolerance
 
     @property
     def trimmed_(self) -> np.ndarray:
@@ -313,7 +324,7 @@ class InteractionClustering(
 
     def _check_settings(self) -> None:
         check_choice("clustering method", self.method, METHODS)
-        check_number("tolerance", self.tolerance, strict=True)
+        check_number("tolerance", self.tolerance_, strict=True)
         for name in ("beta", "n_init", "max_iter"):
             check_integer(name, getattr(self, name), 1)
         for name in ("ordered", "swap", "centred", "accumulated"):

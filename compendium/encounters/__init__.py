@@ -11,8 +11,10 @@ from compendium.encounters.runs import LONGEST_BRIDGED, Scene, on_clock
 from compendium.encounters.stretches import FEWER, Stretch, find_stretches
 from compendium.errors import InputError, as_numbers, check_integer, check_memory, check_number
 from compendium.metric.space import MOST_AGENTS
+from compendium.scale import scale_of
 from compendium.tracks.check import check_tracks
 
+RADIUS, MIN_MOVEMENT = 100.0, 10.0  # m, for cars.
 _BYTES_BETWEEN_CHECKS = 10**8
 _BYTES_BESIDE_SAMPLES = 1000  # An encounter's names, and the headers of its arrays.
 
@@ -35,6 +37,8 @@ class Encounter:
         Each agent's track.
     kinds
         Each agent's kind.
+    scale
+        The agents' size against a car's, which the defaults of :func:`segment` follow.
     """
 
     t: np.ndarray
@@ -44,6 +48,7 @@ class Encounter:
     scene: str = ""
     tracks: tuple[str, ...] = ()
     kinds: tuple[str, ...] = ()
+    scale: float = 1.0
 
     def __post_init__(self) -> None:
         self.t = np.array(as_numbers("t", self.t), dtype=float)
@@ -60,6 +65,7 @@ class Encounter:
         self.speed = np.array(as_numbers("speed", self.speed), dtype=float)
         if self.speed.shape != self.xy.shape[:2]:
             raise InputError(f"speed must have shape {self.xy.shape[:2]}, not {self.speed.shape}.")
+        self.scale = check_number("scale", self.scale, strict=True)
         self.tracks = tuple(self.tracks) or tuple(str(agent + 1) for agent in range(len(self.xy)))
         if len(self.tracks) != len(self.xy):
             raise InputError(f"tracks must name {len(self.xy)} agents, not {len(self.tracks)}.")
@@ -75,9 +81,9 @@ class Encounter:
 def find_encounters(
     tracks: pd.DataFrame,
     *,
-    radius: float = 100.0,
+    radius: float | None = None,
     min_duration: float = 10.0,
-    min_movement: float = 10.0,
+    min_movement: float | None = None,
     n_agents: int = 2,
 ) -> list[Encounter]:
     """Find every unbroken stretch in which tracks of one scene stay close.
@@ -90,12 +96,13 @@ def find_encounters(
         agent that you want first. Up to 1 s of missing rows is bridged by a straight line. A
         longer gap ends an encounter, with a warning.
     radius
-        The agents are all less than this far apart, in metres.
+        The agents are all less than this far apart, in metres. The default is 100, times any
+        ``scale`` with which the tracks were read.
     min_duration
         The stretch lasts at least this long, in seconds.
     min_movement
         At least one agent ends this far from where it began, in metres. This rules out queues in
-        which nothing happens.
+        which nothing happens. The default is 10, times that scale.
     n_agents
         How many agents an encounter has, from 2 to 5. Groups multiply quickly, so lower
         ``radius`` for more than two.
@@ -111,9 +118,11 @@ def find_encounters(
         If over 2 million groups of tracks come close in one scene, or the encounters would not
         fit in memory. They take 56 bytes for each sample of a pair.
     """
-    radius = check_number("radius", radius, strict=True)
-    min_duration = check_number("min_duration", min_duration)
+    scale = scale_of(check_tracks(tracks))
+    radius = check_number("radius", RADIUS * scale if radius is None else radius, strict=True)
+    min_movement = MIN_MOVEMENT * scale if min_movement is None else min_movement
     min_movement = check_number("min_movement", min_movement)
+    min_duration = check_number("min_duration", min_duration)
     n_agents = check_integer("n_agents", n_agents, 2, MOST_AGENTS)
     scenes, n_gaps = [], 0
     for scene in _scenes(tracks):
@@ -128,7 +137,7 @@ def find_encounters(
         )
     encounters: list[Encounter] = []
     for stretches in _within_memory(scenes):
-        found = map(_as_encounter, stretches)
+        found = (_as_encounter(stretch, scale) for stretch in stretches)
         encounters += sorted(found, key=lambda encounter: (encounter.t[0], encounter.tracks))
     return encounters
 
@@ -236,7 +245,7 @@ def _bytes_of(stretch: Stretch) -> int:
     return 8 * floats_per_sample * stretch.size + _BYTES_BESIDE_SAMPLES
 
 
-def _as_encounter(stretch: Stretch) -> Encounter:
+def _as_encounter(stretch: Stretch, scale: float) -> Encounter:
     """Copy a stretch's samples out of its scene."""
     scene, rows = stretch.scene, np.add.outer(stretch.first_rows, np.arange(stretch.size))
     return Encounter(
@@ -246,4 +255,5 @@ def _as_encounter(stretch: Stretch) -> Encounter:
         scene=scene.name,
         tracks=tuple(scene.tracks[run] for run in stretch.runs),
         kinds=tuple(scene.kinds[run] for run in stretch.runs),
+        scale=scale,
     )

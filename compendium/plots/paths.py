@@ -18,6 +18,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from compendium.metric import align
 from compendium.metric.space import to_complex, to_plane
 from compendium.plots.style import FAINT, GREY, INK, legend, plain, text_size, zoom
+from compendium.scale import decimals
 from compendium.traffic.words.moves import agents_of, subject_first
 
 KEY = (
@@ -186,13 +187,15 @@ def oriented(X: np.ndarray) -> np.ndarray:
     return align(X, np.stack([path, -path]), swap=False)
 
 
-def coordinates(groups: Mapping[Any, Sequence[np.ndarray] | np.ndarray], name: str) -> pd.DataFrame:
-    """Lay out groups of interactions with a row for each point, to the millimetre."""
-    parts = []
+def coordinates(
+    groups: Mapping[Any, Sequence[np.ndarray] | np.ndarray], name: str, scale: float = 1.0
+) -> pd.DataFrame:
+    """Lay out groups of interactions with a row for each point, to the millimetre for cars."""
+    parts, digits = [], decimals(scale, 3)
     for group, members in groups.items():
         for rank, interaction in enumerate(members, 1):
             positions = {
-                f"{axis}{agent}": values.round(3) + 0.0  # The sum turns -0.0 into 0.0.
+                f"{axis}{agent}": values.round(digits) + 0.0  # The sum turns -0.0 into 0.0.
                 for agent, path in enumerate(interaction, 1)
                 for axis, values in zip("xy", path.T, strict=True)
             }
@@ -201,6 +204,8 @@ def coordinates(groups: Mapping[Any, Sequence[np.ndarray] | np.ndarray], name: s
     return pd.concat(parts, ignore_index=True)
 
 
-def cluster_coordinates(clusters: Sequence[np.ndarray] | np.ndarray) -> pd.DataFrame:
+def cluster_coordinates(
+    clusters: Sequence[np.ndarray] | np.ndarray, scale: float = 1.0
+) -> pd.DataFrame:
     """Return :func:`coordinates` for the interactions of clusters 1, 2 and so on."""
-    return coordinates(dict(enumerate(clusters, 1)), "cluster")
+    return coordinates(dict(enumerate(clusters, 1)), "cluster", scale)

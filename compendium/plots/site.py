@@ -32,6 +32,7 @@ from compendium.plots.style import (
     wrapped,
     zoom,
 )
+from compendium.scale import decimals
 from compendium.tracks.check import check_tracks
 from compendium.traffic.words import name_clusters
 
@@ -176,7 +177,8 @@ def site_map(
     _legend(figure, {entries[code]: mark for code, mark in marks.items()}, any(pins))
     for panel in axes:
         _make_square(panel, side)
-    figure.numbers = table[["x", "y"]].round(2).set_axis(_clusters(table, names)).reset_index()
+    rounded = table[["x", "y"]].round(decimals(conflicts.scale, 2))
+    figure.numbers = rounded.set_axis(_clusters(table, names)).reset_index()
     return figure
 
 

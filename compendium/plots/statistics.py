@@ -175,7 +175,7 @@ def coverage(model: InteractionClustering, *, width: float = WIDTH) -> Drawing:
     if (curve := getattr(model, "coverage_", None)) is None:
         raise InputError('Only a model that was fitted with n_clusters="auto" has this curve.')
     figure, (panel,) = panels(1, 1, 2.6, width=width)
-    k, metres, tolerance = model.n_clusters_, curve.iloc[-1], model.tolerance
+    k, metres, tolerance = model.n_clusters_, curve.iloc[-1], model.tolerance_
     panel.plot(curve, marker="o", lw=1.5 * zoom(), ms=6 * zoom())
     limit = panel.axhline(tolerance, color="black", lw=zoom(), ls="--")
     limit.set_label(f"Tolerance, {tolerance:g} m")

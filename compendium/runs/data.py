@@ -17,12 +17,14 @@ from compendium.encounters import (
 from compendium.errors import InputError
 from compendium.runs.output import file_digest
 from compendium.runs.settings import Settings
+from compendium.scale import scale_of
 from compendium.segmentation import OPTIONS
 from compendium.segmentation.penalty import PAPERS_PENALTY, default_penalty
 from compendium.traffic.reading.files.paths import side_files
 from compendium.traffic.reading.kinds import select_kinds
 from compendium.traffic.reading.read import list_files
 from compendium.traffic.reading.shipped import RECORDINGS, load_tracks, recording_file
+from compendium.traffic.reading.small import refuse_small_agents
 
 N_PROBED = 200  # The tracks from which inspect estimates the penalty.
 CREDIT = (
@@ -41,9 +43,17 @@ def credit_for(*data: Any) -> str:
     return CREDIT.format(" and ".join(used)) if used else ""
 
 
+def everyone_in(settings: Settings) -> pd.DataFrame:
+    """Load the tracks of all kinds. If they are far smaller than cars, they need a scale."""
+    tracks = load_tracks(settings.data, **settings.group("reading"))
+    if settings.scale is None and settings.data not in RECORDINGS:
+        refuse_small_agents(tracks)
+    return tracks
+
+
 def tracks_of(settings: Settings) -> pd.DataFrame:
     """Load the tracks of the chosen kinds."""
-    return select_kinds(load_tracks(settings.data, **settings.group("reading")), settings.kinds)
+    return select_kinds(everyone_in(settings), settings.kinds)
 
 
 def encounters_of(tracks: pd.DataFrame, settings: Settings) -> tuple[list[Encounter], list[str]]:
@@ -62,14 +72,15 @@ def count_encounters_of(tracks: pd.DataFrame, settings: Settings) -> list[str]:
 
 def penalty_of(encounters: Iterable[Encounter], settings: Settings) -> list[str]:
     """Name the price of a change point in these encounters, if it is not the paper's."""
-    if "penalty" not in OPTIONS[settings.segmentation] or settings.penalty == PAPERS_PENALTY:
+    plain = PAPERS_PENALTY * settings.agent_scale**2
+    if "penalty" not in OPTIONS[settings.segmentation] or settings.penalty == plain:
         return []
-    papers = f"The paper's is {PAPERS_PENALTY:g}."
+    papers = f"The paper's is {plain:g}{'' if plain == PAPERS_PENALTY else ' at this scale'}."
     if settings.penalty is not None:
         return [f"Penalty: {settings.penalty:g} m² a cut, as set. {papers}"]
-    penalties = [default_penalty(encounter) for encounter in encounters] or [PAPERS_PENALTY]
+    penalties = [default_penalty(encounter) for encounter in encounters] or [plain]
     low, usual, high = np.quantile(penalties, [0, 0.5, 1])
-    if low == high == PAPERS_PENALTY:
+    if low == high == plain:
         return []
     span = f" (from {low:.3g} to {high:.3g})" if high > 1.01 * low else ""
     why = "to allow for the rate and the noise"
@@ -78,11 +89,11 @@ def penalty_of(encounters: Iterable[Encounter], settings: Settings) -> list[str]
 
 def _stand_ins(tracks: pd.DataFrame, min_duration: float) -> Iterator[Encounter]:
     """Pair some tracks each with itself. That has the rate and the noise of a real encounter."""
-    t, xy = tracks["t"].to_numpy(), tracks[["x", "y"]].to_numpy()
+    t, xy, scale = tracks["t"].to_numpy(), tracks[["x", "y"]].to_numpy(), scale_of(tracks)
     by_track = tracks.groupby(["scene", "track"], observed=True).indices.values()
     long = [rows for rows in by_track if len(rows) > 1 and np.ptp(t[rows]) >= min_duration]
     for rows in long[:: len(long) // N_PROBED + 1]:
-        yield Encounter(t[rows], np.stack([xy[rows]] * 2))
+        yield Encounter(t[rows], np.stack([xy[rows]] * 2), scale=scale)
 
 
 def _lines_on(count: int, tracks: pd.DataFrame, settings: Settings) -> list[str]:

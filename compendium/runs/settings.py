@@ -32,6 +32,8 @@ BOOK_ONLY = {
 }
 # Names that people try first, and the parameter that each means.
 KEYWORDS = {"n_clusters": "k", "random_state": "seed", "conflicts": "duplicates"}
+# The defaults that are lengths, and so follow the scale.
+LENGTHS = ("radius", "min_movement", "tolerance", "resolution", "width", "reach")
 GROUPS = {
     "reading": tuple(entry.name for entry in fields(ReaderOptions)),
     "rule": ("radius", "min_duration", "min_movement"),
@@ -143,7 +145,10 @@ class Settings(ReaderOptions):
 
     @classmethod
     def from_values(cls, values: Mapping[Any, Any]) -> Self:
-        """Build from a mapping, and refuse a name that is not a parameter."""
+        """Build from a mapping, and refuse a name that is not a parameter.
+
+        A length that it leaves out is the default times the scale.
+        """
         names = cls.names()
         for name in values:
             if name in KEYWORDS:
@@ -152,7 +157,12 @@ class Settings(ReaderOptions):
         values = {name: unquoted(name, value) for name, value in values.items()}
         if values.get("segmentation", "") is None:  # papermill reads None so.
             values["segmentation"] = "none"
-        return cls(**{name: values[name] for name in names if name in values}, given=values)
+        scale = ReaderOptions(scale=values.get("scale")).agent_scale
+        lengths: dict[str, Any] = {
+            name: float(f"{getattr(cls, name) * scale:.12g}") for name in LENGTHS
+        }
+        chosen = {name: values[name] for name in names if name in values}
+        return cls(**(lengths | chosen), given=values)
 
     def as_dict(self) -> dict[str, Any]:
         """Return every value in a form that JSON, YAML and papermill keep."""

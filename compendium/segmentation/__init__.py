@@ -41,8 +41,8 @@ def segment(
         paper's is 1. The default, ``None``, is :func:`default_penalty`, which allows for the rate
         and the noise. ``"hdphmm"`` takes ``alpha``, ``gamma``, ``stickiness``, ``n_states``,
         ``n_sweeps`` and ``shortest``, which the page of parameters describes, and ``resolution``
-        (0.5), in m and m/s: variation far below it is taken for jitter, so a larger value gives
-        fewer segments.
+        (0.5, times the encounter's ``scale``), in m and m/s: variation far below it is taken for
+        jitter, so a larger value gives fewer segments.
 
     Returns
     -------
@@ -73,6 +73,7 @@ def segment(
         return np.array([0, len(encounter.t) - 1])
     if method == "hdphmm":
         rng = np.random.default_rng(random_state)
+        options.setdefault("resolution", hdphmm.RESOLUTION * encounter.scale)
         return hdphmm.change_points(encounter.t, encounter.xy, encounter.speed, rng, **options)
     if (penalty := options.get("penalty")) is None:
         penalty = default_penalty(encounter)

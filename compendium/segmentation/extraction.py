@@ -13,6 +13,7 @@ from compendium.encounters import Encounter, sample_encounters
 from compendium.errors import InputError, check_integer, check_memory, has_masked
 from compendium.interactions import Interactions
 from compendium.parallel import spread
+from compendium.scale import SCALE
 from compendium.segmentation import segment
 
 BATCH = 50  # Encounters in one parallel task.
@@ -146,4 +147,6 @@ def resample(
         origins += [(number, encounter.scene, *encounter.tracks, *span) for span in spans]
     tracks = [f"track_{agent + 1}" for agent in range(shape[1])]
     index = pd.DataFrame(origins, columns=["encounter", "scene", *tracks, "start", "end"])
+    if any(encounter.scale != 1 for encounter in encounters):
+        index[SCALE] = np.repeat([float(encounter.scale) for encounter in encounters], counts)
     return Interactions(xy, speed, index.rename_axis("interaction"))

@@ -22,6 +22,7 @@ def default_penalty(encounter: Encounter) -> float:
     for :math:`n` samples, and noise :math:`\sigma_i` in each coordinate of agent :math:`i`. The
     first term keeps pace with the error, which is a sum over the samples. The second outweighs the
     noise that one more cubic would soak up. Slow drift looks like motion, and still adds cuts.
+    The 1 m² is times the square of the encounter's ``scale``.
 
     Examples
     --------
@@ -34,7 +35,7 @@ def default_penalty(encounter: Encounter) -> float:
     # Rounded, or the last digits of the clock would make 10 Hz into something else.
     rate = float(f"{(len(t) - 1) / (t[-1] - t[0]):.4g}")
     for_noise = NOISE_FACTOR * np.log(len(t)) * (noise_of(t, encounter.xy) ** 2).sum()
-    return max(PAPERS_PENALTY * rate / PAPERS_RATE, float(for_noise))
+    return max(PAPERS_PENALTY * rate / PAPERS_RATE * encounter.scale**2, float(for_noise))
 
 
 def noise_of(t: np.ndarray, xy: np.ndarray) -> np.ndarray:

@@ -196,7 +196,7 @@ def test_a_notebook_refuses_a_misspelt_parameter(name, meant):
         options({"In": ["", "k = 5", f"# Parameters\n{name} = 3\n"], name: 3})
 
 
-@pytest.mark.parametrize("name", sorted(CHAPTERS.keys() - {"tutorial", "method"}))
+@pytest.mark.parametrize("name", sorted(CHAPTERS.keys() - {"tutorial", "method", "not_traffic"}))
 def test_a_chapter_keeps_the_defaults_and_can_be_run_twice(name):
     """Only ``options`` looks at what an earlier run left, and no later cell sets a parameter."""
     chapter = CHAPTERS[name]

@@ -72,7 +72,7 @@ def test_trimmed_segments_are_listed(run):
 
 @pytest.mark.parametrize("line", ["cluster tracks.csv", "conflicts junction.csv"])
 def test_a_folder_that_cannot_be_written_is_refused_before_the_work(run, monkeypatch, line):
-    monkeypatch.setattr(study, "load_tracks", None)
+    monkeypatch.setattr(study, "everyone_in", None)
     assert "Cannot write in" in run(f"{line} --out tracks.csv/below", 2)
     assert "not a folder" in run(f"{line} --out tracks.csv", 2)
     Path("summary.csv").write_text("mine")

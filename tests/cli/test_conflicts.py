@@ -80,7 +80,7 @@ def test_auto_says_which_k_it_took(run):
 
 
 def test_a_shipped_recording_is_credited(run, monkeypatch):
-    monkeypatch.setattr(study, "load_tracks", lambda *_, **__: read_tracks("junction.csv"))
+    monkeypatch.setattr(study, "everyone_in", lambda *_, **__: read_tracks("junction.csv"))
     run("conflicts urban --out before")
     run("conflicts junction.csv --primitives before/primitives.csv")
     for text in (Page("before").text, Page().text):

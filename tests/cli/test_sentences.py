@@ -90,7 +90,7 @@ def test_a_comparison_gives_rates_speeds_and_their_basis():
     change = comparison.change(1, "hour")
     assert change[:3] == ("Cluster 1 an hour", "fewer", "800 before and 400 after")
     assert change.is_clear and not Change("", "no clear change", "", "").is_clear
-    assert comparison.speeds()[0].endswith("conflicts: 9.0 and 4.0 m/s before; none after.")
+    assert comparison.speeds(1)[0].endswith("conflicts: 9.0 and 4.0 m/s before; none after.")
     assert comparison.basis()[1] == (
         "After: 200 conflicts and 100 close calls, among 400 pairs of road users in 30 minutes."
     )
@@ -108,7 +108,7 @@ def test_rates_need_six_minutes_of_each_recording():
 
 def model(places=(0, 10), **attributes):
     """A model whose primitives lie at some places on a line."""
-    defaults = {"coverage_": None, "bound_hit_": False, "trim": 0, "tolerance": 3}
+    defaults = {"coverage_": None, "bound_hit_": False, "trim": 0, "tolerance_": 3}
     return SimpleNamespace(
         primitives_=np.array(places),
         transform=lambda others: np.abs(np.subtract.outer(others, places)),

@@ -115,7 +115,7 @@ def analyse(monkeypatch):
     Path("a.csv").touch()
 
     def analyse(command, tracks, out, saved=None, **values):
-        monkeypatch.setattr(study, "load_tracks", lambda *_, **__: as_read(tracks))
+        monkeypatch.setattr(study, "everyone_in", lambda *_, **__: as_read(tracks))
         settings = Settings.from_values({"data": "a.csv", "n_points": 11, "n_init": 1, **values})
         lines = analysis.run(command, settings, "kmeans", saved, Path(out))
         written = json.loads(Path(out, MANIFEST).read_text())["files"][command]

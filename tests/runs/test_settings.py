@@ -11,7 +11,7 @@ from traffic.conflicts.planted import drive
 from compendium import InputError, InteractionClustering, find_conflicts, find_encounters
 from compendium.runs import provenance
 from compendium.runs.data import check_unchanged, checksums_beside, checksums_of, encounters_of
-from compendium.runs.settings import GROUPS, Settings
+from compendium.runs.settings import GROUPS, LENGTHS, Settings
 from compendium.segmentation import hdphmm
 
 
@@ -79,7 +79,11 @@ def test_a_function_has_the_defaults_of_the_settings_of_the_same_names(function)
     settings, parameters = vars(Settings()), inspect.signature(function).parameters
     shared = parameters.keys() & settings.keys()
     assert len(shared) >= 3
-    assert {name: parameters[name].default for name in shared} == {n: settings[n] for n in shared}
+    defaults = {name: parameters[name].default for name in shared}
+    # A length that is None follows the scale, and is then its module's constant for cars.
+    module = inspect.getmodule(function)
+    defaults |= {n: getattr(module, n.upper()) for n in shared & {*LENGTHS} if defaults[n] is None}
+    assert defaults == {name: settings[name] for name in shared}
 
 
 def test_only_the_shipped_recordings_have_default_kinds():

@@ -15,6 +15,7 @@ from compendium.cli.text import printable
 from compendium.plots.site import PINS, symbol
 from compendium.plots.style import colour
 from compendium.runs.provenance import built_by, provenance, without_folders
+from compendium.scale import decimals
 from compendium.traffic.conflicts import rates
 from compendium.traffic.words import percent, with_share
 
@@ -29,6 +30,8 @@ def page(study: Study, panels: dict[str, list[Panel]], checksums: dict[str, str]
     templates.filters |= {"counted": "{:,}".format, "percent": percent}
     templates.globals |= {"colour": colour, "symbol": symbol, "with_share": with_share}
     templates.globals |= {"rates": rates, "n_listed": N_LISTED, "n_played": N_PLAYED, "pins": PINS}
+    # The form of a length or a speed.
+    templates.globals["metres"] = f"{{:.{decimals(study.settings.agent_scale, 1)}f}}"
     templates.globals["replay_of"] = lambda call: replay_of(call, study.everyone, study.settings)
     data, earlier_data = _recordings(study, checksums)
     html = templates.get_template("report.html.jinja").render(

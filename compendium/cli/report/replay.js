@@ -1,6 +1,6 @@
-// Draws and plays each figure.replay. Positions are metres from the middle of its view.
+// Draws and plays each figure.replay. Positions are metres over `scale`, from the middle of its view.
 for (const figure of document.querySelectorAll(".replay")) {
-  const { half, start, step, still, arrival, last, agents, ghost } = JSON.parse(figure.dataset.scene);
+  const { half, scale, start, step, still, arrival, last, agents, ghost } = JSON.parse(figure.dataset.scene);
   const [view, button, slider] = ["svg", "button", "input"].map((tag) => figure.querySelector(tag));
   const add = (name, attributes, parent = view) => {
     const node = document.createElementNS(view.namespaceURI, name);
@@ -29,8 +29,9 @@ for (const figure of document.querySelectorAll(".replay")) {
   });
   place(add("path", { class: `ghost ${ghost.role}`, d: outline(ghost) }), ghost.poses[0]);
   const [edge, type] = [0.94 * half, { "font-size": half / 10 }];
-  const metres = [50, 20, 10, 5, 2, 1].find((length) => length <= half / 2) ?? 1;
-  add("path", { d: `M${-edge} ${edge}h${metres}`, stroke: "#222", "stroke-width": 2 });
+  const [digit, power] = (scale * half / 2).toExponential(9).split("e");
+  const metres = Number(`${[5, 2, 1].find((round) => round <= digit)}e${power}`);
+  add("path", { d: `M${-edge} ${edge}h${metres / scale}`, stroke: "#222", "stroke-width": 2 });
   add("text", { x: -edge, y: 0.9 * half, ...type }).textContent = `${metres} m`;
   const clock = add("text", { class: "clock", x: -edge, y: -0.86 * half, ...type });
 

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from compendium.runs.settings import Settings
+from compendium.scale import at_car_size
 from compendium.traffic.conflicts.bodies import poses
 from compendium.traffic.conflicts.paths import Path, paths_of
-from compendium.traffic.conflicts.sizes import Body, as_sizes, bodies_of
+from compendium.traffic.conflicts.sizes import Body, bodies_of, sizes_of_cars
 
 STEP = 0.1  # s between frames.
 BEFORE, AFTER = 40, 30  # Frames shown before the first leaves the spot, and after the second comes.
@@ -46,14 +47,17 @@ def replay_of(call: Any, tracks: pd.DataFrame, settings: Settings) -> dict[str, 
     times = call.body_time + STEP * (np.arange(arrival + AFTER + 1) - BEFORE)
     half_view = max(0.8 * settings.reach, IN_VIEW * call.speed_1, IN_VIEW * call.speed_2)
     near = _tracks_near(call, tracks, times, settings.reach + 2 * half_view)
-    bodies = bodies_of(near, as_sizes(settings.body_sizes))[call.scene]
-    paths = paths_of(near, bodies, settings.width)
+    scale = settings.agent_scale
+    near = at_car_size(near, scale)  # They are drawn so, and only the scale bar differs.
+    bodies = bodies_of(near, sizes_of_cars(settings.body_sizes, scale))[call.scene]
+    paths = paths_of(near, bodies, settings.width / scale)
     pathless = near[~near["track"].isin([path.track for path in paths])]
     actors = [*_dots(pathless, bodies, times), *_movers(call, paths, times)]
     ghost = _ghost(call, paths)
     middle = complex(ghost.centres[0])
     return {
-        "half": half_view,
+        "half": half_view / scale,
+        "scale": scale,
         "agents": [actor.as_record(middle) for actor in actors],
         "ghost": ghost.as_record(middle),
         "start": times[0],

@@ -20,7 +20,7 @@ not a source that was consulted: the conditionals are derived for the finite mod
 docstrings here, and checked by a joint-distribution test.
 """
 
-from compendium.segmentation.hdphmm.sampler import DEFAULT_SWEEPS, Chain, sample
+from compendium.segmentation.hdphmm.sampler import DEFAULT_SWEEPS, RESOLUTION, Chain, sample
 from compendium.segmentation.hdphmm.segments import change_points, observations
 
-__all__ = ["DEFAULT_SWEEPS", "Chain", "change_points", "observations", "sample"]
+__all__ = ["DEFAULT_SWEEPS", "RESOLUTION", "Chain", "change_points", "observations", "sample"]

@@ -21,6 +21,7 @@ from compendium.segmentation.hdphmm.sweep import run_sweeps
 
 DEFAULT_SWEEPS = 100
 LARGEST_SPREAD = 1e9
+RESOLUTION = 0.5  # m and m/s, for cars.
 FINEST_DIVISION = 1e10  # The most steps of the resolution that the observations may span.
 
 
@@ -45,7 +46,7 @@ def sample(
     stickiness: float = 100.0,
     n_states: int = 20,
     n_sweeps: int = DEFAULT_SWEEPS,
-    resolution: float = 0.5,
+    resolution: float = RESOLUTION,
 ) -> Chain:
     """Run one chain of the sticky HDP-HMM.
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from compendium.errors import InputError, as_numbers, check_number
-from compendium.segmentation.hdphmm.sampler import DEFAULT_SWEEPS, sample
+from compendium.segmentation.hdphmm.sampler import DEFAULT_SWEEPS, RESOLUTION, sample
 
 FEWEST_SAMPLES = 4  # in a segment, counting both ends: enough to determine a cubic
 
@@ -38,7 +38,7 @@ def change_points(
     stickiness: float = 100.0,
     n_states: int = 20,
     n_sweeps: int = DEFAULT_SWEEPS,
-    resolution: float = 0.5,
+    resolution: float = RESOLUTION,
 ) -> np.ndarray:
     """Segment an encounter, and return the sample indices of the cuts, first and last included.
 

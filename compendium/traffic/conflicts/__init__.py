@@ -9,6 +9,8 @@ import pandas as pd
 from compendium.errors import InputError, check_choice, check_integer, check_memory, check_number
 from compendium.interactions import Interactions
 from compendium.metric.space import to_plane
+from compendium.scale import at_own_size, scale_of
+from compendium.tracks.check import check_tracks
 from compendium.traffic.conflicts.candidates import candidates
 from compendium.traffic.conflicts.given import as_read, check_rate, is_shown
 from compendium.traffic.conflicts.meetings import RELATIONS, meetings
@@ -18,10 +20,10 @@ from compendium.traffic.conflicts.pieces import are_one_agent, original_ids
 from compendium.traffic.conflicts.roundabouts import Roundabout, find_roundabouts, roles_at
 from compendium.traffic.conflicts.sizes import (
     Bodies,
-    as_sizes,
     assumptions,
     bodies_of,
     refuse_misspelt_kinds,
+    sizes_of_cars,
 )
 
 COLUMNS = {
@@ -33,16 +35,17 @@ COLUMNS = {
     **dict.fromkeys(["slowest_1", "slowest_2", "stood_1", "stood_2"], float),
     **dict.fromkeys(["role_1", "role_2"], str),
 }
+WIDTH, REACH = 2.0, 25.0  # m, for cars.
 HEADROOM = 3.0  # m. More than the centres of a car and a lorry differ by, and less than a bridge.
-AT_OTHER_HEIGHTS = f"Left out, as z puts one path over {HEADROOM:g} m above the other"
+AT_OTHER_HEIGHTS = "Left out, as z puts one path"
 
 
 def find_conflicts(
     tracks: pd.DataFrame,
     *,
     max_pet: float = 10,
-    width: float = 2,
-    reach: float = 25,
+    width: float | None = None,
+    reach: float | None = None,
     relations: Iterable[str] = ("crossing", "merging"),
     n_points: int = 101,
     body_sizes: Mapping[str, tuple[float, float]] | str | None = None,
@@ -57,6 +60,8 @@ def find_conflicts(
     such as ``17`` and ``17#2``, never conflict with each other. Bodies that are larger than a car's
     also cross where their paths come near and part again, if they sweep common ground.
 
+    If the tracks were read with a ``scale``, each default length and speed here is times that.
+
     Parameters
     ----------
     tracks
@@ -68,10 +73,11 @@ def find_conflicts(
         reaching it: the post-encroachment time (PET). One that halts with its tail in the way has
         not yet left the place, and one that halts with its nose in the way has reached it.
     width
-        Paths meet where they come within this many metres. Keep it well under a lane's width.
+        Paths meet where they come within this many metres, by default 2. Keep it well under a
+        lane's width.
     reach
-        The metres of each path that are kept on either side of the place. For pedestrians, lower
-        this and ``width``.
+        The metres of each path that are kept on either side of the place, by default 25. For
+        pedestrians, lower this and ``width``.
     relations
         The relations to keep.
     n_points
@@ -121,11 +127,12 @@ def find_conflicts(
     [['a', 'crossing', 2.0, 1.2]]
     """
     max_pet = check_number("max_pet", max_pet)
-    width = check_number("width", width, strict=True)
-    reach = check_number("reach", reach, strict=True)
+    scale = scale_of(check_tracks(tracks))  # The search is made at the size of cars.
+    width = WIDTH if width is None else check_number("width", width, strict=True) / scale
+    reach = REACH if reach is None else check_number("reach", reach, strict=True) / scale
     n_points = check_integer("n_points", n_points, 2)
     wanted = as_relations(relations)
-    tracks, sizes = as_read(tracks), as_sizes(body_sizes)
+    tracks, sizes = as_read(tracks), sizes_of_cars(body_sizes, scale)
     bodies = bodies_of(tracks, sizes)
     refuse_misspelt_kinds(sizes, bodies)
     scenes = _paths_by_scene(tracks, bodies, width)
@@ -140,10 +147,14 @@ def find_conflicts(
     found = [(scene, conflict) for scene, conflict in met if not conflict.headroom > HEADROOM]
     found.sort(key=_by_scene_and_time)
     z, speed = _cut_out([conflict for _, conflict in found], reach, n_points)
-    index = _index(found, reach, roundabouts)
-    index.attrs["report"] = [assumptions(bodies), *map(str, roundabouts), *sparse]
+    index = at_own_size(_index(found, reach, roundabouts), scale)
+    rings = [roundabout.in_words(scale) for roundabout in roundabouts]
+    index.attrs["report"] = [assumptions(bodies, scale), *rings, *sparse]
     if bridged := len(met) - len(found):
-        index.attrs["report"].append(f"{AT_OTHER_HEIGHTS}: {bridged:,}.")
+        above = f"over {HEADROOM * scale:g} m above the other"
+        index.attrs["report"].append(f"{AT_OTHER_HEIGHTS} {above}: {bridged:,}.")
+    z *= scale
+    speed *= scale
     return Interactions(to_plane(z), speed, index)
 
 
@@ -254,14 +265,14 @@ def why_none_can_meet(tracks: pd.DataFrame, width: float) -> str:
     """Say why no scene has two tracks that move, or return nothing if one has."""
     if tracks.empty:
         return "no track is of a chosen kind. Set the parameter kinds, for example to all."
-    tracks = as_read(tracks)
+    scale, tracks = scale_of(tracks), as_read(tracks)
     bodies = bodies_of(tracks, {})
     if max(map(len, bodies.values())) < 2:
         return (
             "no scene has two tracks of the chosen kinds, and separate scenes never pair up. "
             "If several files hold one recording, set one_recording."
         )
-    if max(map(len, _paths_by_scene(tracks, bodies, width).values())) < 2:
+    if max(map(len, _paths_by_scene(tracks, bodies, width / scale).values())) < 2:
         return f"no two tracks of a scene move {2 * width:g} m. Check length_unit, or lower width."
     return ""
 

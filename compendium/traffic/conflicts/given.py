@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from compendium.errors import InputError
+from compendium.scale import at_car_size, scale_of
 from compendium.tracks.check import check_tracks
 from compendium.traffic.conflicts.paths import Path
 from compendium.traffic.conflicts.sizes import with_metres
@@ -24,9 +25,9 @@ STEADY = 2  # Widths by which a stride may differ from the last. A chord errs by
 
 
 def as_read(tracks: pd.DataFrame) -> pd.DataFrame:
-    """Return a table as the reader gives it. One that came from the reader stays as it is."""
+    """Return a table as the reader gives it, but at the size of cars. It is not read twice."""
     repair = tracks.attrs.get(READ) if isinstance(tracks, pd.DataFrame) else None
-    tracks = with_metres(check_tracks(tracks))
+    tracks = at_car_size(with_metres(check_tracks(tracks)), scale_of(tracks))
     # A second reading would take the samples between sparse fixes for fixes.
     if "fix_interval" in tracks or (repair is not None and _is_intact(tracks, repair)):
         return tracks

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from compendium.metric.space import to_plane
+from compendium.scale import decimals
 from compendium.traffic.conflicts.passages import Passage
 from compendium.traffic.conflicts.paths import Path
 
@@ -46,11 +47,14 @@ class Roundabout(NamedTuple):
         earlier = passage.path.position_at(np.array(passage.along - LOOK_BACK))
         return "entering" if abs(earlier - self.centre) > self.edge else "circulating"
 
-    def __str__(self) -> str:
+    def in_words(self, scale: float) -> str:
+        """Say where it is, in the metres of agents of this ``scale``."""
+        lengths = self.centre.real, self.centre.imag, self.radius
+        x, y, radius = (f"{scale * length:z,.{decimals(scale)}f}" for length in lengths)
         return (
-            f"Found a roundabout at x = {self.centre.real:z,.0f}, y = {self.centre.imag:z,.0f}: "
+            f"Found a roundabout at x = {x}, y = {y}: "
             f"traffic circles {'clockwise' if self.clockwise else 'anticlockwise'} at a radius of "
-            f"{self.radius:.0f} m. Road users there are called entering or circulating."
+            f"{radius} m. Road users there are called entering or circulating."
         )
 
 

@@ -79,6 +79,11 @@ def as_sizes(sizes: Any) -> Sizes:
     return checked
 
 
+def sizes_of_cars(sizes: Any, scale: float) -> Sizes:
+    """Check sizes by kind, and divide them by the agents' ``scale``."""
+    return {kind: (a / scale, b / scale) for kind, (a, b) in as_sizes(sizes).items()}
+
+
 def with_metres(tracks: pd.DataFrame) -> pd.DataFrame:
     """Make numbers of the columns that hold sizes and heights. Any other value is unknown."""
     columns = {}
@@ -129,9 +134,10 @@ def refuse_misspelt_kinds(sizes: Sizes, bodies: Bodies) -> None:
         check_choice("kind in body_sizes", kind, kinds)
 
 
-def assumptions(bodies: Bodies) -> str:
-    """Say where the sizes of ``bodies`` come from."""
+def assumptions(bodies: Bodies, scale: float) -> str:
+    """Say where the sizes of ``bodies`` come from, and give them times ``scale``."""
     table = _as_table(bodies)
+    table[["length", "width"]] *= scale
     assumed = table[table["assumed"]]
     if assumed.empty:
         return "All sizes are the recording's own."

@@ -41,6 +41,14 @@ class ReaderOptions:
             "size. By default it is the header's or the layout's, or else m."
         ),
     )
+    scale: float | None = field(
+        default=None,
+        metadata=_help(
+            "The agents' size against a car's, such as 0.02 for fish of 9 cm. Every default "
+            "length and speed is multiplied by it, and results stay in your own metres. It is "
+            "for the library and the commands: the book's chapters take only 1."
+        ),
+    )
     y_down: bool | None = field(
         default=None,
         metadata=_help(
@@ -117,7 +125,7 @@ class ReaderOptions:
             check_number("length_unit", self.length_unit, strict=True)
         if self.time_unit is not None:
             check_choice("time_unit", self.time_unit, SECONDS)
-        for name in ("frame_rate", "resample_rate"):
+        for name in ("frame_rate", "resample_rate", "scale"):
             if getattr(self, name) is not None:
                 check_number(name, getattr(self, name), strict=True)
         for name in ("y_down", "day_first", "one_recording", "repair_faults"):
@@ -134,6 +142,11 @@ class ReaderOptions:
             raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}.")
         check_number("max_gap", self.max_gap)
         check_choice("duplicates", self.duplicates, ("error", "first", "mean", "drop"))
+
+    @property
+    def agent_scale(self) -> float:
+        """The scale, which is 1 if none was given."""
+        return float(self.scale or 1)
 
 
 def parse_options(options: Mapping[str, Any]) -> ReaderOptions:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from compendium.errors import InputError
+from compendium.scale import at_car_size, at_own_size, scale_of
 from compendium.tracks.report import Lines
 from compendium.traffic.reading.columns.positions import is_unit_assumed
 from compendium.traffic.reading.columns.projection import project
@@ -87,7 +88,7 @@ def read_tracks(path: Paths | pd.DataFrame, **options: Any) -> pd.DataFrame:
         the positions are front bumpers. If a vehicle has been joined to its trailer,
         ``trailer_end`` has the metres from its position back to the trailer's tail. If some
         tracks have been filled in between fixes over 1.6 s apart, ``fix_interval`` has each track's
-        seconds between fixes.
+        seconds between fixes. The option ``scale`` adds ``agent_scale``, which later steps read.
         ``attrs["report"]`` is a list of lines that say what was assumed, dropped and bridged.
 
     Raises
@@ -102,17 +103,31 @@ def read_tracks(path: Paths | pd.DataFrame, **options: Any) -> pd.DataFrame:
 
 
 def _read(path: Paths | pd.DataFrame, settings: ReaderOptions) -> pd.DataFrame:
-    report = Report()
+    if settings.scale is None and isinstance(path, pd.DataFrame):
+        settings = replace(settings, scale=scale_of(path))  # It may have been read before.
+    report, scale = Report(), settings.agent_scale
     sources = _read_sources(path, settings, report)
-    samples = _mend_samples(sources, settings, report)
-    packed = _cut_into_tracks(samples, settings, report)
-    del samples  # They are as large as the result.
-    packed = _mend_tracks(packed, sources, settings, report)
-    _note_oddities(packed, report)
-    table = _assemble(packed)
+    if scale != 1:
+        report.note(f"Scale: {scale:g}, by which the rules' lengths and speeds are multiplied")
+    try:
+        table = at_own_size(_repair(sources, settings, report), scale)
+    except InputError as error:
+        if scale == 1:
+            raise
+        raise InputError(f"{error} Check scale too: lengths were divided by {scale:g}.") from None
     table.attrs["report"] = Lines([f"Read {some(report.files)}.", *report.lines()])
     table.attrs[READ] = settings.repair_faults
     return table
+
+
+def _repair(sources: list[Source], options: ReaderOptions, report: Report) -> pd.DataFrame:
+    """Make one tidy table of the sources, at the size of cars."""
+    samples = _mend_samples(sources, options, report)
+    packed = _cut_into_tracks(samples, options, report)
+    del samples  # They are as large as the result.
+    packed = _mend_tracks(packed, sources, options, report)
+    _note_oddities(packed, report)
+    return _assemble(packed)
 
 
 def list_files(path: Paths) -> list[Path]:
@@ -169,7 +184,7 @@ def _mend_samples(sources: list[Source], options: ReaderOptions, report: Report)
     """Return the samples of all sources in metres and in order, less those that are no position."""
     samples = join_sources(sources, options.one_recording, report)
     check_extent(samples, report)
-    samples = sort_samples(project(samples, report))
+    samples = sort_samples(at_car_size(project(samples, report), options.agent_scale))
     if not options.repair_faults:
         return drop_repeats(samples, options.duplicates, report)
     samples = drop_repeats(drop_unmatched(samples, report), options.duplicates, report)
@@ -195,8 +210,8 @@ def _mend_tracks(
     """Complete the speeds and the kinds, and leave one track for each road user."""
     # A speed may be in another unit than the positions, if those are in feet or were scaled.
     in_feet = [LAYOUTS[s.layout].length_unit == "ft" and not options.length_unit for s in sources]
-    scale = 1.0 if isinstance(options.length_unit, str | None) else options.length_unit
-    convert_speeds(packed, in_feet, scale, report)
+    unit = 1.0 if isinstance(options.length_unit, str | None) else options.length_unit
+    convert_speeds(packed, in_feet, unit, report)
     if options.repair_faults:
         forget_dropouts(packed, report)
     given = packed.values["speed"].notna().to_numpy()

@@ -35,7 +35,8 @@ def load_tracks(name: Paths | pd.DataFrame = "urban", **options: Any) -> pd.Data
         ``"urban"`` is 15 minutes at a signalised intersection in Braunschweig, and ``"highway"``
         is 5 minutes on a motorway nearby. Anything else is passed to :func:`read_tracks`.
     **options
-        As for :func:`read_tracks`. Only ``resample_rate`` affects the two recordings.
+        As for :func:`read_tracks`. Only ``resample_rate`` affects the two recordings, and
+        they refuse a ``scale``.
 
     Returns
     -------
@@ -51,7 +52,10 @@ def load_tracks(name: Paths | pd.DataFrame = "urban", **options: Any) -> pd.Data
         if nearest and not Path(name).exists():
             raise InputError(f"There is no file or folder {name}. Did you mean {nearest[0]!r}?")
         return read_tracks(name, **options)
-    rate, tracks = parse_options(options).resample_rate, _read_recording(name)
+    settings = parse_options(options)
+    if settings.agent_scale != 1:
+        raise InputError(f"The recording {name} is of cars at their own size. Leave out scale.")
+    rate, tracks = settings.resample_rate, _read_recording(name)
     if rate:
         tracks = read_tracks(
             tracks, resample_rate=rate, length_unit="m", time_unit="s", repair_faults=False

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from compendium.evaluation.statistics import as_codes
 from compendium.interactions import Interactions
+from compendium.scale import decimals
 from compendium.traffic.words.motion import measure_motion
 from compendium.traffic.words.moves import (
     RING_MOVES,
@@ -27,10 +28,10 @@ from compendium.traffic.words.roles import (
 
 SEGMENTS = {
     "both stand": "both nearly still",
-    "one stands": "one drives at {faster:.0f} m/s, one nearly still",
-    "same direction": "same direction at {faster:.0f} and {slower:.0f} m/s",
-    "crossing": "crossing at {angle:.0f}°, at {faster:.0f} and {slower:.0f} m/s",
-    "oncoming": "opposite directions at {faster:.0f} and {slower:.0f} m/s",
+    "one stands": "one drives at {faster} m/s, one nearly still",
+    "same direction": "same direction at {faster} and {slower} m/s",
+    "crossing": "crossing at {angle:.0f}°, at {faster} and {slower} m/s",
+    "oncoming": "opposite directions at {faster} and {slower} m/s",
 }
 THAT_DOES = {
     "U-turn": " that makes a U-turn",
@@ -107,11 +108,11 @@ def name_clusters(interactions: Interactions, labels: ArrayLike) -> pd.DataFrame
     are_conflicts = "relation" in interactions.index
     members["name"] = name_conflicts(interactions) if are_conflicts else members["manoeuvre"]
     names, codes = as_codes(labels, len(members))
-    rows = []
+    rows, scale = [], interactions.scale
     for _, cluster in members.groupby(codes):
         counts = cluster.groupby("name").size().sort_values(ascending=False, kind="stable")
         shares = counts / len(cluster)
-        words = _conflict_words(shares) if are_conflicts else _segment_words(shares, cluster)
+        words = _conflict_words(shares) if are_conflicts else _segment_words(shares, cluster, scale)
         rows.append({"size": len(cluster), "words": words, "share": shares.iloc[0]})
     return pd.DataFrame(rows, pd.Index(names, name="cluster"))
 
@@ -142,11 +143,13 @@ def _conflict_words(shares: pd.Series) -> str:
     return _mixture(shares) if is_mixed(shares.iloc[0]) else shares.index[0]
 
 
-def _segment_words(shares: pd.Series, cluster: pd.DataFrame) -> str:
+def _segment_words(shares: pd.Series, cluster: pd.DataFrame, scale: float) -> str:
+    form = f".{decimals(scale)}f"
     if is_mixed(shares.iloc[0]):
-        return f"{_mixture(shares)}; {cluster['gap'].median():.0f} m apart"
+        return f"{_mixture(shares)}; {cluster['gap'].median():{form}} m apart"
     medians = cluster[cluster["name"] == shares.index[0]].median(numeric_only=True)
-    return (SEGMENTS[shares.index[0]] + ", {gap:.0f} m apart").format(**medians)
+    lengths = {name: format(medians[name], form) for name in ("faster", "slower", "gap")}
+    return (SEGMENTS[shares.index[0]] + ", {gap} m apart").format(angle=medians["angle"], **lengths)
 
 
 def name_conflicts(conflicts: Interactions) -> list[str]:
@@ -230,7 +233,9 @@ def _giving_way(members: Interactions, casting: Casting, hedge: str) -> dict[str
     if not casting.is_told_apart:
         said = "the two roles are alike, so neither clearly gives way"
         return nobody | {"giving_way": hedge + said}
-    gave_way = casting.is_slower(members.index[["slowest_1", "slowest_2"]].to_numpy())
+    gave_way = casting.is_slower(
+        members.index[["slowest_1", "slowest_2"]].to_numpy() / members.scale
+    )
     counts, shares = gave_way.sum(axis=0), gave_way.mean(axis=0)
     more, less = np.argsort(-counts, kind="stable")
     name, other = _role_name(casting.roles[more]), _role_name(casting.roles[less])

@@ -23,6 +23,7 @@ def measure_motion(interactions: Interactions) -> pd.DataFrame:
         per second. ``angle`` lies between the displacements, from 0 to 180 degrees. ``manoeuvre``
         is ``both stand`` or ``one stands`` if that many are under 1 m/s. Otherwise it is
         ``same direction``, ``crossing`` or ``oncoming``, by the angle, cut at 45 and 135 degrees.
+        That 1 m/s is times any ``scale`` with which the tracks were read.
 
     Examples
     --------
@@ -37,7 +38,7 @@ def measure_motion(interactions: Interactions) -> pd.DataFrame:
     moves = z[:, :, -1] - z[:, :, 0]
     speeds = np.sort(np.abs(moves), axis=1) / durations[:, None]
     angle = np.abs(np.angle(moves[:, 0] * moves[:, 1].conj(), deg=True))
-    n_moving = (speeds >= MOVING).sum(axis=1)
+    n_moving = (speeds >= MOVING * interactions.scale).sum(axis=1)
     # Positions in CLASSES: the first two go by how many move, and the rest by the angle.
     classes = np.where(n_moving < 2, n_moving, 2 + np.digitize(angle, [SAME_WAY, OPPOSITE]))
     measures = {

@@ -64,7 +64,7 @@ def cast(members: Interactions, agents: list[list[Agent]]) -> Casting:
     role_nouns = [_usual_noun(column) for column in _by_role(nouns, takers)]
     one, other = map(Role, role_moves, role_nouns)
     if one == other and one.move not in RING_MOVES:
-        sides = _sides(mean, shapes)
+        sides = _sides(mean / members.scale, shapes)
         one, other = one._replace(side=sides[0]), other._replace(side=sides[1])
     return Casting((one, other), takers)
 

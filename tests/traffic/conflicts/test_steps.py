@@ -358,7 +358,7 @@ def test_a_size_is_assumed_if_either_side_is():
     sides = {"length": [4, 4, np.nan], "width": [2, np.nan, 2]}
     bodies = bodies_of(pd.DataFrame({"scene": "s", "track": [*"abc"], **sides}), {})
     assert [body.assumed for body in bodies["s"].values()] == [False, True, True]
-    assert assumptions(bodies).startswith("Sizes assumed for 2 of 3 tracks")
+    assert assumptions(bodies, 1).startswith("Sizes assumed for 2 of 3 tracks")
 
 
 @pytest.mark.parametrize(("seconds", "is_enough"), [(359, False), (360, True)])

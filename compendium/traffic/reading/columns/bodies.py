@@ -71,7 +71,7 @@ def _read_measures(
             report.note(NO_HEIGHTS, table.name)
             continue
         values = _read_metres(table, role, metres or 1.0, options)
-        usable = (least <= values) & (values <= most)
+        usable = (least * options.agent_scale <= values) & (values <= most * options.agent_scale)
         if name != "trailer_end":  # Most vehicles have none.
             place = table.place(int(usable.argmin()))
             report.count(f"Samples with no usable {name}", (~usable).sum(), place)

@@ -29,7 +29,7 @@ def split_hemispheres(table: Table) -> None:
 
 
 def are_degrees(
-    table: Table, x: np.ndarray, y: np.ndarray, t: np.ndarray, agents: np.ndarray
+    table: Table, x: np.ndarray, y: np.ndarray, t: np.ndarray, agents: np.ndarray, scale: float
 ) -> bool:
     """Whether x and y are small enough for degrees and too slow for metres.
 
@@ -46,7 +46,7 @@ def are_degrees(
         1, 20 * np.median(abs(some - middle))
     )
     may_be = is_a_place or table.match.layout.maybe_degrees
-    return bool(may_be and _pace(x + 1j * y, t, agents) < _FASTEST_IN_DEGREES)
+    return bool(may_be and _pace(x + 1j * y, t, agents) < _FASTEST_IN_DEGREES * scale)
 
 
 def name_degrees(table: Table, values: tuple[np.ndarray, np.ndarray], report: Report) -> None:
@@ -62,7 +62,7 @@ def name_degrees(table: Table, values: tuple[np.ndarray, np.ndarray], report: Re
             f"{table.name}: {x[1]!r} and {y[1]!r} are degrees, by their size and their pace, but "
             "either may be the latitude. Name them as longitude and latitude with the option "
             f"columns: 'longitude={x[1]},latitude={y[1]}', or the other way round. If they are "
-            "lengths after all, set length_unit."
+            "lengths after all, set length_unit, or scale for small agents."
         )
     table.put("longitude", *x)
     table.put("latitude", *y)

@@ -58,7 +58,8 @@ def read_positions(
         )
         unit, layout = _stated_unit(table, "x", options), table.match.layout
         is_open = not unit and (layout.maybe_degrees or not layout.length_unit)
-        if not (unit in DEGREES or (is_open and are_degrees(table, x, y, t, agents))):
+        seem_degrees = is_open and are_degrees(table, x, y, t, agents, options.agent_scale)
+        if not (unit in DEGREES or seem_degrees):
             x, y, metres = _in_metres(table, x, y, options, report)
             check_against_degrees(table, x, y, t, agents, options)
             return x, y, metres
@@ -131,7 +132,7 @@ def _check_feet(table: Table, options: ReaderOptions) -> None:
     if "vehicle_length" not in table.columns:
         return
     length = pd.Series(as_floats(table, "vehicle_length", options.decimal, strict=False)).median()
-    if 0 < length < _SHORTEST_IN_FEET:
+    if 0 < length < _SHORTEST_IN_FEET * options.agent_scale:
         raise InputError(
             f"{table.name}: the layout {table.match.name} is in feet, but the usual vehicle is "
             f"{length:.3g} long in {table.headers['vehicle_length']!r}, as if in metres. "

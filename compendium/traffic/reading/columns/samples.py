@@ -199,7 +199,7 @@ def _read_agent(
     }
     samples = pd.DataFrame(columns | read_bodies(table, metres, options, report), copy=False)
 
-    points = (x + 1j * y) * _DEGREE if metres is None else x + 1j * y
+    points = (x + 1j * y) * ((_DEGREE if metres is None else 1) / options.agent_scale)
     points[track.isin(_NOBODY)] = np.nan
     if len((ids := separate_kinds(samples, points, agents)).categories) > len(track.categories):
         report.note("Kinds that share an id are separate tracks, named like car/1", table.name)
