@@ -96,8 +96,10 @@ SYNONYMS = {
     **{f"rear_{axis}": _axis(axis, _REARS) for axis in "xy"},
 }
 #: The roles that tell of the body. A file is read as well without them.
-BODY = ("vehicle_length", "vehicle_width", "z", "tracked_point", "trailer_end")
-BODY += ("front_x", "front_y", "rear_x", "rear_y")
+BODY = (
+    *("vehicle_length", "vehicle_width", "z", "tracked_point", "trailer_end"),
+    *("front_x", "front_y", "rear_x", "rear_y"),
+)
 # Where a row holds two agents, a plain id is the pair's, and each agent has roles of its own:
 # x1 is played by a header such as x1, pos_x_1 or x_a, and x2 by x2, pos_x_2 or x_b.
 _PAIRED = {

@@ -21,8 +21,8 @@ def join_chains(
     successor_begins = t[starts[links[:, 1]]]
     for earlier, later in links[np.argsort(successor_begins)]:
         chain[later] = chain[earlier]  # A chain goes by the number of its first piece.
-        rows, earlier_ends = slice(starts[later], stops[later]), t[stops[earlier] - 1]
-        kept[rows] = t[rows] > earlier_ends + TIME_ROUNDING
+        own, earlier_ends = slice(starts[later], stops[later]), t[stops[earlier] - 1]
+        kept[own] = t[own] > earlier_ends + TIME_ROUNDING
 
     ids = _ids_of_chains(samples, starts, chain, links)
     rows, owner = np.flatnonzero(kept), chain.repeat(sizes)[kept]

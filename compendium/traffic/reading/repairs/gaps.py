@@ -94,7 +94,8 @@ def judge(
     # Seen along its mean direction, it gets as far as its mean velocity if it slows for a corner,
     # and at most as far as its mean speed.
     speeds, seen = np.abs([before, after]), way * np.exp(-1j * np.angle(before + after))
-    least, farthest = np.sort([np.abs(before + after), speeds.sum(axis=0)] * seconds / 2, axis=0)
+    twice = np.array([np.abs(before + after), speeds.sum(axis=0)])
+    least, farthest = np.sort(twice * seconds / 2, axis=0)
     along, across = np.abs(seen.real - seen.real.clip(least, farthest)), np.abs(seen.imag)
     excused = np.minimum(_GROWTH * seconds**2, _SHARE_OF_WAY * np.abs(farthest)).clip(0, most)
     moves = speeds.min(axis=0) > _STANDING
