@@ -79,7 +79,7 @@ def test_a_wrong_option_is_named(arguments, cause):
 def test_the_seed_and_the_options_reach_the_hdphmm(monkeypatch):
     monkeypatch.setattr(hdphmm, "change_points", cut := mock.Mock())
     segment(STILL, "hdphmm", random_state=(3, 4), gamma=5)
-    assert cut.call_args.kwargs == {"gamma": 5}
+    assert cut.call_args.kwargs == {"gamma": 5, "resolution": 0.5}
     assert cut.call_args.args[3].random() == np.random.default_rng((3, 4)).random()
 
 
