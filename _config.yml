@@ -1,7 +1,7 @@
 title: Learning how vehicles interact
 author: the Interaction Compendium contributors
 copyright: "2026"
-edition: "0.4"  # The version whose package these chapters need.
+edition: "0.5"  # The version whose package these chapters need.
 repository:
   url: ""  # Where the source is published. If it is empty, a GitHub workflow gives its own.
 only_build_toc_files: false

@@ -24,7 +24,7 @@ from compendium_book.parameters import Parameters
 
 CHAPTER = '# %% tags=["parameters"]\n{}\n\n# %%\ngiven = options(globals())\n{}\n'
 FILES = {
-    "_config.yml": "edition: '0.4'",
+    "_config.yml": "edition: '0.5'",
     "_toc.yml": "root: index",
     "book/benchmarks.json": '{"machine": "", "results": {"a": {"result": ""}}}',
     "notebooks/00_index.py": CHAPTER.format("k = 5", 'findings_of("quality", given)'),
@@ -104,7 +104,7 @@ def test_a_build_gathers_and_records_what_its_chapters_make(book, caplog):
         "reused": [],
         "encounters": 3,
         "interactions": 3,
-        "edition": "0.4",
+        "edition": "0.5",
         "stages": {"step": {"computed": 3, "reused": 3, "seconds": 4.5}},
     }
     assert {name: book.record[name] for name in expected} == expected
@@ -182,6 +182,7 @@ def test_a_copy_of_an_older_version_is_told_the_way_on(book, configuration):
     Path("_config.yml").write_text(configuration)
     with pytest.raises(InputError, match="'compendium init' with a new folder"):
         book.build()
+    assert book.build("mine") == {"mine"}
 
 
 @pytest.mark.parametrize(("default", "warns"), [(5, False), (8, False), ("'8'", False), (9, True)])

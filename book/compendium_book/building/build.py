@@ -32,7 +32,7 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
 
     # Whatever can be refused is refused before any wait.
     sources, parameters = find_sources(), Parameters.from_values(values)
-    edition = site.edition_of(sources)
+    edition = site.edition_of(sources, whole=not only)
     chapters = find_chapters(sources)
     site.check_names(sources, chapters)
     chosen = choose(only, chapters, parameters)

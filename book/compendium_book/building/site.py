@@ -24,7 +24,7 @@ from compendium_book.cache.code import code_digest
 from compendium_book.cache.fingerprint import fingerprint
 from compendium_book.chapters import Chapter
 
-EDITION = "0.4"  # As in _config.yml. It rises when older chapters no longer run.
+EDITION = "0.5"  # As in _config.yml. It rises when older chapters no longer run.
 CONFIGURATION = ("_config.yml", "_toc.yml", "jupytext.toml")
 SPHINX_PAGES = {"search", "genindex", "modindex", "py-modindex", "prf-prf"}
 HOSTS = ("github.com", "gitlab.com", "bitbucket.org")  # The theme refuses to link to others.
@@ -95,10 +95,10 @@ def configuration(sources: Path) -> dict[str, Any]:
     return settings
 
 
-def edition_of(sources: Path) -> str:
-    """Return the version that a copy was made for, and refuse one that is no longer built."""
+def edition_of(sources: Path, *, whole: bool) -> str:
+    """Return the version that a copy was made for, and refuse to build an older one ``whole``."""
     edition = str(configuration(sources).get("edition"))
-    if edition != EDITION:
+    if whole and edition != EDITION:  # A chapter of the user's own may well run.
         raise InputError(
             f"{sources} is a copy of another version's book, which this version cannot build. Run "
             "'compendium init' with a new folder, and copy your own chapters and edits there."
