@@ -11,7 +11,7 @@
 #
 # A recording is a tangle of tracks. This chapter finds the pairs that meet, and cuts each meeting
 # into pieces that are simple enough to compare (Section 4.1 and Appendix B). You get the set of
-# interactions that the later chapters cluster, and the three calls that make it from any recording.
+# interactions that the other chapters cluster, and the three calls that make it from any recording.
 
 # %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
@@ -128,7 +128,7 @@ page.figure(
 # $$
 #
 # This is the **criterion**, and each encounter gets the tolerance that makes it least. The price is the
-# parameter `penalty`. The paper's is 1 m², which suits clean tracks at 10 Hz, such as ours. More samples
+# parameter `penalty`. The paper's is 1 m², which suits clean tracks at 10 Hz, such as DLR's. More samples
 # or more noise add to the error, so by default the price rises with both.
 
 # %%
@@ -183,7 +183,8 @@ held = sum(idle_cuts(pair, workings.held_still(pair)) for pair in some)
 print(f"Cuts within a wait: {recorded} as recorded, and {held} held still")
 
 # %% [markdown]
-# Such cuts leave pieces in which nobody moves. The study keeps those, as the paper has no rule against
+# Where such cuts occur, they leave pieces in which nobody moves. The study keeps those, as the paper has no
+# rule against
 # them.
 #
 # ## Interactions
@@ -224,8 +225,8 @@ print(f"The segments go from {len(kept) - 1} to {len(dear) - 1}")
 # %% [markdown] jupyter={"source_hidden": true} tags=["explanation"]
 # **Answer**
 #
-# No. As the bottom of Figure S2 suggests, a cubic's error rises steeply once a smooth path gets too long
-# for it. So a far higher price buys only somewhat longer pieces.
+# No. A cubic's error rises steeply once a smooth path gets too long for it. So a far higher price buys only
+# somewhat longer pieces.
 
 # %% [markdown]
 # **2. Brake, then stand.** A simulated car brakes evenly from 10 m/s, stops after 5 s, and stands for 5 s

@@ -76,7 +76,7 @@ page.banner(given)
 #
 # The last is centred on the encounter's own mean, and on 0.75 of its covariance after adding the
 # square of `resolution` (0.5 by default) to each variance. That floor is ours. It keeps the prior
-# proper for a parked vehicle, and [it has a large effect](#What-sets-the-number-of-segments?).
+# proper for a parked vehicle, and [we measure its effect below](#What-sets-the-number-of-segments?).
 #
 # ## The sampler
 #

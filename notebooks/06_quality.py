@@ -122,11 +122,12 @@ page.figure(
 table1 = compare(X, labels, **metric).drop(columns="silhouette")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
+form = "with our swap" if swap else "as printed"
 page.table(
     paper.printed(table1),
     f"""Table 1: Squared distances to the typical interactions. There are {setting}. Means are for
     the largest and the smallest cluster, with variances in brackets. The largest distance is
-    {D.max():.1f} m. Each method has its best of {n_init} starts, with swap = {swap}.""",
+    {D.max():.1f} m. Each method has its best of {n_init} starts, and Algorithm 4 is {form}.""",
     {
         "table1.csv": table1,
         "table1.tex": paper.as_tex(table1, k, page.name_of(data)),
@@ -140,8 +141,8 @@ page.table(
 )
 
 # %% [markdown]
-# The first column judges a method's labels. The second forgives it for those, and judges only its choice
-# of centres. To compare the two tables, divide each one's totals by that of MDS.
+# In our table, the first total judges a method's labels, and the second only its choice of centres. To
+# compare the two tables, divide each one's totals by that of MDS.
 
 # %%
 totals = {"here": table1["total_within"], "paper": paper.TABLE1["total_within"]}
@@ -184,7 +185,8 @@ page.table(
 )
 
 # %% [markdown]
-# The gap between these totals and those of Table 1 is the price of the paper's condition (C1), that a
+# The difference between these totals and those of Table 1 is the price of the paper's condition (C1), that
+# a
 # centre must be a member. In the default run it is a few per cent.
 
 # %% [markdown]
@@ -217,7 +219,8 @@ page.table(
 )
 
 # %% [markdown]
-# The shuffled labels are the table's ceiling: they are as loose as clusters get when they know nothing.
+# Shuffled labels show the total of a method that has learnt nothing, which is the table's ceiling. Where
+# nearly all pairs are of one class, as on a motorway, the rule cannot judge the methods.
 #
 # In the default run that ceiling is only about four times the total of MDS. So on this data no method
 # could be twenty times as loose, as the paper's baselines are. The bins of the gap are as tight as the
@@ -254,8 +257,9 @@ page.figure(
 motion[["gap", "travel"]].groupby(labels["mds"] + 1).mean().round(1)
 
 # %% [markdown]
-# In the default run they differ far more in the gap than in the travel. Now the same for all five
-# methods, with each cluster's mean gap first.
+# In the default run they differ far more in the gap than in the travel.
+#
+# Here are the mean gaps of all five methods' clusters, and then their typical members.
 
 # %%
 figure6 = plots.typical(X, labels, **metric)
@@ -320,12 +324,13 @@ compare(X, tried, **metric)[["silhouette", "total_within"]].round(2)
 # %% [markdown] jupyter={"source_hidden": true} tags=["explanation"]
 # **Answer**
 #
-# The silhouette falls to about 0, and the total rises to about that of one cluster for all. Each shuffled
+# The silhouette falls to 0 or below, and the total rises to about that of one cluster for all. Each
+# shuffled
 # cluster is a sample of the whole, so it has much the same centre.
 
 # %% [markdown]
 # **2. A stray.** Take 300 interactions, and stretch one of them to a hundred times its size. Keep the labels
-# of MDS, but give the stray a cluster of its own. No cluster has changed, so does the total?
+# of MDS, but give the stray a cluster of its own. The other clusters are as before. Does the total change?
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell", "answer"]
 some, own = X.xy[:300].copy(), labels["mds"][:300].copy()
@@ -338,7 +343,8 @@ print(f"The total goes from {before:.3g} to {after:.3g}")
 # %% [markdown] jupyter={"source_hidden": true} tags=["explanation"]
 # **Answer**
 #
-# It does. The table counts the largest distance as 1, so one far interaction rescales every number in it.
+# Yes, it falls. The table counts the largest distance as 1, so one far interaction rescales every number in
+# it.
 # Compare the rows of one table, and never the totals of two data sets.
 
 # %% [markdown]

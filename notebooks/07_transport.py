@@ -214,7 +214,8 @@ print(f"The {other} halves: {cached(wasserstein)(Y1, Y2, **metric):.1f} m")
 #
 # Interactions that are close in time share vehicles, so the test deals whole blocks of time. We try it on
 # the two halves, and then plant a change: every seventh interaction of the second half is replaced by one
-# from the other recording. A sound test must find that. As a control, we also deal the unchanged halves
+# from the other recording. With enough blocks of time, a sound test should find that. As a control, we also
+# deal the unchanged halves
 # out one interaction at a time, as an ordinary permutation test would.
 
 # %%

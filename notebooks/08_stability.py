@@ -176,8 +176,8 @@ page.table(
 
 
 # %% [markdown]
-# In the default run another $\gamma$ moves the statistic about as much as another seed does. So the
-# columns of Figure 5 are repeats of one experiment, and say next to nothing about $\gamma$.
+# If the two columns are about equal, the columns of Figure 5 are repeats of one experiment: they show the
+# sampler's noise, and say nothing about $\gamma$. In the default run that is so.
 #
 # ## What a flat region proves
 #
@@ -191,7 +191,7 @@ page.table(
 # Without the division, $k$ equal clusters hold about $n^2/k$ pairs. So $S$ falls like $1/k$ and flattens
 # out for *any* labels. `stability_statistic` also returns the corrected form, and the exact mean of each
 # form when the same labels are dealt out at random. Those random labels keep the real clusters' sizes.
-# They show how much of the statistic the sizes alone explain, and no more.
+# They show how much of the statistic the sizes alone explain.
 
 
 # %%
@@ -226,8 +226,9 @@ page.figure(
 
 # %% [markdown]
 # As printed, the statistic falls and flattens for random labels too, with no good clusters behind it.
-# Once it is corrected, random labels stay near their level, so a fall is the method's own doing. To be
-# flat is still no merit: what counts is to be low. In a Euclidean space the corrected form is the mean
+# Once it is corrected, random labels stay near their level, so a fall is the method's own doing. A flat
+# curve still proves nothing, but a lower one means tighter clusters. In a Euclidean space the corrected
+# form is the mean
 # squared distance to a centre.
 
 # %%

@@ -128,8 +128,7 @@ page.table(
 
 # %% [markdown]
 # Lower is better. In the default run the swap gains a few per cent. Another chapter [repeats this on
-# three kinds of traffic](20_causes.py#The-order-of-the-vehicles), and finds one on which it gains far
-# more.
+# three kinds of traffic](20_causes.py#The-order-of-the-vehicles), since the gain depends on the traffic.
 
 # %% [markdown]
 # ## The cost of Algorithm 3 can rise
@@ -305,7 +304,7 @@ paper.TABLE1[["total_within"]].sort_values("total_within", ascending=False)
 # | How many starts has k-means? | `n_init`, 10; one where the paper is judged |
 # | Which centre does the total of Table 1 take? | [We cannot tell](#Table-1-disagrees-with-itself), so a verdict needs both the own and the nearest |
 # | What are the DTW matrices? | [Local costs](05_clustering.py#Two-baselines) of position and speed |
-# | How are those matrices scaled? | Each is divided by its largest entry, which [costs DTW its place in Table 1](20_causes.py#Why-the-baselines-lose) |
+# | How are those matrices scaled? | Each is divided by its largest entry, which [can cost DTW its place in Table 1](20_causes.py#Why-the-baselines-lose) |
 # | What is a DTW primitive? | The member nearest to the centroid |
 # | What are the HDP-HMM's settings? | [Parameters of priors](04_hdphmm.py#The-model), and our `resolution` |
 # | What changes in Figure 4 (c) and (d)? | The statistic, from one $\beta$ and from one $k$ to the next |

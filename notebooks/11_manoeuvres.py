@@ -211,7 +211,7 @@ page.bullets(conflicts.index.attrs["report"])
 # Manoeuvres ignore the compass and the order of the vehicles, as the metric does, which favours it.
 # Routes are tied to the map, which spline coefficients can see and the metric ignores by design.
 #
-# The paper's baselines know nothing of aligning, so they are easy to beat. We add three fairer rivals,
+# The paper's baselines do not align the pairs, so a win over them says little. We add three fairer rivals,
 # each plain k-means on **aligned features**: a few numbers that are taken after a rule has put each pair
 # in the same position. Geometry orders their two vehicles, and not who passes first.
 #
@@ -292,7 +292,7 @@ if len(halves):
 # ### With the swap
 #
 # As printed, the geometric methods do not swap the vehicles. On segments, [allowing the
-# swap](20_causes.py#The-order-of-the-vehicles) is the remedy. Is it here? We fit the paper's three
+# swap](20_causes.py#The-order-of-the-vehicles) can be the remedy. Is it here? We fit the paper's three
 # methods under several seeds and orders, at the k that the data chooses and with the best of `n_init`
 # starts. The table has the medians of the total, over that of MDS, and of the agreement with the
 # manoeuvres.
@@ -500,7 +500,8 @@ else:
     )
 
 # %% [markdown]
-# Choose the weight on the earlier half, and read its worth from the later one.
+# If the data has several classes, choose the weight on the earlier half, and read its worth from the later
+# one.
 #
 # In the default run the smallest weight above 0 does best, and on the held-out half it agrees with the
 # rule over three times as well as the paper's metric.

@@ -181,7 +181,8 @@ else:
     )
 
 # %% [markdown]
-# The table has the medians for the other half of the traffic. Its two measures need not agree on which
+# The table above Figure T2 has the medians for the other half of the traffic. The ARI and the Wasserstein
+# distance need not agree on which
 # method is the most stable. A baseline picks its primitives without regard to the Procrustes distance, so
 # they may move while its clusters stay. And shuffled labels keep their primitives, with no clusters at
 # all.

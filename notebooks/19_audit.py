@@ -177,7 +177,8 @@ by_seed = [
 page.table(
     again.rename(judged["As printed"]["short"]).rename_axis("Claim"),
     f"""Table U2: The verdicts on the paper's claims, under five conditions. The first column, on the
-    {own} data, is the one that we report. The second is {len(whole)} runs on one sample of {len(X):,}.""",
+    {own} data, is the one that we report. The second column is {len(whole)} runs on one sample of
+    {len(X):,}. The pairs that both move are from the junction, or from your own recording.""",
     {
         "claims_again.csv": again,
         "table1_seeds.csv": pd.concat(

@@ -58,7 +58,7 @@ page.banner(given)
 # The distance tries both ways to match the two vehicles. The alignment of the two geometric methods,
 # Algorithm 4, [tries one](09_corrections.py#Algorithm-4-does-not-swap-the-vehicles). To them, a car that
 # follows another is one scene if the file lists the leader first, and a different scene if it does not.
-# They then spend clusters on both copies.
+# They may then spend clusters on both copies.
 #
 # There are two ways to switch that off: let them swap the vehicles, or always list the leader first. The
 # *leader* is the one that is ahead, along the way in which the pair moves as a whole.
@@ -146,7 +146,7 @@ else:
 # them the rest. Both are needed, as that basis alone changes little. DTW's tables catch up as soon as
 # they keep their scale. So plain k-means can match the distance, if someone finds the right rules for the
 # data at hand. On the motorway these rules fall short for the coefficients, and the tables need one more,
-# the leader first. What the distance is worth is that it needs no such rules.
+# the leader first. The distance's advantage is that it needs no such rules.
 #
 # ## Bands, and not clusters
 #
@@ -188,7 +188,8 @@ else:
 # [fit k-means to two halves](17_repeatability.py#The-test) of the real set and of its cloud, and ask how
 # well the halves agree. Real clusters should come back far better than slices of a cloud do.
 #
-# We do the same for [conflicts](11_manoeuvres.py#Conflicts), the paths of two vehicles around a place
+# If the recording has enough of them, we do the same for [conflicts](11_manoeuvres.py#Conflicts), the paths
+# of two vehicles around a place
 # where they cross or merge. The distance, the method and $k$ stay as they are.
 
 # %%
@@ -232,13 +233,16 @@ else:
 
 # %% [markdown]
 # In the default run the junction's segments come back no better than slices of their cloud, and the two
-# ranges overlap widely. Do not make too much of that. Their silhouette is a little above the cloud's, and
-# [at most other k](12_choosing_k.py#On-the-study's-data) their halves agree somewhat better, so the
-# segments are not Gaussian. But no k gives them clusters with a valley between. The conflicts, in
-# contrast, come back far better than their cloud, and [their clusters are
+# ranges overlap widely. That does not make the segments Gaussian: their silhouette is a little above the
+# cloud's, and
+# [at most other k](12_choosing_k.py#On-the-study's-data) their halves agree somewhat better. But no k gives
+# them clusters with a valley between, and equal bins of the gap are nearly as tight as their clusters. The
+# conflicts, in contrast, come back far better than their cloud, so this test can succeed, and [their
+# clusters are
 # manoeuvres](11_manoeuvres.py#All-seven-methods).
 #
-# Do the conflicts have valleys, then? We give them [the same test](12_choosing_k.py#The-test). Its
+# Do the conflicts have valleys? If there are enough, we give them [the same
+# test](12_choosing_k.py#The-test). Its
 # *crowding* compares the busiest border between two clusters with their centres, and must be under one
 # half in nine splits of ten. So a $k$ can pass only if the last column is below 0.5.
 
@@ -265,7 +269,8 @@ else:
 #
 # ### At other k
 #
-# All of this was at one $k$. With more clusters to spend, a method may go on to sort by motion, which the
+# The totals so far were all at one $k$. With more clusters to spend, a method may go on to sort by motion,
+# which the
 # bins of the gap cannot. So we take the first few draws from the junction, or from your recording, and
 # fit every method as printed at each value of `k_grid`. The table has some of the totals, over that of
 # MDS.
@@ -293,8 +298,9 @@ else:
     )
 
 # %% [markdown]
-# In the default run **"only bands of the gap" is true of five clusters, and not of fifteen**. Beyond a
-# handful of bins, their total hardly falls, while those of the paper's three methods go on falling. It is
+# In the default run **"only bands of the gap" is true of five clusters, and not of fifteen**. The total of
+# the gap's bins hardly falls beyond a handful of them, while those of the paper's three methods go on
+# falling. It is
 # also a finding about the junction: on the motorway the bins have about twice the total even at the
 # paper's k (Table Y2).
 #
@@ -385,8 +391,8 @@ else:
 # A number above 1 means that the method spent clusters on the extreme interactions, and had fewer left
 # for the rest.
 #
-# In the default run glitches do that to k-means, and trimming undoes the harm in every case, though we
-# add less than it trims.
+# In the default run glitches do that to k-means, and trimming undoes the harm in every case, though the
+# test is an easy one: we add fewer extremes than it trims.
 #
 # There is a lesson here for any data that may hold faults. Use
 # `InteractionClustering(k, "kmeans", trim=0.05)`, and look at what its `trimmed_` marks.

@@ -1,4 +1,4 @@
-"""Multidimensional scaling by stress minimisation."""
+"""Multidimensional scaling by stress minimisation: the first step of Algorithm 1."""
 
 import functools
 

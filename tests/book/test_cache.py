@@ -194,7 +194,9 @@ def test_no_function_that_is_kept_reads_a_file():
                 names |= {ast.unparse(node) for node in nodes if isinstance(node, ast.Attribute)}
                 found |= {(module, name) for name in names & readers}
     # This one loads only the shipped recordings, which are part of every key.
-    assert found == {("compendium_book.experiments.traffic", "load_tracks")}
+    expected = {("compendium_book.experiments.traffic", "load_tracks")}
+    # And this one gives the reader a table that is in memory.
+    assert found == expected | {("compendium.traffic.conflicts.given", "read_tracks")}
 
 
 def test_a_step_is_keyed_by_the_code_that_it_can_reach(tmp_path):
