@@ -13,7 +13,7 @@
 # evidence follow. A claim that does not hold here may still be true of the paper's data, which we could not
 # obtain. [Notation and terms](../book/notation.md) explains the words.
 
-# %% tags=["parameters", "remove-input"]
+# %% tags=["parameters"]
 # Any other parameter of the book may be set here too.
 data = "urban"
 n_encounters = 1400
