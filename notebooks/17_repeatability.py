@@ -63,10 +63,10 @@ tried[["ari", "wasserstein", "primitives_moved", "shares_moved"]].round(2)
 #   one to one, and gives their mean distance. `shares_moved` is the share of the mass that changes cluster.
 #
 # None means much alone, so there are three yardsticks. One is the row `traffic`, which is what two halves
-# of the same recording get. The other two stand beside each row.
+# of the same recording get. The other two are further columns of the result.
 
 # %%
-tried.filter(regex="unrelated|shuffled").round(2)
+tried.filter(regex="unrelated|shuffled").T.round(2)
 
 # %% [markdown]
 # **Unrelated** clusterings have primitives that are members drawn at random. Their ARI is well above 0,

@@ -30,7 +30,7 @@ NEAR_A_WAIT = 2.0  # s. A cut this near to the start or the end of a wait marks 
 
 def criterion(encounter: Encounter, change_points: Sequence[int], penalty: float | None) -> float:
     """Return the segments' squared error plus ``penalty`` for each change point, in m²."""
-    penalty = penalty or default_penalty(encounter)
+    penalty = default_penalty(encounter) if penalty is None else penalty
     return cubic.criterion(encounter.t, encounter.xy, np.asarray(change_points), penalty)
 
 
