@@ -220,7 +220,8 @@ page.table(spans, "Table H1: The same counts.", {"hdphmm_resolution.csv": saved}
 # %% [markdown]
 # The seeds show how far the count moves by chance.
 #
-# In the default run $\gamma$ moves it only a little more than they do, while the resolution moves it by
+# In the default run $\gamma$ moves it by under one per cent, and the seeds by less, while the resolution
+# moves it by
 # about half. The resolution is a choice that the paper does not describe, so our number of segments
 # cannot be compared with the paper's.
 
