@@ -210,7 +210,7 @@ def test_each_panel_counts_the_distances_that_its_title_names():
 def test_the_coverage_marks_its_last_k_and_shows_all_of_the_curve(tolerance, ending):
     curve = pd.Series([9.0, 5.0, 3.0], [1, 2, 3])
     model = SimpleNamespace(
-        coverage_=curve, n_clusters_=3, tolerance=tolerance, bound_hit_=tolerance < 3
+        coverage_=curve, n_clusters_=3, tolerance_=tolerance, bound_hit_=tolerance < 3
     )
     figure = plots.coverage(model)
     (panel,) = figure.axes

@@ -27,7 +27,7 @@ FIVE = np.arange(15) % 5
 PLOTS = {
     "centre_distances": lambda site: (X, {"Spline coefficients": FIVE}),
     "coverage": lambda site: (
-        SimpleNamespace(coverage_=CURVE, n_clusters_=30, tolerance=1, bound_hit_=True),
+        SimpleNamespace(coverage_=CURVE, n_clusters_=30, tolerance_=1, bound_hit_=True),
     ),
     "differences": lambda site: (wasserstein_test(X[:8], X[8:], n_clusters=2, n_resamples=20),),
     "encroachment_times": lambda site: site[1:],

@@ -89,9 +89,10 @@ def test_a_row_compares_the_base_with_a_change_and_the_yardsticks_with_each_othe
         return fits.Fit(np.array(labels), np.sqrt(2) * parked([gap]), None, np.ones(1))
 
     paired, crossed = [0, 0, 1, 1], [0, 1, 0, 1]
-    repeat = Repeat(fit(1, paired), {"a": fit(4, paired)}, (fit(10, paired), fit(17, crossed)), {})
+    unrelated, shuffled = (fit(10, paired), fit(17, crossed)), (fit(5, paired), fit(7, crossed))
+    repeat = Repeat(fit(1, paired), {"a": fit(4, paired)}, unrelated, shuffled, {})
     _, row = moves_of([repeat, repeat]).values.tolist()
-    assert row[:2] == [1, "a"] and row[2:] == pytest.approx([1, 3, -0.5, 7, 3, 0])
+    assert row[:2] == [1, "a"] and row[2:] == pytest.approx([1, 3, -0.5, 7, 3, 0, -0.5, 2])
 
 
 def test_a_yardstick_clusters_the_first_fits_members_around_some_of_them():
@@ -144,8 +145,8 @@ def test_pair_costs_need_a_square_and_a_label_for_each_row(shape, lengths):
         pair_costs(np.zeros(shape), [np.zeros(length, int) for length in lengths])
 
 
-@pytest.mark.parametrize(("largest", "forgiven"), [(100, 0.1), (0.1, 1e-3)])
-def test_distances_may_be_off_by_a_thousandth_or_a_millimetre(largest, forgiven):
+@pytest.mark.parametrize(("largest", "forgiven"), [(100, 0.1), (0.1, 1e-4)])
+def test_distances_may_be_off_by_a_thousandth_of_the_largest(largest, forgiven):
     members = np.sqrt(2) * parked([0, largest / 2, largest])
     D, error = pairwise_distances(members), forgiven * (1 - np.eye(3))
     assert len(compare(members, [0, 0, 1], precomputed=D + 0.9 * error)) == 1

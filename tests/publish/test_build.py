@@ -44,7 +44,7 @@ def test_no_stray_output(book):
     for path in book.glob("html/_sources/*.ipynb"):
         for cell in nbformat.read(path, 4).cells:
             for output in cell.get("outputs", []):
-                if path.stem == "tutorial" and output.get("name") != "stderr":
+                if path.stem in ("tutorial", "not_traffic") and output.get("name") != "stderr":
                     continue  # It prints, as a user would.
                 if "print(" in cell.source and output.get("name") == "stdout":
                     assert not LEAKED.search(output["text"]), path
