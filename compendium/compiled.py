@@ -20,7 +20,7 @@ FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 @functools.cache
 def _cache_folder(package: Path) -> str:
     # Numba notices a change in a kernel's own file only, not in a neighbour that it calls.
-    digest = hashlib.sha256(Path(__file__).read_bytes())
+    digest = hashlib.sha256(Path(__file__).read_bytes() + numba.__version__.encode())
     for source in sorted(package.glob("*.py")):
         if b"@kernel" in (text := source.read_bytes()):
             digest.update(text)
@@ -57,8 +57,8 @@ class _CheckedFiles:
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function with Numba, to run without the GIL so that threads share the cores.
 
-    Machine code is kept in the user's cache folder, never in the installed package. A kernel may
-    call kernels of its own folder only.
+    Machine code is kept in the user's cache folder, never in the installed package, and every copy
+    of the same source shares it. A kernel may use the kernels and constants of its own folder only.
     """
     compiled: Any = numba.njit(nogil=True, fastmath=FAST_MATH, error_model="numpy")(function)
     config = vars(numba.config)
@@ -73,7 +73,10 @@ def kernel(function: Callable[..., Any]) -> Any:
         tempfile.TemporaryFile(dir=folder).close()
         config["CACHE_DIR"] = str(folder)
         cache: Any = caching.FunctionCache(function)
-        cache._cache_file = _CheckedFiles(cache._cache_file, serialize.dumps)
+        # Numba would keep the code apart for each path at which the package is installed.
+        name, stamp = cache._impl.filename_base, cache._impl.locator.get_source_stamp()
+        files = caching.IndexDataCacheFile(folder, name, stamp)
+        cache._cache_file = _CheckedFiles(files, serialize.dumps)
         # Where Numba cannot write, it turns to the package's own folder.
         if Path(cache.cache_path).is_relative_to(folder):
             compiled._cache = cache

@@ -1,12 +1,16 @@
 """A cache of compiled code that is damaged or unusable costs a compilation and nothing else."""
 
+import ast
 import errno
 import runpy
+import shutil
 import sys
 import tempfile
 
 import numba
 import pytest
+
+from compendium.sources import PACKAGE
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="Nothing is compiled.")
 
@@ -42,6 +46,35 @@ def run(tmp_path, cache):
 
 def test_the_second_run_is_cached(run):
     assert [run(), run(), run(0.25), run(0.25), run()] == [False, True, False, True, True]
+
+
+def test_a_copy_of_the_package_shares_the_code_until_it_is_edited(run, tmp_path):
+    run()
+    copy = shutil.copytree(tmp_path / "package", tmp_path / "elsewhere") / "doubling.py"
+    for factor, is_cached in (2, True), (3, False):
+        copy.write_text(SOURCE.replace("2", str(factor)))
+        double = runpy.run_path(str(copy), run_name=__name__)["double"]
+        assert (double(21), bool(double.stats.cache_hits)) == (21 * factor, is_cached)
+
+
+def test_no_kernel_reads_a_file_that_the_caches_name_leaves_out():
+    """Numba freezes a constant into the machine code, so an edit elsewhere would go unnoticed."""
+    texts = {path: path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py")}
+    with_kernels = {path for path, text in texts.items() if "\n@kernel" in text}
+    assert len(with_kernels) > 5
+    for path in with_kernels:
+        tree = ast.parse(texts[path])
+        origins = {
+            alias.asname or alias.name: PACKAGE.parent.joinpath(*node.module.split("."))
+            for node in tree.body
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("compendium")
+            for alias in node.names
+        }
+        kernels = [node for node in tree.body if ast.unparse(node).startswith("@kernel")]
+        inside = (node for one in kernels for line in one.body for node in ast.walk(line))
+        for name in {node.id for node in inside if isinstance(node, ast.Name)} & origins.keys():
+            origin = origins[name].with_suffix(".py")
+            assert origin in with_kernels and origin.parent == path.parent, (path, name)
 
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
