@@ -17,7 +17,7 @@ from helpers import pairs_in_degrees
 
 from compendium.errors import ChapterError, InputError
 from compendium.runs import provenance
-from compendium_book.building import build, notebooks, schedule, site
+from compendium_book.building import build, notebooks, schedule, shipped, site
 from compendium_book.cache import store
 from compendium_book.chapters import find_chapters
 from compendium_book.parameters import Parameters
@@ -84,7 +84,8 @@ def book(tmp_path, monkeypatch, caplog):
     monkeypatch.setattr(notebooks, "execute", book.execute)
     monkeypatch.setattr(site, "render", book.render)
     monkeypatch.setattr(site, "SOURCES", tmp_path)
-    monkeypatch.setattr(schedule, "is_shipped", lambda chapter: chapter.name in book.shipped)
+    for module in (schedule, shipped):
+        monkeypatch.setattr(module, "is_shipped", lambda chapter: chapter.name in book.shipped)
     monkeypatch.setattr(notebooks, "multiprocessing", SimpleNamespace(active_children=list))
     monkeypatch.setattr(build, "show_progress", lambda: None)
     monkeypatch.setattr(store, "is_edited_since_import", lambda: False)

@@ -11,7 +11,7 @@ from compendium.runs.data import check_same, checksums_beside, checksums_of
 from compendium.runs.output import file_digest, write_file
 from compendium_book.building import notebooks
 from compendium_book.building.progress import Progress
-from compendium_book.building.shipped import is_shipped
+from compendium_book.building.shipped import is_ours, is_shipped
 from compendium_book.cache import journal
 from compendium_book.cache.code import code_digest
 from compendium_book.cache.fingerprint import fingerprint
@@ -140,13 +140,11 @@ class Schedule:
     def _reads(self, name: str) -> dict[str, Any]:
         """Return the parameters that a chapter gets. Of one that is not ours, any may matter."""
         values = self.parameters.as_dict()
-        read = self.chapters[name].reads(self.chapters) if self._is_shipped(name) else values
+        read = self.chapters[name].reads(self.chapters) if self._is_ours(name) else values
         return {name: value for name, value in values.items() if name in read}
 
-    def _is_shipped(self, name: str) -> bool:
-        """Say whether a chapter, and each that it draws on, is ours. Others may read anything."""
-        chapter = self.chapters[name]
-        return is_shipped(chapter) and all(map(self._is_shipped, chapter.draws_on))
+    def _is_ours(self, name: str) -> bool:
+        return is_ours(self.chapters[name], self.chapters)
 
     def _key(self, name: str) -> str:
         """Digest all that decides a chapter's result, and that of each chapter it draws on."""
@@ -160,7 +158,7 @@ class Schedule:
     def _kept(self, name: str) -> Any:
         """Return the chapter's result from an earlier build, or ``NOT_KEPT``."""
         key = self._key(name)
-        return self.cache.load("chapter", key) if self._is_shipped(name) else NOT_KEPT
+        return self.cache.load("chapter", key) if self._is_ours(name) else NOT_KEPT
 
     def _settle(self, name: str, result: Done, done: dict[str, Done], progress: Progress) -> None:
         """Record a chapter's result, and leave its findings where other chapters look for them."""
@@ -197,6 +195,6 @@ class Schedule:
             [self.cache.path("chapter", key).name, *{e["entry"] for e in events if "entry" in e}],
             [(event["stage"], event["seconds"]) for event in events if "stage" in event],
         )
-        if self._is_shipped(name):
+        if self._is_ours(name):
             self.cache.store("chapter", key, result)
         return result

@@ -5,6 +5,7 @@ copy that there is, so the checksums stand in a file. ``make seal`` runs this mo
 """
 
 import functools
+from collections.abc import Mapping
 from pathlib import Path
 
 from compendium.sources import SOURCES
@@ -17,6 +18,11 @@ CHECKSUMS = Path(__file__).with_name("SHIPPED")
 def is_shipped(chapter: Chapter) -> bool:
     """Say whether a chapter's code is as we shipped it. Its prose may differ."""
     return line_of(chapter) in _lines()
+
+
+def is_ours(chapter: Chapter, book: Mapping[str, Chapter]) -> bool:
+    """Say whether a chapter is as shipped, and each that it draws on. Others may read anything."""
+    return is_shipped(chapter) and all(is_ours(book[other], book) for other in chapter.draws_on)
 
 
 def line_of(chapter: Chapter) -> str:

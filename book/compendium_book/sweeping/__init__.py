@@ -11,7 +11,7 @@ from compendium.parallel import dask_cluster, show_progress
 from compendium.runs.output import CACHE, Output, as_cell, write_file, write_json
 from compendium.runs.provenance import describe_run
 from compendium_book.building import kernel, notebooks
-from compendium_book.building.shipped import is_shipped
+from compendium_book.building.shipped import is_ours
 from compendium_book.cache.store import Cache
 from compendium_book.chapters import Chapter, choose_chapter, find_chapters, find_sources
 from compendium_book.results import LICENCE, LICENCE_FILE
@@ -31,8 +31,8 @@ def sweep(
     book = find_chapters(find_sources())
     chapter = _chapter(name, book)
     runs = runs_of(chapter, over, fixed)
-    is_ours = is_shipped(chapter) and all(is_shipped(book[other]) for other in chapter.draws_on)
-    if is_ours and (idle := sorted(runs[0].labels.keys() - chapter.reads(book))):
+    ours = is_ours(chapter, book)
+    if ours and (idle := sorted(runs[0].labels.keys() - chapter.reads(book))):
         raise InputError(
             f"The chapter {chapter.name} does not use {idle[0]}, so all runs would be alike."
         )
@@ -42,7 +42,7 @@ def sweep(
         kernel.warm_up()  # The cluster answers, so the work can begin.
 
     with output.workspace() as work, Cache((out / CACHE).resolve()).alone() as cache:
-        runner = Runner(chapter, is_ours, cache, output, work, scheduler)
+        runner = Runner(chapter, ours, cache, output, work, scheduler)
         saved, failed = runner.run_all(runs)
         if tables := _gathered(saved):
             (ready := work / "ready").mkdir()
