@@ -62,10 +62,14 @@ def results(folder, scheduler=""):
     return found["by_beta"], found["by_chain"]
 
 
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    return results(tmp_path_factory.mktemp("local"))
+
+
 @pytest.mark.parametrize("kill", [False, True])
-def test_a_cluster_gives_the_local_results(cluster, tmp_path, kill):
+def test_a_cluster_gives_the_local_results(cluster, expected, tmp_path, kill):
     address, client, processes = cluster
-    expected = results(tmp_path / "local")
 
     def progress(dask_scheduler):
         workers = {worker.name: worker for worker in dask_scheduler.workers.values()}

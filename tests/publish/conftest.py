@@ -1,6 +1,8 @@
 """Two whole builds: a quick one from the wheel, and one on a tiny file with awkward names."""
 
+import compileall
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -20,6 +22,11 @@ def unpack_wheel(folder):
     subprocess.run(command, cwd=SOURCES, check=True, capture_output=True)
     with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
         wheel.extractall(folder)
+    for package in (
+        "compendium",
+        "compendium_book",
+    ):  # As pip does, so that imports are quick.
+        compileall.compile_dir(folder / package, quiet=1, rx=re.compile("_sources"))
 
 
 @pytest.fixture(scope="session")

@@ -58,20 +58,22 @@ def tab(browser):
     assert not problems
 
 
-@pytest.mark.parametrize("width", [390, 1200])
-def test_every_page_renders(tab, book, width):
+def test_every_page_renders(tab, book):
     n_formulas, ids, targets = 0, set(), set()
-    tab.set_viewport_size({"width": width, "height": 844})
     for path in sorted(book.glob("html/*.html")):
         tab.goto(path.as_uri())
         if tab.locator(".math").count():
             tab.wait_for_function("window.MathJax?.startup?.promise")
             tab.evaluate("MathJax.startup.promise.then(() => null)")
-        found = tab.evaluate(SURVEY)
+        for width in (1200, 390):
+            tab.set_viewport_size({"width": width, "height": 844})
+            tab.evaluate("document.getAnimations().forEach(sliding => sliding.finish())")
+            found = tab.evaluate(SURVEY)
+            assert found["overflow"] <= 1 and not found["cut"], (path, width)
+            assert not (width == 1200 and found["code"]), path
         n_formulas += found["formulas"]
         assert found["formulas"] == found["rendered"] and not found["broken"], path
-        assert not found["images"] and found["overflow"] <= 1, path
-        assert not found["cut"] and not (width == 1200 and found["code"]), path
+        assert not found["images"], path
         ids |= {(path.name, name) for name in found["ids"]}
         for link in map(urlparse, found["links"]):
             if link.scheme == "file" and link.fragment:

@@ -98,7 +98,8 @@ def test_the_installed_package_is_not_written_to(quick, installed):
     assert not (installed / "compendium/_sources/book/compendium_book").exists()
     with zipfile.ZipFile(wheel := next(installed.glob("*.whl"))) as archive:
         expected = {wheel, *(installed / name for name in archive.namelist())}
-    assert {path for path in installed.rglob("*") if path.is_file()} == expected
+    found = {path for path in installed.rglob("*") if path.is_file() and path.suffix != ".pyc"}
+    assert found == expected
 
 
 def test_small_data_is_said_to_be_small(tiny):
