@@ -34,7 +34,7 @@ from compendium import load_tracks, select_kinds, find_encounters
 from compendium import sample_encounters, extract_interactions, simulate
 from compendium import InteractionClustering, repeatability
 from compendium import dtw_features, mds, pairwise_distances
-from compendium_book import cached, fitting, options, page
+from compendium_book import cached, fitting, options, own, page
 from compendium_book.experiments import moves
 
 given = options(globals())
@@ -131,8 +131,8 @@ else:
 #
 # Now for real traffic. As a sixth method we add labels that are shuffled into equal groups.
 # `moves.side_by_side` runs `repeatability` for each model on the same halves, so that we can compare them
-# too. We also change MDS's dimension $\beta$ to half its value. To save time, the fits share the embedding
-# and the DTW features of the whole sample, unless $\beta$ changes.
+# too. We also change MDS's dimension $\beta$ to half its value. To save time, the fits share the whole
+# sample's DTW features, and its embedding at each $\beta$.
 
 # %%
 tracks = select_kinds(load_tracks(data, **given.reading), given.kinds)
@@ -145,7 +145,7 @@ how = {"n_repeats": n_repeats // 2, "random_state": seed, "size": size}
 settings = {"n_init": n_init, "swap": swap, "separation_weight": separation_weight}
 methods = ["mds", "geometric1", "geometric2", "coefficients", "dtw"]
 models = {m: InteractionClustering(k, m, beta=beta, **settings) for m in methods}
-models["random"] = moves.Shuffler(k, separation_weight)
+models["random"] = own.RandomLabels(k, separation_weight=separation_weight)
 halved = max(beta // 2, 1)
 
 moved = {}
@@ -153,7 +153,8 @@ among = pairwise_distances(X[:size], separation_weight=separation_weight)
 if known and len(X) >= 2 * size and fitting([2 * k], among) == [2 * k]:
     D = pairwise_distances(X, separation_weight=separation_weight)
     work = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X).features}
-    moved = moves.side_by_side(models, X, work, {"beta": {"beta": halved}}, **how)
+    changes = {"beta": {"precomputed": cached(mds)(D, halved)}}
+    moved = moves.side_by_side(models, X, work, changes, **how)
 
 typical = moves.medians(moved)
 on_halves = typical.query("varied == 'traffic'").droplevel("varied")

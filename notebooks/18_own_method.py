@@ -108,7 +108,8 @@ if X.shape[1] == 2 and X.shape[2] > 1:  # DTW compares one path with one other.
     methods.append("dtw")
 settings = {"beta": beta, "n_init": n_init, "swap": swap, **metric}
 rivals = {m: InteractionClustering(k, m, seed, **settings) for m in methods}
-models = own.beside(mine, rivals | {"random": own.RandomLabels(k, seed)})
+yardstick = own.RandomLabels(k, seed, separation_weight)
+models = own.beside(mine, rivals | {"random": yardstick})
 
 # Yours go first, while the memory that D takes is still free.
 labels = {name: model.fit_predict(X) for name, model in mine.items()}
@@ -119,7 +120,7 @@ if "dtw" in methods:
 for name, model in rivals.items():
     fit = cached(clone(model).fit)
     labels[name] = fit(X, precomputed=shared.get(name)).labels_
-labels["random"] = models["random"].fit_predict(X)
+labels["random"] = yardstick.fit_predict(X)
 
 table = compare(X, labels, truth=truth, precomputed=D, **metric)
 scores = table.filter(["silhouette", "ami"])

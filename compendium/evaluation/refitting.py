@@ -112,7 +112,7 @@ def repeatability(
         random_state=random_state,
         precomputed=precomputed,
         ordered=ordered,
-        with_means=centre == "mean",
+        means_for=("fits", "unrelated") if centre == "mean" else (),
     )
     return moves_of(repeats, order, centre)
 
@@ -166,6 +166,12 @@ def move_between(
         # The sums run alike, so that equal weights give exactly 0.
         shares_moved=float(np.clip(one.weights.sum() - stays.sum(), 0, 1)),
     )
+
+
+def wasserstein_between(one: Fit, other: Fit, order: float, centre: str, **metric: Any) -> float:
+    """Return the ``wasserstein`` of :func:`move_between` alone, in a third of the time."""
+    distances = pairwise_distances(_centres(one, centre), _centres(other, centre), **metric)
+    return optimal_plan(distances, one.weights, other.weights, order)[1]
 
 
 def _centres(fit: Fit, centre: str) -> np.ndarray:

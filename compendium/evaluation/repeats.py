@@ -1,7 +1,7 @@
 """The fits of the test of stability: which interactions each one takes, and with what model."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -71,11 +71,12 @@ def fit_repeats(
     random_state: int = 0,
     precomputed: ArrayLike | None = None,
     ordered: bool | None = None,
-    with_means: bool = True,
+    means_for: Collection[str] = ("fits", "unrelated"),
 ) -> list[Repeat]:
     """Make the fits that :func:`repeatability` compares, from the same arguments.
 
-    ``with_means`` adds each cluster's Procrustes mean, also for a model that has primitives.
+    Clusters that have primitives get their Procrustes means too only if ``means_for`` asks, as
+    those are slow: for the model's ``"fits"``, for the ``"unrelated"`` clusterings, or for both.
     """
     fits.check_clusterer(model)
     check_integer("n_repeats", n_repeats, 1)
@@ -96,7 +97,7 @@ def fit_repeats(
     metric = fits.metric_of(model)
     if ordered is not None:
         metric["ordered"] = as_flag("ordered", ordered)
-    task = functools.partial(_repeat, variants, metric, size, with_means, random_state)
+    task = functools.partial(_repeat, variants, metric, size, means_for, random_state)
     return spread(task, range(n_repeats), "refitting")
 
 
@@ -143,7 +144,7 @@ def _repeat(
     variants: dict[str, _Variant],
     metric: dict[str, Any],
     size: int,
-    with_means: bool,
+    means_for: Collection[str],
     seed: int,
     number: int,
 ) -> Repeat:
@@ -163,14 +164,13 @@ def _repeat(
         xy = np.array(members)  # A copy, since a model may scale its input in place.
         labels = fits.labels_from(model, members, precomputed)
         places_of_common = np.argsort(order)[len(rows) :]
-        return fits.summary_of(model, xy, labels, places_of_common, with_means, **metric)
+        return fits.summary_of(model, xy, labels, places_of_common, "fits" in means_for, **metric)
 
     def unrelated(k: int) -> Fit:
         """Cluster the interactions of the first fit by chance, as a yardstick."""
         rows = np.concatenate([deal.common, own.rows(deal.first, deal.most, deal.seed)])
-        return _at_random(
-            np.asarray(own.members)[rows], len(deal.common), k, rng, with_means, **metric
-        )
+        xy = np.asarray(own.members)[rows]
+        return _at_random(xy, len(deal.common), k, rng, "unrelated" in means_for, **metric)
 
     def shuffled(like: Fit, half: np.ndarray) -> Fit:
         """Deal a half's interactions at random into clusters of the sizes that a fit gave them."""

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from compendium import InteractionClustering, Interactions, distance, pairwise_distances, simulate
 from compendium.metric.space import centred
+from compendium_book import own
 from compendium_book.experiments import (
     audit,
     cloud,
@@ -23,11 +24,6 @@ from compendium_book.experiments import (
 DESIGN = traffic.Design(k=3, beta=3, n_init=3, separation_weight=1.0, seed=0)
 SEEDS = st.integers(0, 2**32 - 1)
 T = np.linspace(0, 1, 11)
-
-
-@pytest.fixture(autouse=True)
-def own_cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("COMPENDIUM_CACHE", str(tmp_path))
 
 
 def as_set(z):
@@ -57,6 +53,10 @@ def whole(X):
     rows = np.arange(len(X))
     embedding = traffic.embed(pairwise_distances(X), DESIGN.beta)
     return traffic.Draw(0, rows, {"mds": embedding, "dtw": features.gap_tables(X, in_metres=False)})
+
+
+def fitted(X):
+    return traffic.fit_draw(X, DESIGN, whole(X))
 
 
 @given(SEEDS)
@@ -97,14 +97,14 @@ def test_the_leader_is_ahead_whichever_way_the_pair_drives():
 
 def test_the_order_alone_spoils_the_geometric_methods():
     X = following()
-    totals = switches.order_of_vehicles(X, DESIGN, whole(X))["total_within"]
+    totals = switches.order_of_vehicles(X, DESIGN, fitted(X))["total_within"]
     assert (totals[["geometric1", "geometric2"]] > 10).all()
     assert totals[["geometric1_swap", "geometric1_leader"]].tolist() == pytest.approx([1, 1])
 
 
 def test_the_baselines_catch_up_once_they_align_and_keep_metres():
     X = following()
-    totals = switches.steps_of_baselines(X, DESIGN, whole(X))["total_within"]
+    totals = switches.steps_of_baselines(X, DESIGN, fitted(X))["total_within"]
     assert totals[["ordered", "orthonormal", "tables_ordered"]].tolist() == pytest.approx([1] * 3)
     assert (totals[["coefficients", "centred", "turned", "orthonormal_alone"]] > 10).all()
 
@@ -115,7 +115,7 @@ def test_the_gap_is_explained_only_while_it_has_a_weight():
     X = as_set(
         np.array([[w * T + 0j, w * T + 1j * gap] for gap, w in zip(gaps, ways, strict=True)])
     )
-    explained = switches.share_of_the_gap(X, DESIGN, whole(X))["explained"]
+    explained = switches.share_of_the_gap(X, DESIGN, fitted(X))["explained"]
     assert explained[["mds", "kmeans"]].tolist() == pytest.approx([1, 1])
     assert explained["kmeans_without_gap"] < 0.1
 
@@ -134,6 +134,13 @@ def test_the_audit_changes_only_the_geometric_methods_by_the_swap():
     repaired = audit.totals_by_seed(audit.with_repairs(kinds["urban"], DESIGN, 1), 7, 1).loc[7]
     assert printed["geometric1"] > 10 * best and repaired["geometric1"] == pytest.approx(best)
     assert printed["interactions"] == len(X)
+
+
+def test_experiments_on_one_draw_share_its_fits(tmp_path):
+    kinds = {"urban": traffic.Traffic(X := following(), [whole(X)])}
+    for experiment in (audit.as_printed, switches.order_of_vehicles):
+        traffic.on_each_draw(experiment, kinds, DESIGN)
+    assert len([path for path in tmp_path.glob("fit_draw-*") if not path.suffix]) == 1
 
 
 def test_labels_of_a_shuffled_sample_are_put_back_in_its_order():
@@ -161,7 +168,8 @@ def test_valleys_are_sought_at_each_k_that_a_set_is_large_enough_for():
 
 def test_a_draw_of_copies_is_left_out():
     X = as_set(np.array([[100 * T + 0j, 100 * T + 20]] * 30))
-    assert audit.as_printed(X, DESIGN, traffic.Draw(0, np.arange(30), {})) is None
+    kinds = {"urban": traffic.Traffic(X, [traffic.Draw(0, np.arange(30), {})])}
+    assert traffic.on_each_draw(audit.as_printed, kinds, DESIGN).empty
     assert audit.conditions_of(traffic.on_each_draw(audit.as_printed, {}, DESIGN)).empty
 
 
@@ -210,7 +218,7 @@ def test_methods_that_find_the_same_clusters_lie_together_and_far_from_shuffled_
     models = {
         "mds": InteractionClustering(3, "mds", beta=1, n_init=3),
         "geometric1": InteractionClustering(3, "geometric1", swap=True, n_init=3),
-        "random": moves.Shuffler(3, 1.0),
+        "random": own.RandomLabels(3),
     }
     table = moves.medians(moves.side_by_side(models, following(), {}, {}, n_repeats=1))
     to = table["wasserstein_1_means"]

@@ -18,11 +18,6 @@ from compendium_book.grids import chains, repeats
 SAMPLER = {"n_sweeps": 4}
 
 
-@pytest.fixture(autouse=True)
-def own_cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("COMPENDIUM_CACHE", str(tmp_path))
-
-
 @pytest.fixture(scope="module")
 def encounters():
     return find_encounters(load_tracks("urban").query("t < 90"))[::5][:70]

@@ -12,11 +12,6 @@ DESIGN = traffic.Design(k=2, beta=2, n_init=2, separation_weight=1.0, seed=0)
 T = np.linspace(0, 1, 5)
 
 
-@pytest.fixture(autouse=True)
-def own_cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("COMPENDIUM_CACHE", str(tmp_path))
-
-
 def crossing(kind):
     """A fast car and a slow one, which comes from its right or nearly head on."""
     z = np.array([100 * (T - 0.5), 60 * (T - 0.5) * np.exp(1j * (1.5, 2.2)[kind])])

@@ -31,11 +31,6 @@ T = np.arange(5.0)
 UNCUT = {"method": "none", "n_points": 5}
 
 
-@pytest.fixture(autouse=True)
-def own_cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("COMPENDIUM_CACHE", str(tmp_path))
-
-
 def abreast(gaps, speeds, scene="s"):
     """Encounters one after another, of a car at 10 m/s and one beside it at a signed speed."""
     encounters = []
@@ -145,9 +140,9 @@ def test_the_mean_within_is_on_the_scale_of_the_largest_distance():
 
 
 def test_the_gap_is_not_judged_where_nothing_else_differs():
-    one = traffic.Draw(0, np.arange(4), {})
+    one = traffic.Fitted(traffic.Draw(0, np.arange(4), {}), {}, {})
     assert switches.share_of_the_gap(pool_of([1, 2, 3, 4]), DESIGN, one) is None
-    one = traffic.Draw(0, np.arange(2), {})
+    one = traffic.Fitted(traffic.Draw(0, np.arange(2), {}), {}, {})
     assert switches.share_of_the_gap(pool_of([1, 2], [5, 9]), DESIGN, one) is None
 
 

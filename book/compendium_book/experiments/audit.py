@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from compendium import Interactions, measure_motion
-from compendium.clustering import GEOMETRIC_METHODS, PAPER_METHODS
+from compendium.clustering import PAPER_METHODS
 from compendium_book import verdicts
 from compendium_book.cache import sweep
-from compendium_book.experiments.traffic import Design, Draw, Traffic, load, no_rows, on_each_draw
+from compendium_book.experiments.traffic import Design, Draw, Fitted, Traffic, no_rows, on_each_draw
 from compendium_book.parameters import fitting
 from compendium_book.verdicts.rules import FEWEST_REPEATS
 
@@ -30,36 +30,30 @@ def _fit_all(
     X: Interactions, features: Mapping[str, np.ndarray], design: Design, number: int, **changes: int
 ) -> dict[str, np.ndarray]:
     """Label by the five methods, as printed but for ``changes``, and by the two yardsticks."""
-    labels = {
-        method: design.labels(method, X, number, features.get(method), **changes)
-        for method in PAPER_METHODS
-    }
+    labels = design.all_labels(X, number, features, **changes)
     return labels | trivial_rivals(X, labels["mds"], design.seed + number)
 
 
-def as_printed(pool: Interactions, design: Design, one: Draw) -> pd.DataFrame | None:
+def as_printed(pool: Interactions, design: Design, fitted: Fitted) -> pd.DataFrame:
     """Measure each cluster of the five methods and the two yardsticks, on one draw.
 
     Two more columns hold each method's totals when only the swap is added, from the same start.
     """
-    if (loaded := load(pool, one, design)) is None:
-        return None
-    X, D = loaded
-    labels = _fit_all(X, one.features, design, one.number)
+    one, printed, swapped = fitted
+    X = pool[one.rows]
+    D = design.distances(X)
+    labels = printed | trivial_rivals(X, printed["mds"], design.seed + one.number)
     clusters = verdicts.measure(X, D, labels, design.separation_weight)
-    swapped = {
-        method: design.labels(method, X, one.number, swap=True) for method in GEOMETRIC_METHODS
-    }
     with_swap = verdicts.totals(X, D, labels | swapped, design.separation_weight)
     return clusters.join(with_swap.set_axis(["total_with_swap", "nearest_with_swap"], axis=1))
 
 
-def repaired(pool: Interactions, design: Design, one: Draw) -> pd.DataFrame | None:
+def repaired(pool: Interactions, design: Design, fitted: Fitted) -> pd.DataFrame:
     """Measure each cluster on one draw, with the swap and the best of ``n_init`` starts."""
-    if (loaded := load(pool, one, design)) is None:
-        return None
-    X, D = loaded
+    one = fitted.draw
+    X = pool[one.rows]
     labels = _fit_all(X, one.features, design, one.number, swap=True, n_init=design.n_init)
+    D = design.distances(X)
     return verdicts.measure(X, D, labels, design.separation_weight, with_ami=False)
 
 

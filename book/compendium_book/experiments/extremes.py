@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from compendium import Interactions, dtw_features, pairwise_distances
-from compendium.clustering import PAPER_METHODS
 from compendium.interactions import end_to_end
 from compendium_book import verdicts
 from compendium_book.cache import sweep
 from compendium_book.experiments.audit import trivial_rivals
-from compendium_book.experiments.traffic import Design, Draw, Traffic, embed, load, no_rows
+from compendium_book.experiments.traffic import Design, Draw, Traffic, embed, no_rows
 from compendium_book.verdicts.quality import BASELINES
 
 # What is added, and its number as a share of the ordinary interactions.
@@ -84,10 +83,9 @@ def _fit_each_case(design: Design, spoilt: Spoilt) -> dict[tuple[str, float], tu
     """Return each case's rows of extremes.csv, with the measures of its clusters."""
     results, weight = {}, design.separation_weight
     for case, one in spoilt.cases.items():
-        if (loaded := load(spoilt.X, one, design)) is None:
+        if not design.can_split(X := spoilt.X[one.rows]):
             continue
-        X, D = loaded
-        labels = {m: design.labels(m, X, one.number, one.features.get(m)) for m in PAPER_METHODS}
+        D, labels = design.distances(X), design.all_labels(X, one.number, one.features)
         for name, trim in ("kmeans", 0.0), ("trimmed", TRIM):
             labels[name] = design.labels("kmeans", X, one.number, n_init=design.n_init, trim=trim)
         rivals = trivial_rivals(X, labels["mds"], design.seed + one.number)

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator
 
 from compendium import (
     Encounter,
@@ -17,7 +16,7 @@ from compendium import (
     procrustes_mean,
     simulate,
 )
-from compendium.evaluation.refitting import moves_of
+from compendium.evaluation.refitting import moves_of, wasserstein_between
 from compendium.evaluation.repeats import Repeat, fit_repeats
 from compendium_book import verdicts
 from compendium_book.cache import cached, sweep
@@ -36,25 +35,21 @@ IN_WORDS = {"mean": "the clusters' means", "own": "each method's own primitives"
 
 def _by_each_reading(repeats: Sequence[Repeat]) -> pd.DataFrame:
     """Return the table of ``repeatability``, with a column for each of the other readings."""
-    tables = {column: moves_of(repeats, *reading) for column, reading in READINGS.items()}
-    others = {column: table["wasserstein"] for column, table in tables.items()}
-    return tables["wasserstein"].assign(**others)
+    others = {
+        column: [
+            wasserstein_between(repeat.base, fit, *reading, **repeat.metric)
+            for repeat in repeats
+            for fit in repeat.varied.values()
+        ]
+        for column, reading in READINGS.items()
+        if column != "wasserstein"
+    }
+    return moves_of(repeats, *READINGS["wasserstein"]).assign(**others)
 
 
 def refit(model: Any, X: Any, changes: Any = None, **options: Any) -> pd.DataFrame:
     """Run ``repeatability``, and take every reading from the same fits."""
-    return _by_each_reading(fit_repeats(model, X, changes, **options))
-
-
-class Shuffler(BaseEstimator):
-    """A method that knows nothing: it deals the interactions at random into equal clusters."""
-
-    def __init__(self, n_clusters: int, separation_weight: float, random_state: int = 0) -> None:
-        self.n_clusters, self.random_state = n_clusters, random_state
-        self.separation_weight = separation_weight  # By which its moves are measured.
-
-    def fit_predict(self, X: Any) -> np.ndarray:
-        return np.random.default_rng(self.random_state).permutation(len(X)) % self.n_clusters
+    return _by_each_reading(fit_repeats(model, X, changes, means_for=["fits"], **options))
 
 
 def side_by_side(
@@ -75,6 +70,7 @@ def side_by_side(
             X,
             changes if method == "mds" else None,
             precomputed=precomputed.get(method),
+            means_for=["fits"],
             **options,
         )
         for method, model in models.items()

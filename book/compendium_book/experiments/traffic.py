@@ -21,9 +21,10 @@ from compendium import (
     sample_encounters,
     select_kinds,
 )
+from compendium.clustering import GEOMETRIC_METHODS, PAPER_METHODS
+from compendium.metric.distinct import count_distinct
 from compendium.traffic.words.motion import MOVING
 from compendium_book.cache import cached, sweep
-from compendium_book.parameters import fitting
 from compendium_book.verdicts import draw
 
 DRAW_SIZE = 800  # Interactions. A draw is small so that there can be many.
@@ -42,6 +43,10 @@ class Design(NamedTuple):
         """Return the matrix of distances, under the design's weight on separation."""
         return pairwise_distances(X, separation_weight=self.separation_weight)
 
+    def can_split(self, X: Interactions) -> bool:
+        """Say whether a set has more than k members, of which at least k differ."""
+        return len(X) > self.k and count_distinct(X.xy, self.k, self.separation_weight) >= self.k
+
     def labels(
         self, method: str, X: Any, number: int, features: Any = None, **changes: Any
     ) -> np.ndarray:
@@ -55,6 +60,12 @@ class Design(NamedTuple):
         )
         return model.fit(X, precomputed=features).labels_
 
+    def all_labels(
+        self, X: Any, number: int, features: Mapping[str, np.ndarray], **changes: Any
+    ) -> dict[str, np.ndarray]:
+        """Fit each of the paper's five methods, as :meth:`labels` does."""
+        return {m: self.labels(m, X, number, features.get(m), **changes) for m in PAPER_METHODS}
+
 
 class Draw(NamedTuple):
     """The rows of one repeat, and their features for ``"mds"`` and ``"dtw"``."""
@@ -62,6 +73,14 @@ class Draw(NamedTuple):
     number: int
     rows: np.ndarray
     features: dict[str, np.ndarray]
+
+
+class Fitted(NamedTuple):
+    """A draw, with the fits that all experiments on it start from."""
+
+    draw: Draw
+    printed: dict[str, np.ndarray]  # The labels of the five methods, as the paper prints them.
+    swapped: dict[str, np.ndarray]  # Those of the geometric two, with only the swap added.
 
 
 class Traffic(NamedTuple):
@@ -171,23 +190,25 @@ def embed(D: np.ndarray, beta: int) -> np.ndarray:
     return mds(D, beta, tol=1e-3)
 
 
-def load(pool: Interactions, one: Draw, design: Design) -> tuple[Interactions, np.ndarray] | None:
-    """Return a draw's interactions and distances, unless fewer than k of them differ."""
-    X = pool[one.rows]
-    D = design.distances(X)
-    return (X, D) if fitting([design.k], D) == [design.k] else None
+def fit_draw(pool: Interactions, design: Design, one: Draw) -> Fitted | None:
+    """Make the fits that the experiments share, unless too few of the interactions differ."""
+    if not design.can_split(X := pool[one.rows]):
+        return None
+    swapped = {m: design.labels(m, X, one.number, swap=True) for m in GEOMETRIC_METHODS}
+    return Fitted(one, design.all_labels(X, one.number, one.features), swapped)
 
 
 def on_each_draw(
-    experiment: Callable[[Interactions, Design, Draw], pd.DataFrame | None],
+    experiment: Callable[[Interactions, Design, Fitted], pd.DataFrame | None],
     traffic: Mapping[str, Traffic],
     design: Design,
 ) -> pd.DataFrame:
     """Run an experiment on all draws, and stack its tables under ``repeat`` and ``condition``."""
     tables: dict[tuple[int, str], pd.DataFrame] = {}
     for condition, (pool, draws) in traffic.items():
-        numbered = {one.number: one for one in draws}
-        found = sweep(functools.partial(experiment, pool, design), numbered)
+        fits = sweep(functools.partial(fit_draw, pool, design), {one.number: one for one in draws})
+        usable = {number: fitted for number, fitted in fits.items() if fitted is not None}
+        found = sweep(functools.partial(experiment, pool, design), usable)
         tables |= {(n, condition): table for n, table in found.items() if table is not None}
     return pd.concat(tables, names=["repeat", "condition"]) if tables else pd.DataFrame()
 

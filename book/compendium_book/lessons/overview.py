@@ -22,6 +22,7 @@ from compendium import (
 )
 from compendium.plots import paths
 from compendium.plots.style import Drawing, colour, styled
+from compendium_book.cache import cached
 from compendium_book.lessons import clusters
 from compendium_book.lessons.alignment import draw_tied
 from compendium_book.lessons.canvas import draw_roads, laid_flat, sheet
@@ -49,9 +50,9 @@ class Example(NamedTuple):
 def example() -> Example:
     """Take the first chapter's steps on the shipped junction. A test holds the two together."""
     tracks = select_kinds(load_tracks("urban"), "car,van,truck,bus")
-    moving = [pair for pair in find_encounters(tracks) if pair.speed.min() > 2]
+    moving = [pair for pair in cached(find_encounters)(tracks) if pair.speed.min() > 2]
     encounter = moving[31]  # One car drives on, and the other turns left in the third piece.
-    piece, pieces = extract_interactions([encounter])[2], extract_interactions(moving)
+    piece, pieces = extract_interactions([encounter])[2], cached(extract_interactions)(moving)
     other = pieces[most_similar(pieces, piece).index[1]]  # The most similar is the piece itself.
     return Example(tracks, encounter, piece, other, np.array([piece, *pieces[::29]]))
 
