@@ -38,6 +38,12 @@ def _libraries() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+@functools.cache
+def _blas() -> ThreadpoolController:
+    """Find NumPy's BLAS, which joblib has loaded. Finding all the libraries takes a second."""
+    return ThreadpoolController().select(user_api="blas")
+
+
 def show_progress() -> None:
     """Send this process's progress to the terminal, also from within a notebook's kernel."""
     if not log.handlers:
@@ -50,8 +56,7 @@ def n_threads() -> int:
     """Count the threads to use: one a core, or fewer if BLAS is limited (``OMP_NUM_THREADS``)."""
     if _is_worker():
         return 1
-    limits = [library["num_threads"] for library in _libraries().select(user_api="blas").info()]
-    return min([_cores(), *limits])
+    return min([_cores(), *(library["num_threads"] for library in _blas().info())])
 
 
 _cores = functools.cache(joblib.cpu_count)

@@ -32,8 +32,8 @@ def meeting_of(count):
 @pytest.mark.parametrize(("cores", "limits", "expected"), [(8, [4, 3], 3), (2, [4], 2), (8, [], 8)])
 def test_there_is_a_thread_a_core_unless_blas_is_limited(cores, limits, expected, monkeypatch):
     libraries = mock.Mock()
-    libraries.select().info.return_value = [{"num_threads": limit} for limit in limits]
-    monkeypatch.setattr(parallel, "_libraries", lambda: libraries)
+    libraries.info.return_value = [{"num_threads": limit} for limit in limits]
+    monkeypatch.setattr(parallel, "_blas", lambda: libraries)
     monkeypatch.setattr(parallel, "_cores", lambda: cores)
     assert n_threads() == expected
 

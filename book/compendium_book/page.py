@@ -19,23 +19,9 @@ from matplotlib.figure import Figure
 from compendium.plots.paths import KEY as KEY
 from compendium.plots.style import render
 from compendium_book import results
+from compendium_book.names import NAMES
 from compendium_book.parameters import Options, Parameters
 
-NAMES = {
-    "mds": "MDS",
-    "geometric1": "first geometric",
-    "geometric2": "second geometric",
-    "coefficients": "spline coefficients",
-    "dtw": "DTW",
-    "kmeans": "k-means",
-    "kmedoids": "k-medoids",
-    "gap": "bins of the gap",
-    "random": "shuffled labels",
-    "trimmed": "trimmed k-means",
-    "angles": "three angles",
-    "ordered_coefficients": "ordered coefficients",
-    "orthonormal_coefficients": "ordered, orthonormal coefficients",
-}
 PLACES = {
     "urban": "at the junction",
     "supplied": "in the supplied data",

@@ -11,7 +11,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from compendium.errors import InputError, check_choice, check_number
 from compendium.evaluation.fits import Fit
-from compendium.evaluation.repeats import Repeat, fit_repeats
+from compendium.evaluation.repeats import EXTRAS, Repeat, fit_repeats
 from compendium.metric import pairwise_distances
 from compendium.transport import optimal_plan
 
@@ -112,7 +112,7 @@ def repeatability(
         random_state=random_state,
         precomputed=precomputed,
         ordered=ordered,
-        means_for=("fits", "unrelated") if centre == "mean" else (),
+        extras=EXTRAS if centre == "mean" else ["shuffled"],
     )
     return moves_of(repeats, order, centre)
 
@@ -122,7 +122,8 @@ def moves_of(repeats: Sequence[Repeat], order: float = 2, centre: str = "own") -
     rows = []
     for number, repeat in enumerate(repeats):
         unrelated = move_between(*repeat.unrelated, order, centre, **repeat.metric)
-        shuffled = move_between(*repeat.shuffled, order, centre, **repeat.metric)
+        first, second = repeat.shuffled
+        shuffled = move_between(first, second, order, centre, **repeat.metric)
         for name, fit in repeat.varied.items():
             move = move_between(repeat.base, fit, order, centre, **repeat.metric)
             rows.append(

@@ -21,6 +21,9 @@ from compendium.metric.space import as_interactions
 from compendium.parallel import spread
 
 BLOCKS_IN_A_HALF = 4  # The two that are left are common to both halves, and a fifth of each fit.
+# What a repeat can do without: the Procrustes means of a model that has primitives of its own,
+# those of the unrelated clusterings, and the shuffled labels, whose primitives are such means.
+EXTRAS = ("means", "unrelated means", "shuffled")
 
 
 class Repeat(NamedTuple):
@@ -29,7 +32,7 @@ class Repeat(NamedTuple):
     base: Fit  # The model as given, on the first half.
     varied: dict[str, Fit]  # "seed", "traffic", and then each change.
     unrelated: tuple[Fit, Fit]  # Two clusterings whose primitives are members drawn at random.
-    shuffled: tuple[Fit, Fit]  # The fits of both halves, with their labels shuffled.
+    shuffled: list[Fit]  # The fits of both halves with their labels shuffled, if asked for.
     metric: dict[str, Any]  # The options of the distance by which the fits are compared.
 
 
@@ -71,12 +74,11 @@ def fit_repeats(
     random_state: int = 0,
     precomputed: ArrayLike | None = None,
     ordered: bool | None = None,
-    means_for: Collection[str] = ("fits", "unrelated"),
+    extras: Collection[str] = EXTRAS,
 ) -> list[Repeat]:
     """Make the fits that :func:`repeatability` compares, from the same arguments.
 
-    Clusters that have primitives get their Procrustes means too only if ``means_for`` asks, as
-    those are slow: for the model's ``"fits"``, for the ``"unrelated"`` clusterings, or for both.
+    ``extras`` names the slow parts that are wanted, of ``EXTRAS``. None of them changes the rest.
     """
     fits.check_clusterer(model)
     check_integer("n_repeats", n_repeats, 1)
@@ -97,7 +99,7 @@ def fit_repeats(
     metric = fits.metric_of(model)
     if ordered is not None:
         metric["ordered"] = as_flag("ordered", ordered)
-    task = functools.partial(_repeat, variants, metric, size, means_for, random_state)
+    task = functools.partial(_repeat, variants, metric, size, extras, random_state)
     return spread(task, range(n_repeats), "refitting")
 
 
@@ -144,7 +146,7 @@ def _repeat(
     variants: dict[str, _Variant],
     metric: dict[str, Any],
     size: int,
-    means_for: Collection[str],
+    extras: Collection[str],
     seed: int,
     number: int,
 ) -> Repeat:
@@ -164,13 +166,13 @@ def _repeat(
         xy = np.array(members)  # A copy, since a model may scale its input in place.
         labels = fits.labels_from(model, members, precomputed)
         places_of_common = np.argsort(order)[len(rows) :]
-        return fits.summary_of(model, xy, labels, places_of_common, "fits" in means_for, **metric)
+        return fits.summary_of(model, xy, labels, places_of_common, "means" in extras, **metric)
 
     def unrelated(k: int) -> Fit:
         """Cluster the interactions of the first fit by chance, as a yardstick."""
         rows = np.concatenate([deal.common, own.rows(deal.first, deal.most, deal.seed)])
         xy = np.asarray(own.members)[rows]
-        return _at_random(xy, len(deal.common), k, rng, "unrelated" in means_for, **metric)
+        return _at_random(xy, len(deal.common), k, rng, "unrelated means" in extras, **metric)
 
     def shuffled(like: Fit, half: np.ndarray) -> Fit:
         """Deal a half's interactions at random into clusters of the sizes that a fit gave them."""
@@ -186,7 +188,8 @@ def _repeat(
         name: fit(variant, deal.second if name == "traffic" else deal.first)
         for name, variant in variants.items()
     }
-    meaningless = shuffled(base, deal.first), shuffled(varied["traffic"], deal.second)
+    halves = [(base, deal.first), (varied["traffic"], deal.second)] if "shuffled" in extras else []
+    meaningless = [shuffled(like, half) for like, half in halves]
     return Repeat(base, varied, yardsticks, meaningless, metric)
 
 

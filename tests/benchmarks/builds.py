@@ -86,9 +86,8 @@ class Version:
             yield self.run("build")[0]
 
     def quick(self):
-        """Time quick builds with no cache, once the kernels are compiled."""
-        for number in range(3):
-            yield self.run("build", "--quick", "--out", f"quick{number}")[0]
+        """Time a quick build with no cache, once the kernels are compiled."""
+        return self.run("build", "--quick", "--out", "quick")[0]
 
     def _seconds(self, command, folder):
         started = time.perf_counter()
@@ -129,7 +128,7 @@ def book(both):
     yield against("The same with `-p n_repeats 0`", unaudited, theirs, 0.45)
     seconds = in_turns(*(version.notebook() for version in both))
     yield against("The notebook of Table 1 at another k", *seconds, 1.1)
-    yield against("A quick build", *in_turns(*(version.quick() for version in both)), 1)
+    yield against("A quick build", *(version.quick() for version in both), 1)
 
 
 def sweep(both):

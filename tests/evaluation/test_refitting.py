@@ -17,7 +17,7 @@ from compendium import (
     simulate,
 )
 from compendium.evaluation.fits import Fit
-from compendium.evaluation.refitting import move_between, moves_of
+from compendium.evaluation.refitting import move_between, moves_of, wasserstein_between
 from compendium.evaluation.repeats import fit_repeats
 
 MODEL = InteractionClustering(3, "kmeans", n_init=3)
@@ -130,6 +130,12 @@ def test_one_set_of_fits_serves_every_order_and_centre(order, centre):
         InteractionClustering(3, "kmedoids"),
     )
     repeats = fit_repeats(model, X, n_repeats=2)
+    for repeat, bare in zip(repeats, fit_repeats(model, X, n_repeats=2, extras=()), strict=True):
+        assert move_between(repeat.varied["traffic"], bare.varied["traffic"]).ari == 1
+        assert move_between(repeat.unrelated[1], bare.unrelated[1]).wasserstein == 0
+        assert bare.base.means is None and not bare.shuffled
+        pair = repeat.base, repeat.varied["traffic"], order, centre
+        assert wasserstein_between(*pair) == move_between(*pair).wasserstein
     table = repeatability(model, X, n_repeats=2, order=order, centre=centre)
     assert table.equals(moves_of(repeats, order, centre))
     for column in ("wasserstein", "wasserstein_unrelated"):

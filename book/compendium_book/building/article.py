@@ -9,7 +9,7 @@ import typst
 from compendium.runs.output import write_file
 from compendium.runs.provenance import built_by
 from compendium.traffic.reading.shipped import RECORDINGS
-from compendium_book.page import NAMES
+from compendium_book.names import NAMES
 from compendium_book.parameters import Parameters
 
 

@@ -6,7 +6,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from compendium import InteractionClustering, Interactions, choose_k, compare, repeatability
+from compendium import InteractionClustering, Interactions, choose_k, compare
+from compendium.evaluation.refitting import move_between
+from compendium.evaluation.repeats import fit_repeats
 from compendium.evaluation.resampling import LEAST_SIZE, N_POINTS, without_clusters
 from compendium.metric.distinct import count_distinct
 from compendium.metric.space import with_points
@@ -47,12 +49,12 @@ def against_a_cloud(X: np.ndarray, design: Design, number: int) -> pd.DataFrame:
     )
     rows = {}
     for source, members in sources.items():
-        moves = repeatability(model, members, n_repeats=1, random_state=seed).set_index("varied")
+        (repeat,) = fit_repeats(model, members, n_repeats=1, random_state=seed, extras=())
         some = _thinned(members, max(LARGEST_MATRIX, FEWEST_A_CLUSTER * design.k), rng)
         labels = {"kmeans": model.fit_predict(some), "gap": _bins_of_the_gap(some, design.k)}
         scores = compare(some, labels, separation_weight=weight)
         rows[source] = {
-            "ari": moves["ari"]["traffic"],
+            "ari": move_between(repeat.base, repeat.varied["traffic"]).ari,
             "silhouette": scores["silhouette"]["kmeans"],
             "gap_bins": scores["total_within"]["gap"] / scores["total_within"]["kmeans"],
         }

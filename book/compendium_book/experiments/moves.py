@@ -30,6 +30,7 @@ READINGS = {
     "wasserstein_1": (1, "own"),
     "wasserstein": (2, "own"),
 }
+EXTRAS = ("means", "shuffled")  # Of the unrelated clusterings, only the members are read.
 IN_WORDS = {"mean": "the clusters' means", "own": "each method's own primitives"}
 
 
@@ -49,7 +50,7 @@ def _by_each_reading(repeats: Sequence[Repeat]) -> pd.DataFrame:
 
 def refit(model: Any, X: Any, changes: Any = None, **options: Any) -> pd.DataFrame:
     """Run ``repeatability``, and take every reading from the same fits."""
-    return _by_each_reading(fit_repeats(model, X, changes, means_for=["fits"], **options))
+    return _by_each_reading(fit_repeats(model, X, changes, extras=EXTRAS, **options))
 
 
 def side_by_side(
@@ -70,7 +71,7 @@ def side_by_side(
             X,
             changes if method == "mds" else None,
             precomputed=precomputed.get(method),
-            means_for=["fits"],
+            extras=EXTRAS,
             **options,
         )
         for method, model in models.items()

@@ -12,7 +12,8 @@ from matplotlib.ticker import MaxNLocator
 from compendium.plots import style
 from compendium.runs.output import write_file
 from compendium.runs.provenance import built_by, provenance
-from compendium_book.page import NAMES, titles
+from compendium_book.names import NAMES
+from compendium_book.page import titles
 from compendium_book.results import CREDIT
 from compendium_book.sweeping.grid import Run
 
