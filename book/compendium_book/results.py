@@ -4,12 +4,14 @@ import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from compendium.errors import InputError
 from compendium.parallel import log
 from compendium.runs.data import checksums_of, credit_for
-from compendium.runs.output import Output, write_csv, write_file, write_json
+from compendium.runs.output import Output, file_digest, write_csv, write_file, write_json
 from compendium.runs.provenance import describe_run
 from compendium.traffic.reading.shipped import RECORDINGS
 from compendium_book import first_cell
@@ -20,7 +22,7 @@ Files = Mapping[str, pd.DataFrame | str | bytes]
 CREDIT = credit_for(*RECORDINGS)
 LICENCE_FILE = "DATA_LICENCE.txt"
 LICENCE = f"On the recordings urban and highway.\n{CREDIT}\nhttps://creativecommons.org/licenses/by-nc-sa/4.0/\n"
-SAME_RUN = ("version", "commit", "parameters", "data_sha256")
+SAME_RUN = ("version", "commit", "parameters", "data_sha256", "pairs_sha256")
 
 
 def place() -> str | None:
@@ -40,6 +42,22 @@ def credit() -> str:
     """Say whose data the running notebook uses."""
     data = first_cell.current()._parameters.to_show().get("data", "urban")
     return CREDIT if data in RECORDINGS else f"Supplied: {data}. For urban and highway: {CREDIT}"
+
+
+def checksum_of_pairs(file: str | None) -> dict[str, str]:
+    """Return the checksum of the file that the parameter ``pairs`` names, if it names one."""
+    try:
+        return {file: file_digest(Path(file))} if file else {}
+    except OSError as error:
+        raise InputError(f"Cannot read the pairs in {file}: {error.strerror}.") from error
+
+
+def record_of(
+    parameters: Parameters, checksums: dict[str, str], pairs: dict[str, str], folder: Path
+) -> dict[str, Any]:
+    """Return the run.json of the results in ``folder``, from the checksums of data and pairs."""
+    by_name = {Path(file).name: digest for file, digest in pairs.items()}
+    return describe_run(parameters, checksums, folder) | {"pairs_sha256": by_name}
 
 
 def save(files: Files) -> None:
@@ -65,7 +83,8 @@ def _add(files: Files, folder: Path, parameters: Parameters) -> None:
     output.check([*files, "run.json"])
     with output.workspace() as work:
         _write({**files, LICENCE_FILE: LICENCE}, work)
-        record = describe_run(parameters, checksums_of(parameters.data), work)
+        pairs = checksum_of_pairs(parameters.pairs)
+        record = record_of(parameters, checksums_of(parameters.data), pairs, work)
         earlier = _earlier(folder / "run.json")
         is_same = all(
             earlier.get(name) == json.loads(json.dumps(record[name])) for name in SAME_RUN

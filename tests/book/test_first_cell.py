@@ -1,6 +1,7 @@
 """What counts as a parameter, and where results go, as a notebook's cells are run in any order."""
 
 import json
+import shutil
 import sys
 from pathlib import Path
 from types import ModuleType
@@ -10,6 +11,7 @@ import pytest
 
 from compendium import InputError
 from compendium_book import page, paper
+from compendium_book.comparing.diff import diff
 from compendium_book.first_cell import MARK, injected_cell
 
 ASK = "from compendium_book import options\ngiven = options(globals())"
@@ -87,6 +89,16 @@ def test_a_folder_gathers_the_results_of_one_run_and_leaves_a_users_files(kernel
     assert saved() == ["b", "mine"] and "BY-NC-SA" in Path("out/DATA_LICENCE.txt").read_text()
     with pytest.raises(InputError, match=r"mine\.csv was not written by"):
         page.save({"mine.csv": "ours"})
+
+
+def test_other_pairs_under_the_same_name_make_another_run(kernel):
+    for content, name in ("one", "a"), ("other", "b"):
+        Path("pairs.npy").write_text(content)
+        kernel(injected_cell({"results": "out", "pairs": "pairs.npy"}), ASK)
+        page.save({f"{name}.csv": pd.DataFrame({"x": [1]})})
+        assert saved() == [name]
+        shutil.copytree("out", name)
+    assert "  The data's content differs." in diff(Path("a"), Path("b"))
 
 
 def test_a_notebook_with_no_parameters_saves_too_but_only_if_it_is_told_to(kernel):

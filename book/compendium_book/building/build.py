@@ -12,7 +12,7 @@ from compendium.metric.matrix import check_matrix_fits
 from compendium.parallel import dask_cluster, log, show_progress
 from compendium.runs.data import encounters_of, tracks_of
 from compendium.runs.output import CACHE, Output, write_file, write_json
-from compendium.runs.provenance import describe_run, provenance
+from compendium.runs.provenance import provenance
 from compendium.segmentation.extraction import extract_interactions
 from compendium_book.building import article, notebooks, site
 from compendium_book.building.schedule import RENDERING, Data, Done, Schedule
@@ -21,7 +21,7 @@ from compendium_book.cache.fingerprint import fingerprint
 from compendium_book.cache.store import NOT_KEPT, Cache
 from compendium_book.chapters import Chapter, choose_chapter, find_chapters, find_sources
 from compendium_book.parameters import Parameters
-from compendium_book.results import LICENCE, LICENCE_FILE
+from compendium_book.results import LICENCE, LICENCE_FILE, record_of
 
 
 def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: str | None) -> None:
@@ -56,9 +56,8 @@ def build(values: dict[str, Any], out: Path, only: tuple[str, ...], scheduler: s
         ready = work / "ready"
         results = _gather(done, ready / "results")
         data.check_unchanged(parameters)
-        record: dict[str, Any] = describe_run(parameters, data.checksums, results) | origin | survey
-        pairs = {Path(name).name: digest for name, digest in data.pairs.items()}
-        record |= {"pairs_sha256": pairs, "edition": edition, **_what_ran(schedule, done)}
+        record = record_of(parameters, data.checksums, data.pairs, results) | origin | survey
+        record |= {"edition": edition, **_what_ran(schedule, done)}
         record["seconds"] = round(time.perf_counter() - started, 1)
         write_json(record, results / "run.json")
 

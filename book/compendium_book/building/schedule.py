@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from compendium.errors import InputError, check_choice
+from compendium.errors import check_choice
 from compendium.parallel import log, n_threads
 from compendium.runs.data import check_same, checksums_beside, checksums_of
-from compendium.runs.output import file_digest, write_file
+from compendium.runs.output import write_file
 from compendium_book.building import notebooks
 from compendium_book.building.progress import Progress
 from compendium_book.building.shipped import is_ours, is_shipped
@@ -18,6 +18,7 @@ from compendium_book.cache.fingerprint import fingerprint
 from compendium_book.cache.store import NOT_KEPT, Cache
 from compendium_book.chapters import Chapter
 from compendium_book.parameters import Parameters, shareable
+from compendium_book.results import checksum_of_pairs
 
 RENDERING = "rendering"
 # Rough seconds from cold, beyond a chapter's start, for 6,000 interactions. These go first, in this
@@ -47,7 +48,7 @@ class Data(NamedTuple):
     @classmethod
     def of(cls, parameters: Parameters) -> "Data":
         checksums = checksums_of(parameters.data)
-        return cls(checksums, checksums_beside(checksums), _checksum_of_pairs(parameters.pairs))
+        return cls(checksums, checksums_beside(checksums), checksum_of_pairs(parameters.pairs))
 
     def check_unchanged(self, parameters: Parameters) -> None:
         """Refuse results whose data changed while they were made."""
@@ -55,13 +56,6 @@ class Data(NamedTuple):
         check_same(
             self.checksums | self.beside | self.pairs, now.checksums | now.beside | now.pairs
         )
-
-
-def _checksum_of_pairs(file: str | None) -> dict[str, str]:
-    try:
-        return {file: file_digest(Path(file))} if file else {}
-    except OSError as error:
-        raise InputError(f"Cannot read the pairs in {file}: {error.strerror}.") from error
 
 
 class Done(NamedTuple):

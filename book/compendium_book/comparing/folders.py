@@ -29,6 +29,7 @@ def read_record(folder: Path) -> dict[str, Any]:
         version = record["format_version"]
         if version == FORMAT_VERSION:
             parts = {n: dict(record[n]) for n in ("parameters", "data_sha256", "results_sha256")}
+            parts["pairs_sha256"] = dict(record.get("pairs_sha256", {}))  # Older records lack it.
             return parts | {"version": record.get("version")}
     except FileNotFoundError as error:
         raise InputError(f"There is no {path}. Run 'compendium build' first.") from error
@@ -53,7 +54,10 @@ def other_parameters(one: dict[str, Any], other: dict[str, Any]) -> dict[str, tu
 
 def has_same_data(one: dict[str, Any], other: dict[str, Any]) -> bool:
     """Say whether two records' data has the same content, whatever its files are called."""
-    return sorted(one["data_sha256"].values()) == sorted(other["data_sha256"].values())
+    names = ["data_sha256"]
+    if one["pairs_sha256"] and other["pairs_sha256"]:
+        names.append("pairs_sha256")
+    return all(sorted(one[name].values()) == sorted(other[name].values()) for name in names)
 
 
 def disagreements(

@@ -9,12 +9,11 @@ import pandas as pd
 from compendium.errors import ChapterError, InputError
 from compendium.parallel import dask_cluster, show_progress
 from compendium.runs.output import CACHE, Output, as_cell, write_file, write_json
-from compendium.runs.provenance import describe_run
 from compendium_book.building import kernel, notebooks
 from compendium_book.building.shipped import is_ours
 from compendium_book.cache.store import Cache
 from compendium_book.chapters import Chapter, choose_chapter, find_chapters, find_sources
-from compendium_book.results import LICENCE, LICENCE_FILE
+from compendium_book.results import LICENCE, LICENCE_FILE, record_of
 from compendium_book.sweeping import first_look
 from compendium_book.sweeping.grid import Run, runs_of
 from compendium_book.sweeping.runner import Runner
@@ -103,7 +102,8 @@ def _write(
     first_look.write(tables, chapter.name, runs, list(failed), folder)
 
     checksums = {file: digest for run in runs for file, digest in run.data.checksums.items()}
-    record = describe_run(runs[0].parameters, checksums, folder)
+    pairs = {file: digest for run in runs for file, digest in run.data.pairs.items()}
+    record = record_of(runs[0].parameters, checksums, pairs, folder)
     swept = {name: list(dict.fromkeys(run.labels[name] for run in runs)) for name in runs[0].labels}
     own = {name: value for name, value in runs[0].passed.items() if name in chapter.own_parameters}
     record["parameters"] |= own | swept
