@@ -140,18 +140,19 @@ encounters = cached(find_encounters)(tracks, **given.rule)
 encounters = sample_encounters(encounters, n_encounters, seed)
 X = cached(extract_interactions)(encounters, **given.cutting)
 size = max(min(1000, len(X) // 2), 10 * k)
-how = {"n_repeats": n_repeats // 2, "random_state": seed, "size": size}
+metric = {"separation_weight": separation_weight}
+how = {"n_repeats": n_repeats // 2, "random_state": seed, "size": size, **metric}
 
-settings = {"n_init": n_init, "swap": swap, "separation_weight": separation_weight}
+settings = {"n_init": n_init, "swap": swap, **metric}
 methods = ["mds", "geometric1", "geometric2", "coefficients", "dtw"]
 models = {m: InteractionClustering(k, m, beta=beta, **settings) for m in methods}
-models["random"] = own.RandomLabels(k, separation_weight=separation_weight)
+models["random"] = own.RandomLabels(k)
 halved = max(beta // 2, 1)
 
 moved = {}
-among = pairwise_distances(X[:size], separation_weight=separation_weight)
+among = pairwise_distances(X[:size], **metric)
 if known and len(X) >= 2 * size and fitting([2 * k], among) == [2 * k]:
-    D = pairwise_distances(X, separation_weight=separation_weight)
+    D = pairwise_distances(X, **metric)
     work = {"mds": cached(mds)(D, beta), "dtw": cached(dtw_features)(X).features}
     changes = {"beta": {"precomputed": cached(mds)(D, halved)}}
     moved = moves.side_by_side(models, X, work, changes, **how)

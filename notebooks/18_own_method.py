@@ -108,7 +108,7 @@ if X.shape[1] == 2 and X.shape[2] > 1:  # DTW compares one path with one other.
     methods.append("dtw")
 settings = {"beta": beta, "n_init": n_init, "swap": swap, **metric}
 rivals = {m: InteractionClustering(k, m, seed, **settings) for m in methods}
-yardstick = own.RandomLabels(k, seed, separation_weight)
+yardstick = own.RandomLabels(k, seed)
 models = own.beside(mine, rivals | {"random": yardstick})
 
 # Yours go first, while the memory that D takes is still free.
@@ -208,7 +208,7 @@ if not n_repeats or len(X) < 20 or fitting([4 * k], D) != [4 * k]:
 else:
     for name, model in models.items():
         refit = cached(repeatability) if name in rivals else repeatability
-        moves[name] = refit(model, sample, centre="mean", ordered=ordered, **how)
+        moves[name] = refit(model, sample, centre="mean", **metric, **how)
     everything = pd.concat(moves, names=["method"]).droplevel(1)
     halves = everything[everything["varied"] == "traffic"]
     by_method = halves.groupby("method", sort=False)[measures].median()

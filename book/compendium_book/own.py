@@ -67,19 +67,11 @@ def _arrays_in(path: Path) -> dict[str, np.ndarray]:
 
 
 class RandomLabels(ClusterMixin, BaseEstimator):
-    """Deal interactions at random into clusters of equal size. Any method should do better.
+    """Deal interactions at random into clusters of equal size. Any method should do better."""
 
-    ``repeatability`` measures its moves under ``separation_weight``.
-    """
-
-    separation_weight = 1.0  # One that was pickled without it finds it here.
-
-    def __init__(
-        self, n_clusters: int = 5, random_state: int = 0, separation_weight: float = 1.0
-    ) -> None:
+    def __init__(self, n_clusters: int = 5, random_state: int = 0) -> None:
         self.n_clusters = n_clusters
         self.random_state = random_state
-        self.separation_weight = separation_weight
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Label ``X`` without looking at it. ``y`` is ignored."""

@@ -29,6 +29,7 @@ def repeatability(
     precomputed: ArrayLike | None = None,
     order: float = 2,
     centre: str = "own",
+    separation_weight: float | None = None,
     ordered: bool | None = None,
 ) -> pd.DataFrame:
     """Fit ``model`` again with one thing changed, and say how far the result moves.
@@ -43,7 +44,7 @@ def repeatability(
         An :class:`InteractionClustering`, or any clusterer in scikit-learn's manner whose
         ``fit_predict`` takes the interactions, such as a ``Pipeline``. It is copied, and in each
         fit every ``random_state`` that it has gets a new seed. The label -1 counts as one more
-        cluster. Moves are measured with its ``separation_weight``, if it has one.
+        cluster.
     X
         The interactions. An array is taken to be in order of time.
     changes
@@ -64,9 +65,9 @@ def repeatability(
     centre
         What stands for a cluster. ``"own"`` is the model's ``primitives_``, and the cluster's
         :func:`procrustes_mean` if it has none. ``"mean"`` is always that mean.
-    ordered
-        Whether moves are measured with the agents kept in their order, as for :func:`distance`.
-        By default that is the model's own ``ordered``, if it has one. The model is not changed.
+    separation_weight, ordered
+        The options of the :func:`distance` by which moves are measured. By default they are the
+        model's own, if it has them. Give them to compare models alike. The model is not changed.
 
     Returns
     -------
@@ -111,6 +112,7 @@ def repeatability(
         size=size,
         random_state=random_state,
         precomputed=precomputed,
+        separation_weight=separation_weight,
         ordered=ordered,
         extras=EXTRAS if centre == "mean" else ["shuffled"],
     )

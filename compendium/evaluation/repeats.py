@@ -9,7 +9,14 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 
 from compendium.clustering import InteractionClustering, is_by_pairs
-from compendium.errors import InputError, as_flag, as_numbers, check_choice, check_integer
+from compendium.errors import (
+    InputError,
+    as_flag,
+    as_numbers,
+    check_choice,
+    check_integer,
+    check_number,
+)
 from compendium.evaluation import fits
 from compendium.evaluation.fits import Fit
 from compendium.evaluation.resampling import N_BLOCKS, blocks_of
@@ -73,6 +80,7 @@ def fit_repeats(
     size: int = 1000,
     random_state: int = 0,
     precomputed: ArrayLike | None = None,
+    separation_weight: float | None = None,
     ordered: bool | None = None,
     extras: Collection[str] = EXTRAS,
 ) -> list[Repeat]:
@@ -97,6 +105,8 @@ def fit_repeats(
         else:
             variants[name] = _Variant(model, _Traffic.of(f"changes[{name!r}]", change, X))
     metric = fits.metric_of(model)
+    if separation_weight is not None:
+        metric["separation_weight"] = check_number("separation_weight", separation_weight)
     if ordered is not None:
         metric["ordered"] = as_flag("ordered", ordered)
     task = functools.partial(_repeat, variants, metric, size, extras, random_state)

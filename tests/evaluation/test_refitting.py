@@ -148,6 +148,14 @@ def test_moves_are_measured_with_the_models_separation_weight():
     assert moves["primitives_moved"].iloc[-1] == pytest.approx(np.hypot(4, 4) / 2)
 
 
+def test_a_given_separation_weight_measures_all_models_alike():
+    X, options = parked([10] * 100), {"n_repeats": 1, "size": 50, "separation_weight": 0.25}
+    flatten = FunctionTransformer(lambda X: X.reshape(len(X), -1))
+    for model in InteractionClustering(1, "kmeans"), make_pipeline(flatten, KMeans(1)):
+        moves = repeatability(model, X, {"wider": 2 * X}, **options)
+        assert moves["primitives_moved"].iloc[-1] == pytest.approx(np.hypot(4, 4) / 4)
+
+
 def test_planted_clusters_are_stable_and_a_cloud_is_less_so():
     rng = np.random.default_rng(0)
     planted = rng.permutation(simulate(100, 0, NAMES, variation=0.1, n_points=5)[0])
