@@ -11,7 +11,10 @@ from sklearn.cluster import KMeans
 
 from compendium import InputError, compare, repeatability
 from compendium.plots.style import render
+from compendium.sources import SOURCES
 from compendium_book import own, paper, tex
+from compendium_book.chapters import find_chapters
+from compendium_book.parameters import Parameters
 
 X = walks(0, 12)
 
@@ -58,6 +61,33 @@ def test_a_wrong_file_is_named(tmp_path):
 def test_random_labels_are_even_and_follow_their_seed():
     one, again, other = (own.RandomLabels(3, seed).fit_predict(X) for seed in (0, 0, 1))
     assert list(np.bincount(one)) == [4, 4, 4] and list(one) == list(again) != list(other)
+
+
+def test_the_chapter_measures_every_methods_moves_with_its_separation_weight(tmp_path):
+    # Parked pairs differ only in their gap, so every distance is in proportion to the weight.
+    parked = np.zeros((60, 2, 5, 2))
+    parked[:, 1, :, 0] = np.random.default_rng(0).normal(np.tile([10, 40], 30))[:, None]
+    np.save(tmp_path / "parked.npy", parked)
+    values = {"pairs": str(tmp_path / "parked.npy"), "k": 2, "n_init": 1, "n_repeats": 1}
+    chapter = find_chapters(SOURCES)["own_method"]
+    whole, quarter = (
+        chapter.run_visible(values | {"separation_weight": weight})["by_method"]["primitives_moved"]
+        for weight in (1.0, 0.25)
+    )
+    for method in "Complete linkage", "mds", "random":
+        assert quarter[method] / whole[method] == pytest.approx(0.25)
+
+
+def test_shuffled_labels_move_less_in_the_repeatability_chapter_when_spacing_counts_less():
+    small = {"quick": True, "n_encounters": 30, "k": 2, "n_init": 1, "n_repeats": 2}
+    values = Parameters.from_values(small).as_dict()
+    chapter = find_chapters(SOURCES)["repeatability"]
+    whole, quarter = (
+        chapter.run_visible(values | {"separation_weight": weight})["on_halves"].loc["random"]
+        for weight in (1.0, 0.25)
+    )
+    assert quarter["ari"] == whole["ari"]  # The labels are the same, so only the measure differs.
+    assert quarter["wasserstein"] < 0.9 * whole["wasserstein"]
 
 
 def test_no_method_takes_anothers_place():

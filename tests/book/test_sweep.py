@@ -1,5 +1,6 @@
 """``compendium sweep``, with a stand-in for the kernel. tests/publish/ runs a real one."""
 
+import hashlib
 import json
 from pathlib import Path
 
@@ -58,6 +59,15 @@ def test_each_table_is_gathered_behind_the_swept_values(kernel):
     assert [record["parameters"][name] for name in ("k", "seed", "radius")] == [[3, 4], 3, 30]
     page = Path("swept/sweep.html").read_text()
     assert "&lt;b&gt;" in page and "<b>" not in page and Path("swept/sweep.png").exists()
+
+
+def test_the_record_has_the_checksum_of_each_file_of_pairs(kernel):
+    contents = {"a.npy": b"one", "b.npy": b"other"}
+    for name, content in contents.items():
+        Path(name).write_bytes(content)
+    kernel.sweep("own_method --over pairs a.npy,b.npy")
+    recorded = json.loads(Path("swept/run.json").read_text())["pairs_sha256"]
+    assert recorded == {name: hashlib.sha256(c).hexdigest() for name, c in contents.items()}
 
 
 @pytest.mark.parametrize(
